@@ -9,36 +9,36 @@ from typing import TYPE_CHECKING, Any
 from chanceline._version import __version__
 
 if TYPE_CHECKING:
+    from chanceline.certificates.check import check_certificate as check_certificate
+    from chanceline.certificates.make import Certification as Certification
+    from chanceline.certificates.make import certify as certify
     from chanceline.compare.api import compare_methods as compare_methods
-    from chanceline.compare.certificates.check import check_certificate as check_certificate
-    from chanceline.compare.certificates.make import Certification as Certification
-    from chanceline.compare.certificates.make import certify as certify
     from chanceline.compare.reports.api import Report as Report
     from chanceline.compare.reports.api import report as report
-    from chanceline.instances.errors import ContradictionError as ContradictionError
-    from chanceline.instances.errors import InputError as InputError
+    from chanceline.core.errors import ContradictionError as ContradictionError
+    from chanceline.core.errors import InputError as InputError
+    from chanceline.core.line import Line as Line
+    from chanceline.core.plan import check_plan as check_plan
+    from chanceline.core.result import Progress as Progress
+    from chanceline.core.result import Result as Result
+    from chanceline.core.task import Task as Task
     from chanceline.instances.examples import example as example
     from chanceline.instances.examples import example_names as example_names
     from chanceline.instances.generate import add_variance as add_variance
     from chanceline.instances.generate import random_line as random_line
-    from chanceline.instances.line import Line as Line
-    from chanceline.instances.line import Task as Task
-    from chanceline.instances.plan import check_plan as check_plan
     from chanceline.instances.readers.read import read as read
     from chanceline.instances.readers.stations import read_plan as read_plan
     from chanceline.instances.readers.tagged import write as write
-    from chanceline.instances.result import Progress as Progress
-    from chanceline.instances.result import Result as Result
-    from chanceline.methods import build_model as build_model
-    from chanceline.methods import lp_relaxation as lp_relaxation
     from chanceline.methods import solve as solve
+    from chanceline.modelling import build_model as build_model
+    from chanceline.modelling import lp_relaxation as lp_relaxation
     from chanceline.models.editable import OpenModel as OpenModel
-    from chanceline.planning.charts import plot_graph as plot_graph
-    from chanceline.planning.charts import plot_loads as plot_loads
+    from chanceline.outputs.charts.plots import plot_graph as plot_graph
+    from chanceline.outputs.charts.plots import plot_loads as plot_loads
+    from chanceline.outputs.write import write_plan as write_plan
     from chanceline.planning.cycle import shortest_cycle_time as shortest_cycle_time
-    from chanceline.planning.figures import PlanFigures as PlanFigures
-    from chanceline.planning.figures import plan_figures as plan_figures
-    from chanceline.planning.outputs import write_plan as write_plan
+    from chanceline.planning.metrics import PlanFigures as PlanFigures
+    from chanceline.planning.metrics import plan_figures as plan_figures
     from chanceline.planning.simulate import Simulation as Simulation
     from chanceline.planning.simulate import simulate as simulate
     from chanceline.planning.sweep import Sweep as Sweep
@@ -46,30 +46,30 @@ if TYPE_CHECKING:
 
 # Each name is imported on first use, so that a program pays only for what it calls.
 _HOMES = {
-    "Certification": "compare.certificates.make",
-    "ContradictionError": "instances.errors",
-    "InputError": "instances.errors",
-    "Line": "instances.line",
+    "Certification": "certificates.make",
+    "ContradictionError": "core.errors",
+    "InputError": "core.errors",
+    "Line": "core.line",
     "OpenModel": "models.editable",
-    "PlanFigures": "planning.figures",
-    "Progress": "instances.result",
+    "PlanFigures": "planning.metrics",
+    "Progress": "core.result",
     "Report": "compare.reports.api",
-    "Result": "instances.result",
+    "Result": "core.result",
     "Simulation": "planning.simulate",
     "Sweep": "planning.sweep",
-    "Task": "instances.line",
+    "Task": "core.task",
     "add_variance": "instances.generate",
-    "build_model": "methods",
-    "certify": "compare.certificates.make",
-    "check_certificate": "compare.certificates.check",
-    "check_plan": "instances.plan",
+    "build_model": "modelling",
+    "certify": "certificates.make",
+    "check_certificate": "certificates.check",
+    "check_plan": "core.plan",
     "compare_methods": "compare.api",
     "example": "instances.examples",
     "example_names": "instances.examples",
-    "lp_relaxation": "methods",
-    "plan_figures": "planning.figures",
-    "plot_graph": "planning.charts",
-    "plot_loads": "planning.charts",
+    "lp_relaxation": "modelling",
+    "plan_figures": "planning.metrics",
+    "plot_graph": "outputs.charts.plots",
+    "plot_loads": "outputs.charts.plots",
     "random_line": "instances.generate",
     "read": "instances.readers.read",
     "read_plan": "instances.readers.stations",
@@ -79,7 +79,7 @@ _HOMES = {
     "solve": "methods",
     "sweep": "planning.sweep",
     "write": "instances.readers.tagged",
-    "write_plan": "planning.outputs",
+    "write_plan": "outputs.write",
 }
 __all__ = ["__version__"]
 __all__ += list(_HOMES)

@@ -1,22 +1,17 @@
 """Private: the one table from a method's name to its solver, and `solve`."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib import import_module
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from chanceline.instances.errors import InputError, did_you_mean
-from chanceline.instances.line import Line, TaskId, require_line
-from chanceline.instances.options import parse_options
-from chanceline.instances.plan import as_plan, check_plan, why_infeasible
-from chanceline.instances.result import Progress, Result
-from chanceline.instances.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits, Run
-from chanceline.models.options import MipOptions, ModelOptions
-
-if TYPE_CHECKING:
-    from chanceline.models.editable import OpenModel
-    from chanceline.models.method import Model
+from chanceline.core.errors import InputError, did_you_mean
+from chanceline.core.line import Line, problem_of, require_line
+from chanceline.core.options import parse_options
+from chanceline.core.plan import as_plan, check_plan, why_infeasible
+from chanceline.core.result import Progress, Result
+from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits, Run
+from chanceline.core.task import TaskId
 
 
 @dataclass(frozen=True)
@@ -38,9 +33,11 @@ class Method:
 
 
 METHODS = {
-    "bbr": Method("bbr.fast:solve", "FastOptions", "branch, bound and remember, with task weights; exact"),
-    "bbr-paper": Method("bbr.paper:solve", "PaperOptions", "branch, bound and remember as published; exact"),
-    "mhh": Method("bbr.paper:solve_first_phase", "NoOptions", "the modified Hoffmann heuristic alone; a heuristic"),
+    "bbr": Method("bbr.beam.solve:solve", "FastOptions", "branch, bound and remember, with task weights; exact"),
+    "bbr-paper": Method("bbr.paper.solve:solve", "PaperOptions", "branch, bound and remember as published; exact"),
+    "mhh": Method(
+        "bbr.paper.solve:solve_first_phase", "NoOptions", "the modified Hoffmann heuristic alone; a heuristic"
+    ),
     "nonlinear": Method("models.mip:solve_nonlinear", "MipOptions", "the square-root model; exact"),
     "la": Method("models.mip:solve_la", "MipOptions", "linear approach, each task padded alone; may waste stations"),
     "mltt": Method("models.mip:solve_mltt", "MipOptions", "the squared constraint, linearised; exact"),
@@ -155,49 +152,4 @@ def _checked_start(line: Line, initial_plan: Iterable[Iterable[TaskId]]) -> list
     plan = as_plan(initial_plan)
     if faults := check_plan(line, plan):
         raise InputError(f"The initial plan is not valid. {' '.join(faults[:5])} Correct it or leave it out.")
-    return [[line._position(task) for task in load] for load in plan]
-
-
-def build_model(line: Line, method: str, *, max_stations: int | None = None) -> "OpenModel":
-    """Build the Pyomo or CP-SAT model of a method, to add rows of your own and solve it.
-
-    It offers a station for each task, which no rows can outgrow. `max_stations` gives a smaller model.
-    """
-    from chanceline.models.editable import OpenModel
-    from chanceline.models.method import standalone_frame
-
-    require_line(line, "build_model")
-    model = _model(method)
-    frame = standalone_frame(line, model, max_stations, editable=True)
-    return OpenModel(method, model, frame, lambda: load_method(method))
-
-
-def lp_relaxation(line: Line, method: str) -> float:
-    """The stations that a method's model needs when tasks may be split, before any cuts. HiGHS solves it."""
-    from chanceline.models.method import standalone_frame
-
-    require_line(line, "lp_relaxation")
-    model = _model(method, solver="highs")
-    return model.build(standalone_frame(line, model)).lp_value()
-
-
-def export_model(line: Line, method: str, path: Path, max_stations: int | None = None) -> dict[str, int]:
-    """Write a method's model in the format that the suffix names, and return its size."""
-    from chanceline.models.method import standalone_frame
-
-    model = _model(method, for_file=True)
-    frame = standalone_frame(line, model, max_stations)
-    built = model.build(frame)
-    built.write(path)
-    return {"stations": len(frame.stations), **built.size}
-
-
-def _model(text: str, *, for_file: bool = False, solver: str = "") -> "Model":
-    method, options = parse_method(text)
-    names = {entry: name for name, entry in METHODS.items() if issubclass(entry.options, ModelOptions)}
-    if method not in names:
-        raise InputError(f"Method {text} has no model. The methods that have one are: {', '.join(names.values())}.")
-    if solver and isinstance(options, MipOptions):
-        options = replace(options, solver=solver)
-    module = import_module(f"chanceline.{method.solver.partition(':')[0]}")
-    return module.model(names[method], options, for_file=for_file)
+    return problem_of(line).loads(plan)

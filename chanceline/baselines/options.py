@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from chanceline.instances.options import option
+from chanceline.core.options import option
 
 
 def _power() -> float:

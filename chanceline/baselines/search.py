@@ -11,11 +11,12 @@ import numpy as np
 
 from chanceline.baselines.decoder import decode_draws, decode_keys, decode_orders, new_decoder
 from chanceline.baselines.options import Options, RestartOptions
-from chanceline.bbr.jit import Array, announcing_compilation
-from chanceline.bbr.paper_bounds import paper_root_bounds
-from chanceline.bbr.tasks import View
-from chanceline.instances.line import Line, Task
-from chanceline.instances.run import Limits, Run
+from chanceline.bbr.kernels.jit import Array, announcing_compilation
+from chanceline.bbr.kernels.tasks import View
+from chanceline.bbr.paper.root_bounds import paper_root_bounds
+from chanceline.core.line import Line
+from chanceline.core.run import Limits, Run
+from chanceline.core.task import Task
 
 Own = TypeVar("Own", bound=Options)
 
@@ -38,7 +39,7 @@ class Search:
 
     def __init__(self, run: Run, options: Options) -> None:
         self.run = run
-        self.view = View(run.line._rule, run.line._graph, run.line._graph.order)
+        self.view = View(run.problem.fit_rule, run.problem.graph, run.problem.graph.order)
         self.size = self.view.size
         self.decoder = new_decoder(self.view.tasks)
         self.rng = np.random.default_rng(options.seed)
@@ -46,7 +47,7 @@ class Search:
         self._patience = (options.patience if isinstance(options, RestartOptions) else 0) or math.inf
         self._evaluations = self._improved_at = 0
         self._best_of_start = math.inf
-        bounds = paper_root_bounds(self.view, run.line._rule)
+        bounds = paper_root_bounds(self.view, run.problem.fit_rule)
         run.prove(max(bounds.values()))
         run.stats.update(root_bounds=bounds, evaluations=0, restarts=0)
 

@@ -12,15 +12,15 @@ from chanceline.cli.common import ExitCode, note
 from chanceline.cli.display import live_status, print_line, print_plan, print_table, printable
 from chanceline.cli.flags import LinePaths, MemoryLimit, TimeLimit
 from chanceline.cli.reading import Reading
-from chanceline.instances.errors import ContradictionError, InputError
-from chanceline.instances.files import check_place, check_suffix
-from chanceline.instances.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits
-from chanceline.instances.wording import counted
+from chanceline.core.errors import ContradictionError, InputError
+from chanceline.core.files import check_place, check_suffix
+from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits
+from chanceline.core.wording import counted
 
 if TYPE_CHECKING:
-    from chanceline.compare.certificates.make import Certification
+    from chanceline.certificates.make import Certification
     from chanceline.compare.find import Entry
-    from chanceline.instances.line import Line
+    from chanceline.core.line import Line
 
 _BY_GRAVITY = [ExitCode.DONE, ExitCode.FAILED, ExitCode.BAD_INPUT, ExitCode.INTERRUPTED, ExitCode.CONTRADICTION]
 
@@ -131,7 +131,7 @@ def _row(entry: "Entry", reading: Reading, limits: Limits, file: Path | None) ->
 
 
 def _certified(line: "Line", limits: Limits) -> "Certification":
-    from chanceline.compare.certificates import make
+    from chanceline.certificates import make
 
     return make.certify(line, time_limit=limits.seconds, memory_limit=limits.megabytes)
 

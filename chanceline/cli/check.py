@@ -4,16 +4,16 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from chanceline.certificates.stored import Certificate
 from chanceline.cli.common import ExitCode
 from chanceline.cli.display import live_status, print_line, print_plan, printable
 from chanceline.cli.flags import LineFile, PlanFile, PlanSheet
 from chanceline.cli.reading import Reading
 from chanceline.cli.result_file import ResultFile, line_and_plan
-from chanceline.compare.certificates.stored import Certificate
-from chanceline.instances.line import Line
-from chanceline.instances.plan import Plan, check_plan
-from chanceline.instances.run import DEFAULT_TIME_LIMIT, Limits
-from chanceline.instances.wording import counted
+from chanceline.core.line import Line
+from chanceline.core.plan import Plan, check_plan
+from chanceline.core.run import DEFAULT_TIME_LIMIT, Limits
+from chanceline.core.wording import counted
 
 
 def check(
@@ -59,7 +59,7 @@ def _check_plan(line: Line, plan: Plan, false_claims: list[str]) -> None:
 
 
 def _check_certificate(line: Line, certificate: Certificate, limits: Limits) -> None:
-    from chanceline.compare.certificates.check import Unfinished, conclusion, deadline_for, faults_of
+    from chanceline.certificates.check import Unfinished, conclusion, deadline_for, faults_of
 
     try:
         with live_status("Checking the proof"):

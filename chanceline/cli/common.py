@@ -18,8 +18,8 @@ import typer
 
 from chanceline.cli.reading import Reading
 from chanceline.cli.remarks import remarks_to
-from chanceline.instances.errors import ContradictionError, InputError
-from chanceline.instances.files import same_file
+from chanceline.core.errors import ContradictionError, InputError
+from chanceline.core.files import same_file
 
 
 class ExitCode(IntEnum):

@@ -12,8 +12,8 @@ from chanceline.cli.progress import progress_bar
 from chanceline.cli.reading import Reading
 from chanceline.compare import defaults
 from chanceline.compare.outcome import contradictions, crashes, infeasible_lines, overruns, refusals
-from chanceline.instances.run import DEFAULT_MEMORY_LIMIT, Limits
-from chanceline.instances.wording import counted
+from chanceline.core.run import DEFAULT_MEMORY_LIMIT, Limits
+from chanceline.core.wording import counted
 
 if TYPE_CHECKING:
     from chanceline.compare.study import Findings, Study

@@ -4,9 +4,9 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from chanceline.instances.line import Line
-from chanceline.instances.plan import Plan, station
-from chanceline.instances.wording import chance_text, conditions, time_text
+from chanceline.core.line import Line, problem_of
+from chanceline.core.plan import Plan, station
+from chanceline.core.wording import chance_text, conditions, time_text
 
 _UNWRAPPED = 100_000  # the width of a file or pipe
 
@@ -55,9 +55,9 @@ def print_plan(line: Line, plan: Plan) -> None:
 
 
 def print_figures(line: Line, plan: Plan) -> None:
-    from chanceline.planning.figures import plan_figures
+    from chanceline.planning.metrics import plan_figures
 
-    figures, fixed = plan_figures(line, plan), not line._varies
+    figures, fixed = plan_figures(line, plan), not problem_of(line).varies
     weakest = f"{figures.weakest_station}, in time in {chance_text(figures.weakest_chance, fixed)} of cycles"
     together = f"in time together in {chance_text(figures.all_stations_chance, fixed)} of cycles"
     print_facts(
@@ -66,7 +66,8 @@ def print_figures(line: Line, plan: Plan) -> None:
             "Balance delay": f"{figures.balance_delay:.1%}",
             "Smoothness": f"{time_text(figures.smoothness, line)} (0 is an even load)",
             "Weakest station": weakest,
-            "All stations": together + (" (alpha is for each one alone)" if line._varies and plan[1:] else ""),
+            "All stations": together
+            + (" (alpha is for each one alone)" if problem_of(line).varies and plan[1:] else ""),
         }
     )
     print()

@@ -30,7 +30,9 @@ def export(
     """Write a line's model for another solver."""
     methods.parse_method(method)
     line = reading.read(file)
-    size = methods.export_model(line, method, out, max_stations)
+    from chanceline.modelling import export_model
+
+    size = export_model(line, method, out, max_stations)
     note(
         f"Wrote {out}: {size['variables']:,} variables, {size['rows']:,} rows and {size['nonzeros']:,} non-zeros, "
         f"with room for {size['stations']:,} stations."

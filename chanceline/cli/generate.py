@@ -10,10 +10,10 @@ import typer
 
 from chanceline.cli.common import note
 from chanceline.cli.reading import Reading
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 
 if TYPE_CHECKING:
-    from chanceline.instances.line import Line
+    from chanceline.core.line import Line
 
 
 class Variance(StrEnum):

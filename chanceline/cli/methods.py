@@ -6,7 +6,7 @@ from typing import Any
 
 from chanceline.baselines.options import PopulationOptions
 from chanceline.cli.flags import AsJson
-from chanceline.instances.options import spelling
+from chanceline.core.options import spelling
 from chanceline.methods import GROUPS, METHODS
 from chanceline.models.solvers import SOLVERS
 

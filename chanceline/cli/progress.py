@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from chanceline.cli.common import note
-from chanceline.instances.wording import counted
+from chanceline.core.wording import counted
 
 if TYPE_CHECKING:
     from chanceline.compare.study import Findings, Watch

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from chanceline.instances.line import Line
-    from chanceline.instances.numbers import Number
+    from chanceline.core.line import Line
+    from chanceline.core.numbers import Number
     from chanceline.instances.readers.settings import Settings
 
 
@@ -70,7 +70,7 @@ class Reading:
         self, path: Path, *, default_cycle_time: "Number | None" = None, default_alpha: "Number | None" = None
     ) -> "Line":
         """A default stands in where neither the flags nor the file give a value, for a command that varies it."""
-        from chanceline.instances.numbers import exact, z_of
+        from chanceline.core.numbers import exact, z_of
         from chanceline.instances.readers.read import read_draft
 
         draft, _ = read_draft(path, self.settings)

@@ -10,8 +10,8 @@ from chanceline.cli.common import ExitCode, fail, note
 from chanceline.cli.display import printable
 from chanceline.cli.flags import AsJson
 from chanceline.compare.reports.choices import GROUPS, SHIFT, Choices
-from chanceline.instances.errors import InputError
-from chanceline.instances.files import same_file
+from chanceline.core.errors import InputError
+from chanceline.core.files import same_file
 
 
 class Format(StrEnum):

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from chanceline.certificates.stored import Certificate, is_certificate, parse_certificate
 from chanceline.cli.common import note
 from chanceline.cli.reading import Reading
-from chanceline.compare.certificates.stored import Certificate, is_certificate, parse_certificate
-from chanceline.instances.errors import InputError
-from chanceline.instances.files import read_bytes
-from chanceline.instances.line import Line
-from chanceline.instances.numbers import exact
-from chanceline.instances.plan import Plan, as_plan
+from chanceline.core.errors import InputError
+from chanceline.core.files import read_bytes
+from chanceline.core.line import Line, problem_of
+from chanceline.core.numbers import exact
+from chanceline.core.plan import Plan, as_plan
+from chanceline.core.result import FORMAT
 from chanceline.instances.readers.read import read_draft
 from chanceline.instances.readers.stations import own_plan, plan_columns, read_plan
-from chanceline.instances.result import FORMAT
 
 _REMEDY = 'Give the output of `chanceline solve --json`, or an object like {"plan": [["A", "B"], ["C"]]}.'
 
@@ -69,7 +69,7 @@ class ResultFile:
         line = draft.line(settings)
         if taken:
             note(f"Took the {' and '.join(taken).replace('_', ' ')} from {self.path}.")
-        if self.certificate is None and self._solved.get("digest", line._digest) != line._digest:
+        if self.certificate is None and self._solved.get("digest", problem_of(line).digest) != problem_of(line).digest:
             note(
                 f"Warning: {self.path} was solved for other tasks or settings (cycle time "
                 f"{self._solved.get('cycle_time')}, z {self._solved.get('z')}) than it is checked against here."

@@ -9,7 +9,7 @@ from chanceline.cli.display import live_status, print_line, print_table
 from chanceline.cli.flags import AsJson, LineFile, PlanFile, PlanSheet
 from chanceline.cli.reading import Reading
 from chanceline.cli.result_file import line_and_plan
-from chanceline.instances.wording import counted
+from chanceline.core.wording import counted
 from chanceline.planning import simulate as simulations
 from chanceline.planning.simulate import CONFIDENCE, DEFAULT_CYCLES, DISTRIBUTIONS, Overrun, Simulation
 

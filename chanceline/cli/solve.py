@@ -15,15 +15,16 @@ from chanceline.cli.display import live_status, print_facts, print_figures, prin
 from chanceline.cli.flags import AsJson, MemoryLimit, TimeLimit
 from chanceline.cli.reading import Reading
 from chanceline.cli.solving import FileOrExample, Method, Threads, example_file, input_files
-from chanceline.instances.errors import InputError
-from chanceline.instances.line import Line
-from chanceline.instances.numbers import decimal_text
-from chanceline.instances.plan import why_infeasible
-from chanceline.instances.result import Progress, Result
-from chanceline.instances.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits
-from chanceline.instances.wording import counted, stop_advice
-from chanceline.planning import outputs
-from chanceline.planning.figures import result_dict
+from chanceline.core.errors import InputError
+from chanceline.core.line import Line
+from chanceline.core.numbers import decimal_text
+from chanceline.core.plan import why_infeasible
+from chanceline.core.result import Progress, Result
+from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits
+from chanceline.core.wording import counted, stop_advice
+from chanceline.outputs import write as outputs
+from chanceline.outputs.targets import check_target
+from chanceline.planning.metrics import result_dict
 
 
 def solve(
@@ -54,7 +55,7 @@ def solve(
     file = file or example_file()
     for path, kind in (out, "plan"), (plot, "plot"):
         if path is not None:
-            outputs.check_target(path, kind, input_files(file, reading))
+            check_target(path, kind, input_files(file, reading))
     if stations is not None and reading.keywords.keys() & {"cycle_time", "demand"}:
         note("Warning: --stations finds the cycle time, so the one that you gave is not used.")
     line = reading.read(file, default_cycle_time=None if stations is None else 1)

@@ -13,14 +13,15 @@ from chanceline.cli.display import live_status, print_table, printable
 from chanceline.cli.flags import AsJson, MemoryLimit, TimeLimit
 from chanceline.cli.reading import Reading
 from chanceline.cli.solving import FileOrExample, Method, Threads, example_file, input_files
-from chanceline.instances.errors import InputError
-from chanceline.instances.numbers import decimal_text, exact
-from chanceline.instances.result import Result
-from chanceline.instances.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
-from chanceline.instances.wording import chance_text, counted, stop_advice
+from chanceline.core.errors import InputError
+from chanceline.core.line import problem_of
+from chanceline.core.numbers import decimal_text, exact
+from chanceline.core.result import Result
+from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
+from chanceline.core.wording import chance_text, counted, stop_advice
+from chanceline.outputs.targets import check_target
 from chanceline.planning import sweep as sweeps
-from chanceline.planning.figures import plan_figures
-from chanceline.planning.outputs import check_target
+from chanceline.planning.metrics import plan_figures
 
 _HEADERS = "Alpha", "Cycle time", "Stations", "Lower bound", "Status", "Efficiency", "All stations in time"
 
@@ -56,7 +57,7 @@ def sweep(
         check_target(plot, "plot", input_files(file, reading))
     varies_alpha = levels is not None or times is None
     line = reading.read(file, default_cycle_time=1 if times else None, default_alpha="0.5" if varies_alpha else None)
-    if varies_alpha and not line._varies:
+    if varies_alpha and not problem_of(line).varies:
         note("Warning: no task varies, so alpha changes nothing. Give the variation, or use --cycle-times.")
     with live_status(method) as show:
         swept = sweeps.sweep(
@@ -77,7 +78,7 @@ def sweep(
         sys.stdout.flush()
     finally:  # a reader that leaves early, as `head` does, must not cost the chart
         if plot is not None:
-            from chanceline.planning.drawing import save
+            from chanceline.outputs.charts.drawing import save
 
             save(swept.plot(), plot, input_files(file, reading))
             note(f"Wrote {plot}.")
@@ -135,6 +136,9 @@ def _row(result: Result) -> list[str]:
     shares = ["-", "-"]
     if result.plan is not None:
         figures = plan_figures(result.line, result.plan)
-        shares = [f"{figures.efficiency:.1%}", chance_text(figures.all_stations_chance, not result.line._varies)]
+        shares = [
+            f"{figures.efficiency:.1%}",
+            chance_text(figures.all_stations_chance, not problem_of(result.line).varies),
+        ]
     counts = [str(count or "-") for count in (result.stations, result.lower_bound)]
     return [f"{result.line.alpha:.6g}", decimal_text(result.line.cycle_time), *counts, result.status, *shares]

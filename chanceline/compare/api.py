@@ -12,10 +12,10 @@ from chanceline.compare.find import Source, find_lines
 from chanceline.compare.outcome import contradictions, crashes, infeasible_lines, overruns
 from chanceline.compare.study import Study, method_list
 from chanceline.compare.table import comparison, default_reference
-from chanceline.instances.errors import ContradictionError, listing
-from chanceline.instances.numbers import Number
+from chanceline.core.errors import ContradictionError, listing
+from chanceline.core.numbers import Number
+from chanceline.core.run import DEFAULT_MEMORY_LIMIT, Limits
 from chanceline.instances.readers.settings import Columns, Settings
-from chanceline.instances.run import DEFAULT_MEMORY_LIMIT, Limits
 
 
 def compare_methods(

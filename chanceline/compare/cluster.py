@@ -15,7 +15,7 @@ from chanceline._version import __version__
 from chanceline.compare.job import Job, Record, Trail
 from chanceline.compare.pool import Runner
 from chanceline.compare.worker import GRACE_SECONDS, Order
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 
 try:
     from distributed import Client, Future, KilledWorker

@@ -8,9 +8,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from chanceline.instances.errors import InputError, listing
+from chanceline.core.errors import InputError, listing
+from chanceline.core.line import Line
 from chanceline.instances.examples import example_names, example_path
-from chanceline.instances.line import Line
 from chanceline.instances.readers.read import read
 from chanceline.instances.readers.settings import Settings
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from chanceline.instances.errors import ContradictionError
-from chanceline.instances.line import Line
-from chanceline.instances.result import Progress, Result
-from chanceline.instances.run import Limits, Run
+from chanceline.core.errors import ContradictionError
+from chanceline.core.line import Line
+from chanceline.core.result import Progress, Result
+from chanceline.core.run import Limits, Run
 from chanceline.methods import parse_method, run_method
 
 FORMAT = 1  # of a study's rows

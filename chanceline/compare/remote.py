@@ -10,7 +10,7 @@ from chanceline._version import __version__
 from chanceline.compare.job import Record
 from chanceline.compare.slot import Loader, Slot
 from chanceline.compare.worker import Order
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 
 IDLE_SECONDS = 5.0  # a study that was killed cannot say that it is over
 

@@ -14,7 +14,7 @@ import threading
 from typing import Any, BinaryIO
 
 from chanceline.compare.provenance import solver_versions
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 from chanceline.methods import load_method
 
 

@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 from chanceline.compare.job import FORMAT, Record, Setting
 from chanceline.compare.outcome import Outcome
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 
 _OPENING = b'{"instance":'  # of every row
 _SYNC_SECONDS = 1.0

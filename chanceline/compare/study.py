@@ -15,10 +15,11 @@ from chanceline.compare.job import Job, Record, Setting
 from chanceline.compare.outcome import Outcome
 from chanceline.compare.pool import Pool, Runner
 from chanceline.compare.store import Store
-from chanceline.instances.errors import InputError, require_count
-from chanceline.instances.files import PathLike, check_suffix
-from chanceline.instances.interrupts import on_first_interrupt
-from chanceline.instances.run import Limits
+from chanceline.core.errors import InputError, require_count
+from chanceline.core.files import PathLike, check_suffix
+from chanceline.core.interrupts import on_first_interrupt
+from chanceline.core.line import problem_of
+from chanceline.core.run import Limits
 from chanceline.methods import expand_group, parse_method
 
 
@@ -136,8 +137,8 @@ class _Sitting:
             return
         for setting in self._settings:
             stored = self._store.finished.get((entry.instance, setting), {})
-            if line._digest in stored:
-                findings.add(stored[line._digest])
+            if problem_of(line).digest in stored:
+                findings.add(stored[problem_of(line).digest])
                 findings.reused += 1
             else:
                 findings.to_run += bool(stored)  # the line has changed since

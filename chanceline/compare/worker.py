@@ -21,7 +21,7 @@ import psutil
 from chanceline.compare.job import Job, Record, Trail
 from chanceline.compare.keeper import SIGNALLED, descendants, end_descendants, python_command
 from chanceline.compare.serve import send
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 from chanceline.models.worker import forward
 
 # "stop" has a run return what it has, and "kill" does not wait for that.

@@ -1,1 +1,1 @@
-"""Private: lines, plans, results and the exact rule. `readers` holds the file formats."""
+"""Private: lines in and out. `readers` holds the file formats, beside the generators and the examples."""

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from chanceline.instances.errors import InputError, did_you_mean
-from chanceline.instances.line import Line
+from chanceline.core.errors import InputError, did_you_mean
+from chanceline.core.line import Line
 from chanceline.instances.readers.read import read
 
 DEFAULT = "bicycle"

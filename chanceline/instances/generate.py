@@ -8,10 +8,11 @@ from fractions import Fraction
 from numbers import Integral
 from random import Random
 
-from chanceline.instances.errors import InputError, listing
-from chanceline.instances.graph import members
-from chanceline.instances.line import Line, Task, require_line
-from chanceline.instances.numbers import Number, decimal_text, exact, significant
+from chanceline.core.errors import InputError, listing
+from chanceline.core.graph import members
+from chanceline.core.line import Line, require_line
+from chanceline.core.numbers import Number, decimal_text, exact, significant
+from chanceline.core.task import Task
 from chanceline.instances.readers.sizes import MOST_TASKS
 
 _LARGEST_SD = {"low": Fraction(1, 4), "high": Fraction(1, 2)}  # as a share of the mean

@@ -68,7 +68,7 @@ def rows(m: pyo.ConcreteModel, indices: Iterable[Any]) -> Callable[[Callable[...
 
 
 def _add_printed_rows(m: pyo.ConcreteModel) -> None:
-    @rows(m, m.frame.line._graph.arcs)
+    @rows(m, m.frame.problem.graph.arcs)
     def precedence(i: int, h: int) -> Row:  # (5)
         return station_of(m, i) <= station_of(m, h)
 

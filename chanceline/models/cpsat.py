@@ -10,9 +10,9 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from chanceline.instances.errors import InputError
-from chanceline.instances.files import replacing
-from chanceline.instances.run import Run
+from chanceline.core.errors import InputError
+from chanceline.core.files import replacing
+from chanceline.core.run import Run
 from chanceline.models.cpsat_model import SquaredModel
 from chanceline.models.frame import Frame
 from chanceline.models.loop import POLL_SECONDS, Report

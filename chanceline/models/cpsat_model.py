@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ortools.sat.python import cp_model
 
-from chanceline.instances.rule import Rule
+from chanceline.core.fit_rule import FitRule
 from chanceline.models.deductions import Deductions
 from chanceline.models.frame import Frame
 from chanceline.models.grid import Grid
@@ -17,7 +17,7 @@ MOST_ROW_SUM = 2**30  # CP-SAT has called wrong values optimal on rows that pass
 weighted_sum = cp_model.LinearExpr.weighted_sum
 
 
-def scaled(rule: Rule) -> tuple[Grid, list[int], int]:
+def scaled(rule: FitRule) -> tuple[Grid, list[int], int]:
     """Means, spreads and a scale, rounded so that every load that fits has sum(spreads) <= scale * slack**2."""
     square = rule.spread_scale * rule.cycle**2
     largest_square = MOST_ROW_SUM // (sum(rule.spreads) // square + 2)
@@ -63,7 +63,7 @@ class SquaredModel:
         return places
 
     def _keep_precedence(self) -> None:
-        for i, h in self.frame.line._graph.arcs:
+        for i, h in self.frame.problem.graph.arcs:
             self.frame.poll()
             self.native.add(self._station_of(i) <= self._station_of(h))
 
@@ -97,7 +97,7 @@ class SquaredModel:
 
     def _finish_in_time(self) -> None:
         m = self.native
-        grid, spreads, scale = scaled(self.frame.line._rule)
+        grid, spreads, scale = scaled(self.frame.problem.fit_rule)
         most_slack = min(grid.cycle, math.isqrt(sum(spreads) // scale) + 1)
         brief_tasks = [] if self.frame.facts else grid.brief_tasks
         for j, used in self.used.items():

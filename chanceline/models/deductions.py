@@ -6,8 +6,8 @@ None of them prefers one plan to another, so they stay true under any rows that 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
-from chanceline.instances.graph import members
-from chanceline.instances.line import Line
+from chanceline.core.graph import members
+from chanceline.core.line import Line, problem_of
 from chanceline.models.grid import Grid
 from chanceline.models.weights import strongest
 
@@ -16,7 +16,7 @@ class Deductions:
     """With `padded`, they hold for LA's plans only. Sets of tasks are integers, bit i standing for task i."""
 
     def __init__(self, line: Line, poll: Callable[[], None], *, padded: bool = False) -> None:
-        grid, graph = Grid(line._rule), line._graph
+        grid, graph = Grid(problem_of(line).fit_rule), problem_of(line).graph
         self._line, self._poll = line, poll
         self._sizes, self.capacity = grid.padded if padded else grid.shares, grid.cycle
         self._oversized = self._oversized_pairs()
@@ -49,10 +49,10 @@ class Deductions:
         return list(found.values())
 
     def _fit(self, tasks: Sequence[int]) -> bool:
-        return sum(self._sizes[i] for i in tasks) <= self.capacity and self._line._rule.fits(tasks)
+        return sum(self._sizes[i] for i in tasks) <= self.capacity and problem_of(self._line).fit_rule.fits(tasks)
 
     def _oversized_pairs(self) -> list[int]:
-        rule, sizes = self._line._rule, self._sizes
+        rule, sizes = problem_of(self._line).fit_rule, self._sizes
         pairs = [0] * len(sizes)
         for i, (mean, spread) in enumerate(zip(rule.means, rule.spreads, strict=True)):
             self._poll()
@@ -66,7 +66,7 @@ class Deductions:
 
     def _separate_from_descendants(self, task: int) -> None:
         """Two tasks share a station only with all that lie between them. The first that cannot get a gap."""
-        graph = self._line._graph
+        graph = problem_of(self._line).graph
         below, far = graph.descendants[task], 0
         for after in graph.order:
             if (below & ~far) >> after & 1 and not self._fit([task, after, *members(below & graph.ancestors[after])]):

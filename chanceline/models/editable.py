@@ -7,11 +7,12 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from chanceline.instances.errors import InputError
-from chanceline.instances.files import PathLike
-from chanceline.instances.line import TaskId
-from chanceline.instances.result import Progress, Result
-from chanceline.instances.run import DEFAULT_TIME_LIMIT, Limits, Run
+from chanceline.core.errors import InputError
+from chanceline.core.files import PathLike
+from chanceline.core.line import problem_of
+from chanceline.core.result import Progress, Result
+from chanceline.core.run import DEFAULT_TIME_LIMIT, Limits, Run
+from chanceline.core.task import TaskId
 from chanceline.models.frame import Frame, no_poll
 from chanceline.models.loop import Loop, polling
 from chanceline.models.method import LA_IS_DONE, Model, begin
@@ -45,7 +46,7 @@ class OpenModel:
         if not isinstance(station, Integral) or station not in self.stations:
             more = ", or raise max_stations" if len(self.stations) < len(self._frame.tasks) else ""
             raise InputError(f"There is no station {station!r}. Give a number from 1 to {len(self.stations)}{more}.")
-        return self._built.x(self._frame.line._position(task), int(station))
+        return self._built.x(problem_of(self._frame.line).position(task), int(station))
 
     def station_of(self, task: TaskId) -> Any:
         """A task's station number, as a linear expression."""

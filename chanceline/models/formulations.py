@@ -50,7 +50,7 @@ def la(frame: Frame) -> pyo.ConcreteModel:
 
 def mltt(frame: Frame) -> pyo.ConcreteModel:
     """(6) squared, with a variable u in place of each product of two x."""
-    m, grid, square = assignment_model(frame), frame.grid, SquaredGrid(frame.line._rule)
+    m, grid, square = assignment_model(frame), frame.grid, SquaredGrid(frame.problem.fit_rule)
     singles, pair = [square.single(i) for i in m.tasks], cache(square.pair)
     m.u = pyo.Var(pyo.Any, domain=pyo.UnitInterval if frame.facts else pyo.Binary, dense=False)  # (13)
 
@@ -93,7 +93,7 @@ def _cap_products(m: pyo.ConcreteModel) -> None:
 def slack(frame: Frame, most_levels: int = MOST_LEVELS) -> pyo.ConcreteModel:
     """Each station picks how much idle time it keeps, which caps both its mean and its variance."""
     m = assignment_model(frame)
-    levels = cache(lambda tasks: Levels(frame.line._rule, tasks, most_levels))
+    levels = cache(lambda tasks: Levels(frame.problem.fit_rule, tasks, most_levels))
     m.level = pyo.Var(pyo.Any, domain=pyo.Binary, dense=False)
 
     @rows(m, m.stations)
@@ -124,7 +124,7 @@ def add_cover_rows(m: pyo.ConcreteModel, tasks: Sequence[int]) -> None:
 def add_growth_rows(m: pyo.ConcreteModel, tasks: Sequence[int]) -> None:
     """The linear row of (6) that is tight on an overloaded set: its tasks first, then their neighbours in the line."""
     frame, grid = m.frame, m.frame.grid
-    place = {task: place for place, task in enumerate(frame.line._graph.order)}
+    place = {task: place for place, task in enumerate(frame.problem.graph.order)}
     middle = sum(place[i] for i in tasks) / len(tasks)
     first = sorted(tasks, key=lambda i: -grid.rule.spreads[i])
     if sum(grid.growths(first).values()) <= grid.cycle + 1:  # overloaded by less than the grid can tell

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import cached_property
 
-from chanceline.instances.line import Line
+from chanceline.core.line import Line, problem_of
 from chanceline.models.deductions import Deductions
 from chanceline.models.grid import Grid
 
@@ -32,7 +32,8 @@ class Frame:
         editable: bool = False,
     ) -> None:
         self.line, self.facts, self.poll, self.editable = line, facts, poll, editable
-        self.grid = Grid(line._rule)
+        self.problem = problem_of(line)
+        self.grid = Grid(self.problem.fit_rule)
         self.tasks, self.stations = range(len(line.tasks)), range(1, stations + 1)
         self.windows = [
             range(facts.heads[i], stations + 2 - facts.tails[i]) if facts else self.stations for i in self.tasks

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
 
-from chanceline.instances.rule import Rule
+from chanceline.core.fit_rule import FitRule
 
 # One unit must outweigh what a binary's tolerance of 1e-6 can add to a row.
 MOST_UNITS = 200_000
@@ -23,7 +23,7 @@ def units_for(whole: int, most: int = MOST_UNITS) -> int:
 class Grid:
     """Times in units of which the cycle time has `cycle`, each rounded down."""
 
-    def __init__(self, rule: Rule, cycle: int | None = None) -> None:
+    def __init__(self, rule: FitRule, cycle: int | None = None) -> None:
         self.rule = rule
         self.cycle = cycle or units_for(rule.cycle)
         self.means = [mean * self.cycle // rule.cycle for mean in rule.means]
@@ -77,7 +77,7 @@ class Grid:
 class SquaredGrid:
     """The terms of (cycle - sum(means))**2 - z**2 * sum(variances) for binary choices, each rounded up."""
 
-    def __init__(self, rule: Rule) -> None:
+    def __init__(self, rule: FitRule) -> None:
         self.rule = rule
         self.constant = units_for(rule.cycle**2)
 

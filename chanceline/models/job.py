@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from chanceline.instances.result import StopReason
+from chanceline.core.result import StopReason
 from chanceline.models.options import Native
 
 CANCEL = "cancel"

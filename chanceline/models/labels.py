@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from chanceline.instances.line import Line
+from chanceline.core.line import Line
 
 LONGEST = 24
 

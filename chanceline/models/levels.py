@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
 
-from chanceline.instances.rule import Rule
+from chanceline.core.fit_rule import FitRule
 from chanceline.models.grid import MOST_UNITS, Grid
 
 MOST_LEVELS = 48
@@ -16,7 +16,7 @@ class Levels:
     With `step` 1 there is a level for each unit of time. A coarser level allows what its largest slack would.
     """
 
-    def __init__(self, rule: Rule, tasks: Sequence[int], most: int = MOST_LEVELS) -> None:
+    def __init__(self, rule: FitRule, tasks: Sequence[int], most: int = MOST_LEVELS) -> None:
         grid = Grid(rule, min(rule.cycle, MOST_UNITS))
         top = _enough_slack(grid, tasks)
         per_square = Fraction(MOST_UNITS, max(1, top) ** 2)

@@ -6,10 +6,10 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from chanceline.instances.errors import ContradictionError
-from chanceline.instances.result import StopReason
-from chanceline.instances.rule import Rule
-from chanceline.instances.run import Run
+from chanceline.core.errors import ContradictionError
+from chanceline.core.fit_rule import FitRule
+from chanceline.core.result import StopReason
+from chanceline.core.run import Run
 from chanceline.models.frame import Frame, Poll
 
 POLL_SECONDS = 0.05
@@ -75,7 +75,7 @@ def polling(run: Run) -> Iterator[Poll]:
         run.stop("memory", "The model ran out of memory. Use --method bbr, which keeps to a limit.")
 
 
-def smallest_overload(rule: Rule, load: Sequence[int]) -> list[int]:
+def smallest_overload(rule: FitRule, load: Sequence[int]) -> list[int]:
     """A part of an overloaded set that is still overloaded, but fits without any one of its tasks."""
     kept = sorted(load, key=lambda task: (rule.means[task], rule.spreads[task]))
     for task in list(kept):
@@ -122,7 +122,7 @@ class Loop:
 
         Searching on would be wasted: an overloaded plan hides every true plan that is no better.
         """
-        run, rule = self.run, self.run.line._rule
+        run, rule = self.run, self.run.problem.fit_rule
         allowed = min(self.room, len(self.frame.stations), (run.stations or self.room + 1) - 1)
         run.stats["rounds"] += 1
         with closing(self.relaxation.search(allowed, run.limits.threads, run.seconds_left)) as reports:

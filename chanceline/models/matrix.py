@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.repn import generate_standard_repn
 
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 from chanceline.models.frame import Poll
 from chanceline.models.job import Job, Terms
 from chanceline.models.options import Native

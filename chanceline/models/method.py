@@ -4,10 +4,10 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from chanceline.instances.errors import InputError
-from chanceline.instances.line import Line
-from chanceline.instances.plan import why_infeasible
-from chanceline.instances.run import Run
+from chanceline.core.errors import InputError
+from chanceline.core.line import Line, problem_of
+from chanceline.core.plan import why_infeasible
+from chanceline.core.run import Run
 from chanceline.models.deductions import Deductions
 from chanceline.models.frame import Frame, Poll, no_poll
 from chanceline.models.loop import Loop, Relaxation, polling
@@ -28,16 +28,16 @@ class Model:
     levels: int = 0  # the most slack levels at a station
 
     def is_exact(self, line: Line) -> bool:
-        return not (self.padded and any(line._rule.spreads))
+        return not (self.padded and any(problem_of(line).fit_rule.spreads))
 
     def size(self, frame: Frame) -> Size:
-        levels = min(self.levels, frame.line._rule.cycle + 1)
+        levels = min(self.levels, frame.problem.fit_rule.cycle + 1)
         return size_of(frame, products=self.products, levels=levels)
 
 
 def begin(run: Run) -> None:
     """The bound and the statistics that every model starts from."""
-    rule = run.line._rule
+    rule = run.problem.fit_rule
     run.prove(rule.pooled_bound())
     run.stats.update(variables=0, rows=0, nonzeros=0, build_seconds=0.0, rounds=0, cuts=0, warm_start_only=False)
 

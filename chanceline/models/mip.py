@@ -11,8 +11,8 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr.relational_expr import RelationalExpression
 
-from chanceline.instances.errors import InputError
-from chanceline.instances.run import Run
+from chanceline.core.errors import InputError
+from chanceline.core.run import Run
 from chanceline.models import formulations, mip_files, process
 from chanceline.models.frame import Frame
 from chanceline.models.levels import MOST_LEVELS

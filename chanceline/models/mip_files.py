@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 from pyomo.opt import ProblemFormat
 from pyomo.repn.plugins.nl_writer import NLWriter
 
-from chanceline.instances.errors import InputError
-from chanceline.instances.files import replacing, write_text
+from chanceline.core.errors import InputError
+from chanceline.core.files import replacing, write_text
 from chanceline.models.labels import task_labels
 
 _FORMATS = {"lp": ProblemFormat.cpxlp, "mps": ProblemFormat.mps}

@@ -3,8 +3,8 @@
 from contextlib import suppress
 from dataclasses import dataclass
 
-from chanceline.instances.errors import InputError
-from chanceline.instances.options import option
+from chanceline.core.errors import InputError
+from chanceline.core.options import option
 
 Native = dict[str, bool | int | float | str]
 

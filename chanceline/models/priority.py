@@ -3,8 +3,8 @@
 import random
 from collections.abc import Iterator, Sequence
 
-from chanceline.instances.graph import Graph, members
-from chanceline.instances.line import Line
+from chanceline.core.graph import Graph, members
+from chanceline.core.line import Line, problem_of
 from chanceline.models.grid import Grid
 
 PASSES_PER_TASK = 6
@@ -16,15 +16,18 @@ def priority_plan(line: Line, *, padded: bool = False) -> list[list[int]]:
 
     With `padded`, a load must also fit by LA's padded times, since LA may need more stations than the true problem.
     """
-    grid = Grid(line._rule)
-    return _fill(grid, line._graph, grid.padded, padded)
+    grid = Grid(problem_of(line).fit_rule)
+    return _fill(grid, problem_of(line).graph, grid.padded, padded)
 
 
 def varied_plans(line: Line, *, padded: bool = False) -> Iterator[list[list[int]]]:
     """The same rule from both ends of the line, with a seeded mix of a task's length and the work behind it."""
-    grid, rng, count = Grid(line._rule), random.Random(0), len(line.tasks)
+    grid, rng, count = Grid(problem_of(line).fit_rule), random.Random(0), len(line.tasks)
     sizes = grid.padded if padded else grid.shares
-    ends = [(line._graph, line._graph.descendants, 1), (line._graph.reversed(), line._graph.ancestors, -1)]
+    ends = [
+        (problem_of(line).graph, problem_of(line).graph.descendants, 1),
+        (problem_of(line).graph.reversed(), problem_of(line).graph.ancestors, -1),
+    ]
     behind = [[sum(sizes[h] for h in members(tasks)) for tasks in followers] for _, followers, _ in ends]
     for number in range(max(4, min(PASSES_PER_TASK * count, MOST_WORK // count**2))):
         graph, _, step = ends[number % 2]

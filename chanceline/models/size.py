@@ -22,7 +22,7 @@ def size_of(frame: Frame, *, products: bool = False, levels: int = 0) -> Size:
     """`products` adds MLTT's variable for each pair of tasks at a station, and `levels` are slack's at each station."""
     widths = list(map(len, frame.windows))
     others = len(frame.stations) * (1 + levels) + (_products(frame) if products else 0)
-    arcs = frame.facts.gaps if frame.facts else frame.line._graph.arcs
+    arcs = frame.facts.gaps if frame.facts else frame.problem.graph.arcs
     nonzeros = 3 * sum(widths) + sum(widths[i] + widths[h] for i, h in arcs) + (7 if products else 3) * others
     if frame.facts:
         nonzeros += 4 * sum(widths) + sum(widths[i] for clique in frame.facts.cliques() for i in clique)

@@ -4,7 +4,7 @@ import shutil
 from importlib.util import find_spec
 from typing import NamedTuple
 
-from chanceline.instances.errors import InputError, did_you_mean
+from chanceline.core.errors import InputError, did_you_mean
 
 
 class Solver(NamedTuple):

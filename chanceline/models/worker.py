@@ -13,7 +13,7 @@ from queue import SimpleQueue
 from threading import Event, Lock, Thread
 from typing import IO, Any
 
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 from chanceline.models.job import CANCEL, Job, Message
 
 SCRATCH = "CHANCELINE_SOLVER_SCRATCH"  # the parent names the folder, so that it can clear up after a kill

@@ -1,1 +1,1 @@
-"""What a planner asks of a plan: figures, trade-offs, simulation, charts and files."""
+"""Private: a planner's questions, and the metrics of a plan."""

@@ -11,10 +11,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from chanceline import methods
-from chanceline.instances.errors import ContradictionError, require_count
-from chanceline.instances.line import Line, require_line
-from chanceline.instances.result import Progress, Result
-from chanceline.instances.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits, Run
+from chanceline.core.errors import ContradictionError, require_count
+from chanceline.core.line import Line, problem_of, require_line
+from chanceline.core.result import Progress, Result
+from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits, Run
 from chanceline.planning.cycle_steps import Loads, Steps
 
 _FIRST_SHARE = 1 / 200  # of the time limit, for one trial
@@ -83,7 +83,7 @@ class _Search:
     def __init__(self, steps: Steps, solver: Callable[[Run], None], clock: Run) -> None:
         self.steps, self.solver, self.clock = steps, solver, clock
         self.ruled_out = steps.least() - 1
-        self._keep([steps.line._graph.order])
+        self._keep([problem_of(steps.line).graph.order])
         self.share = min(max(clock.seconds_left * _FIRST_SHARE, _FIRST_SECONDS[0]), _FIRST_SECONDS[1])
         self.timed_out: set[int] = set()
         self.given_up: dict[int, Result] = {}  # where more time would not help
@@ -132,7 +132,7 @@ class _Search:
 
     def _keep(self, plan: Loads) -> None:
         """Take the best plan that has the tasks in the same order as this one."""
-        rank = {task: place for place, task in enumerate(self.steps.line._graph.order)}
+        rank = {task: place for place, task in enumerate(problem_of(self.steps.line).graph.order)}
         self.plan = self.steps.best_cut([task for load in plan for task in sorted(load, key=rank.__getitem__)])
         self.best = self.steps.needed(self.plan)
         if self.best <= self.ruled_out:
@@ -163,7 +163,7 @@ class _Search:
     def _count(self) -> Run:
         """Check the plan at its cycle time. If that is the shortest, see briefly whether fewer stations reach it."""
         run = _Trial(self.steps.line_at(self.best), self.clock, _COUNTING_SECONDS)
-        rule = run.line._rule
+        rule = run.problem.fit_rule
         run.offer(self.plan)
         bound = rule.pooled_bound()
         bound = max([bound, *(stations for steps, stations in self.bounds if steps >= self.best)])

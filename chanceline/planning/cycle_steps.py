@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from chanceline.bbr.greedy import next_fit
-from chanceline.instances.errors import InputError
-from chanceline.instances.line import Line
-from chanceline.instances.rule import Rule
+from chanceline.bbr.kernels.greedy import next_fit
+from chanceline.core.errors import InputError
+from chanceline.core.fit_rule import FitRule
+from chanceline.core.line import Line
 
 DIGITS = 5  # the fewest significant digits of a cycle time, so rounding up adds less than 0.01%
 _MOST_DIGITS = 10  # with fixed times; few enough for a float to spell the cycle time exactly
@@ -34,7 +34,7 @@ class Steps:
         common = Fraction(math.gcd(*(t.numerator for t in means)), math.lcm(*(t.denominator for t in means)))
         self.exact = not (line.z and any(variances)) and not common % (size / 10**_MOST_DIGITS)
         self.step = common if self.exact else size / 10**DIGITS
-        self._rule = Rule.of(self.step, line.z, means, variances)
+        self._rule = FitRule.of(self.step, line.z, means, variances)
 
     def line_at(self, steps: int) -> Line:
         return self.line.replace(cycle_time=steps * self.step)

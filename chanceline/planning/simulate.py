@@ -7,11 +7,12 @@ from dataclasses import asdict, dataclass
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
-from chanceline.instances.errors import InputError, did_you_mean, listing, require_count
-from chanceline.instances.line import Line, Task, TaskId, require_line
-from chanceline.instances.numbers import normal_cdf
-from chanceline.instances.plan import Plan
-from chanceline.planning.figures import whole_plan
+from chanceline.core.errors import InputError, did_you_mean, listing, require_count
+from chanceline.core.line import Line, problem_of, require_line
+from chanceline.core.numbers import normal_cdf
+from chanceline.core.plan import Plan
+from chanceline.core.task import Task, TaskId
+from chanceline.planning.metrics import whole_plan
 
 if TYPE_CHECKING:
     import numpy as np
@@ -92,7 +93,7 @@ def simulate(
     loads = whole_plan(line, plan)
     check_settings(distribution, cycles, seed)
     _check_line(line, loads, distribution)
-    tasks = [[line.tasks[line._position(task)] for task in load] for load in loads]
+    tasks = [[line.tasks[problem_of(line).position(task)] for task in load] for load in loads]
     # Slack is worked out exactly, so that fixed times that just fill the cycle never overrun by a rounding error.
     slacks = [float(line.cycle_time - sum(task.mean for task in load)) for load in tasks]
     *counts, any_count = _count_overruns(tasks, slacks, distribution, int(cycles), int(seed))

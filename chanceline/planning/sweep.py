@@ -6,12 +6,13 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from chanceline import methods
-from chanceline.instances.errors import InputError
-from chanceline.instances.line import Line, require_line
-from chanceline.instances.numbers import Number, exact, z_of
-from chanceline.instances.result import Result
-from chanceline.instances.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits, Run
-from chanceline.planning.figures import plan_figures, result_dict
+from chanceline.core.display import render
+from chanceline.core.errors import InputError
+from chanceline.core.line import Line, problem_of, require_line
+from chanceline.core.numbers import Number, exact, z_of
+from chanceline.core.result import Result
+from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits, Run
+from chanceline.planning.metrics import plan_figures, result_dict
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,9 +41,7 @@ class Sweep:
 
     def plot(self) -> "Figure":
         """Stations against cycle time, with a curve for each alpha, or against alpha if the cycle time is fixed."""
-        from chanceline.planning.sweep_chart import chart
-
-        return chart(self.results)
+        return render("charts.sweep_chart:chart", self.results)
 
     def __repr__(self) -> str:
         return self.to_frame().to_string(index=False)
@@ -146,7 +145,7 @@ def _tightened(result: Result, results: Sequence[Result]) -> Result:
         return result
     run = Run(result.line, Limits())
     if result.plan is not None:
-        run.offer([map(result.line._position, load) for load in result.plan])
+        run.offer([map(problem_of(result.line).position, load) for load in result.plan])
     run.prove(bound)
     if run.proven:
         return replace(result, status="optimal", lower_bound=bound, stopped_by="finished", message="")

@@ -8,7 +8,7 @@ import pytest
 import chanceline
 from chanceline import Line, Task
 from chanceline.baselines import decoder, moves, search, walks
-from chanceline.instances.options import spelling
+from chanceline.core.options import spelling
 from chanceline.methods import GROUPS, METHODS
 
 ALL = GROUPS["baselines"]

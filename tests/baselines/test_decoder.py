@@ -11,7 +11,7 @@ from chanceline.baselines import moves
 from chanceline.baselines.options import Options
 from chanceline.baselines.population import Population
 from chanceline.baselines.search import Search
-from chanceline.instances.run import Limits, Run
+from chanceline.core.run import Limits, Run
 
 
 def endless_search(line):

@@ -9,17 +9,19 @@ import pytest
 
 import chanceline
 from chanceline import Line, Task
-from chanceline.bbr import bounds, jit
-from chanceline.bbr.binpacking import bin_packing_bound
-from chanceline.bbr.fit import fits_exactly, may_fit, scaled_times, scratch_for, surely_fits
-from chanceline.bbr.memory import index_rows, locate, new_memory
+from chanceline.bbr.kernels import jit
+from chanceline.bbr.kernels.fit import fits_exactly, may_fit, scaled_times, scratch_for, surely_fits
+from chanceline.bbr.kernels.memory import index_rows, locate, new_memory
+from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.options import PaperOptions
-from chanceline.bbr.paper_bounds import paper_root_bounds
-from chanceline.bbr.tasks import View
+from chanceline.bbr.paper import bounds
+from chanceline.bbr.paper.binpacking import bin_packing_bound
+from chanceline.bbr.paper.root_bounds import paper_root_bounds
+from chanceline.core.line import problem_of
 
 
 def view_of(line):
-    return View(line._rule, line._graph, line._graph.order)
+    return View(problem_of(line).fit_rule, problem_of(line).graph, problem_of(line).graph.order)
 
 
 def test_the_three_fit_tests_bracket_and_equal_the_exact_rule():
@@ -33,7 +35,7 @@ def test_the_three_fit_tests_bracket_and_equal_the_exact_rule():
     undecided = set()
     for seed in range(400):
         line = oracle.random_line(seed, most=6)
-        times = scaled_times(line._rule, range(len(line.tasks)))
+        times = scaled_times(problem_of(line).fit_rule, range(len(line.tasks)))
         for size in range(1, 5):
             for load in map(np.array, itertools.combinations(range(len(line.tasks)), size)):
                 sums = times.mean[load].sum(), times.spread[load].sum()
@@ -48,7 +50,7 @@ def test_the_three_fit_tests_bracket_and_equal_the_exact_rule():
 def test_no_feasible_load_weighs_more_than_a_station_under_a_dual_feasible_function():
     for seed in range(400):
         line = oracle.random_line(seed)
-        for weights, cap in (bounds.dual_feasible(line._rule, k) for k in (1, 2, 3, 5, 4 + seed % 97)):
+        for weights, cap in (bounds.dual_feasible(problem_of(line).fit_rule, k) for k in (1, 2, 3, 5, 4 + seed % 97)):
             for load in oracle.feasible_loads(line):
                 assert sum(weight for i, weight in enumerate(weights) if load >> i & 1) <= cap, seed
 
@@ -64,7 +66,7 @@ def test_root_bounds_never_exceed_the_optimum_and_each_is_sometimes_the_best():
     best = set()
     for seed in range(400):
         line = oracle.random_line(seed)
-        found = paper_root_bounds(view_of(line), line._rule, PaperOptions(bin_packing=False))
+        found = paper_root_bounds(view_of(line), problem_of(line).fit_rule, PaperOptions(bin_packing=False))
         assert max(found.values()) <= oracle.optimum(line), seed
         best.update(name for name in found if sorted(found.values())[1] < found[name])
     assert best == {"lb1", "lb2", "lb3"}

@@ -7,7 +7,8 @@ import pytest
 
 import chanceline
 from chanceline import Line, Task
-from chanceline.bbr import paper, paper_bounds
+from chanceline.bbr.paper import root_bounds as paper_bounds
+from chanceline.bbr.paper import solve as paper
 from chanceline.methods import GROUPS
 
 

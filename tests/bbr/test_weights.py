@@ -10,13 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chanceline import Line, Task
-from chanceline.bbr import fast, jit
-from chanceline.bbr.bits import as_flags
-from chanceline.bbr.knapsack import add_item
+from chanceline.bbr.beam import solve as fast
+from chanceline.bbr.beam.bounding import Bounding
+from chanceline.bbr.kernels import jit
+from chanceline.bbr.kernels.bits import as_flags
+from chanceline.bbr.kernels.knapsack import add_item
 from chanceline.bbr.options import FastOptions
-from chanceline.bbr.pricing import SCALE, Pricer
-from chanceline.bbr.weigher import Weigher
-from chanceline.instances.run import Limits, Run
+from chanceline.bbr.weights.pricing import SCALE, Pricer
+from chanceline.core.run import Limits, Run
 
 
 def started(line):
@@ -64,7 +65,7 @@ def test_linear_and_lp_weights_keep_their_caps_and_sometimes_raise_the_bound():
         search, reported = started(line), []
         search.options = FastOptions(deep_lp=False)
         search.report = reported.append
-        list(Weigher(search))
+        list(Bounding(search))
         for weights in reported:
             assert oracle.heaviest(weights.values, oracle.convex_loads(line)) <= weights.cap, seed
             assert weights.bound <= oracle.optimum(line), seed
@@ -77,7 +78,7 @@ def test_the_lp_ends_when_pricing_admits_a_load_that_exact_weights_forbid():
     """The load misses by a hair, and makes a master whose box is centred on LB2S unbounded."""
     search = started(oracle.random_line(144))
     search.options = FastOptions(deep_lp=False)
-    assert len(list(itertools.islice(Weigher(search), 1000))) < 1000
+    assert len(list(itertools.islice(Bounding(search), 1000))) < 1000
 
 
 @pytest.mark.parametrize("rate", [0, 90, 1000])

@@ -6,7 +6,7 @@ import oracle
 import pytest
 
 from chanceline import ContradictionError
-from chanceline.compare.certificates import make
+from chanceline.certificates import make
 
 FLAGS = "--cycle-time 20 --z 2"
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from chanceline import InputError
-from chanceline.planning import outputs
+from chanceline.outputs import write as outputs
 
 LINE = "line.csv --cycle-time 11 --z 1"
 

@@ -7,6 +7,7 @@ from typer.testing import CliRunner
 
 from chanceline import InputError, Line, Task, add_variance, random_line, read
 from chanceline.cli.app import app
+from chanceline.core.line import problem_of
 
 
 def generate(*arguments):
@@ -55,7 +56,7 @@ def test_a_task_longer_than_the_cycle_is_refused():
 def test_the_command_prints_a_random_line(read_text):
     result = generate("--tasks", 12, "--order-strength", 0.3, "--cycle-time", 60, "--variance", "high", "--seed", 4)
     line = add_variance(random_line(12, order_strength=0.3, cycle_time=60, seed=4), "high", seed=4)
-    assert read_text(result.stdout)._digest == line._digest
+    assert read_text(result.stdout)._digest == problem_of(line).digest
 
 
 def test_the_command_adds_variances_to_a_file(tmp_path):

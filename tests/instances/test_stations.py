@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from chanceline import InputError, Line, Task, read_plan
-from chanceline.instances.plain_text import csv_text
+from chanceline.core.plain_text import csv_text
 
 LINE = Line([Task(task, 4) for task in "ABC"], cycle_time=9)
 PLAN = (("A", "B"), ("C",))

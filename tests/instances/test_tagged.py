@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from oracle import random_line
 
 from chanceline import InputError, Line, Task, read, write
-from chanceline.instances.files import replacing, write_text
+from chanceline.core.files import replacing, write_text
 
 TEXT = (
     "<number of tasks>\n2\n<cycle time>\n20\n<z_alpha>\n1.280\n"

@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from chanceline.core.line import problem_of
 from chanceline.models import method
 from chanceline.models.solvers import SOLVERS
 
@@ -27,5 +28,5 @@ def solver(request, require):
 @pytest.fixture
 def poor_start(monkeypatch):
     """A station for each task. On small lines the real warm start would leave a solver nothing to find."""
-    monkeypatch.setattr(method, "priority_plan", lambda line, padded: [[task] for task in line._graph.order])
+    monkeypatch.setattr(method, "priority_plan", lambda line, padded: [[task] for task in problem_of(line).graph.order])
     monkeypatch.setattr(method, "varied_plans", lambda line, padded: ())

@@ -4,7 +4,7 @@ import oracle
 import pytest
 
 from chanceline import Line, Task, solve
-from chanceline.instances.graph import members
+from chanceline.core.graph import members
 from chanceline.models import assignment
 from chanceline.models.deductions import Deductions
 from chanceline.models.frame import no_poll

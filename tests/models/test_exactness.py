@@ -5,7 +5,8 @@ import oracle
 import pytest
 
 from chanceline import ContradictionError, Line, Task, lp_relaxation, read, solve
-from chanceline.instances.run import Limits, Run
+from chanceline.core.line import problem_of
+from chanceline.core.run import Limits, Run
 from chanceline.models.loop import Report
 from chanceline.models.method import Model, solve_model
 
@@ -110,7 +111,7 @@ def test_the_unit_of_time_does_not_matter(method, power):
 @pytest.mark.parametrize("seed", range(5))
 def test_an_initial_plan_is_improved_or_proven(method, seed):
     line = oracle.random_line(seed, most=7, least=5)
-    result = solve(line, method, initial_plan=[[line.tasks[i].id] for i in line._graph.order])
+    result = solve(line, method, initial_plan=[[line.tasks[i].id] for i in problem_of(line).graph.order])
     assert result.stations == solve(line, method).stations
     assert method == "la" or result.status == "optimal"
 

@@ -8,7 +8,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 from chanceline import Line, Task, build_model, example, solve
-from chanceline.methods import export_model
+from chanceline.modelling import export_model
 from chanceline.models.labels import task_labels
 
 IDS = ["frame", "fit wheel", "fit-wheel", "fit_wheel", "Öl", "溶接", "1e5", "a:b<=\\*\n", "x" * 300]

@@ -8,7 +8,7 @@ import oracle
 import pytest
 
 from chanceline import InputError, Line, Task, build_model, solve
-from chanceline.instances.run import Limits, Run
+from chanceline.core.run import Limits, Run
 from chanceline.models import cpsat
 from chanceline.models.loop import Report
 from chanceline.models.method import Model, solve_model

@@ -7,7 +7,7 @@ import oracle
 import pytest
 
 from chanceline import Line, Task, solve
-from chanceline.instances.run import Limits, Run
+from chanceline.core.run import Limits, Run
 from chanceline.models import formulations, mip, process
 from chanceline.models.options import MipOptions
 

@@ -5,7 +5,8 @@ import oracle
 import pytest
 
 from chanceline import Line, Task, check_plan
-from chanceline.instances.graph import members
+from chanceline.core.graph import members
+from chanceline.core.line import problem_of
 from chanceline.models import cpsat_model, formulations
 from chanceline.models.frame import Frame
 from chanceline.models.grid import MOST_UNITS, Grid, SquaredGrid
@@ -24,7 +25,7 @@ def loads_of(line):
 def test_growth_rows_keep_every_load_that_fits_whatever_the_order():
     rng = random.Random(0)
     for line in LINES:
-        grid = Grid(line._rule)
+        grid = Grid(problem_of(line).fit_rule)
         growths = grid.growths(rng.sample(range(len(line.tasks)), len(line.tasks)))
         assert all(sum(growths[i] for i in load) <= grid.cycle <= MOST_UNITS for load in loads_of(line))
 
@@ -36,7 +37,7 @@ def test_growths_are_tight_on_each_prefix():
 
 def test_the_squared_row_keeps_every_load_that_fits():
     for line in LINES:
-        square = SquaredGrid(line._rule)
+        square = SquaredGrid(problem_of(line).fit_rule)
         for load in loads_of(line):
             pairs = sum(square.pair(i, h) for i, h in combinations(load, 2))
             assert square.constant + sum(map(square.single, load)) + pairs >= 0
@@ -44,7 +45,7 @@ def test_the_squared_row_keeps_every_load_that_fits():
 
 def test_cpsat_rows_keep_every_load_that_fits_and_stay_below_2_to_the_31():
     for line in LINES:
-        grid, spreads, scale = cpsat_model.scaled(line._rule)
+        grid, spreads, scale = cpsat_model.scaled(problem_of(line).fit_rule)
         assert sum(spreads) + scale * grid.cycle**2 < 2**31
         for load in loads_of(line):
             slack = grid.cycle - sum(grid.means[i] for i in load)
@@ -54,7 +55,7 @@ def test_cpsat_rows_keep_every_load_that_fits_and_stay_below_2_to_the_31():
 @pytest.mark.parametrize("padded", [False, True])
 def test_the_priority_rule_gives_a_valid_plan(padded):
     for line in LINES:
-        grid = Grid(line._rule)
+        grid = Grid(problem_of(line).fit_rule)
         for plan in priority_plan(line, padded=padded), *islice(varied_plans(line, padded=padded), 2):
             assert not check_plan(line, [[line.tasks[i].id for i in load] for load in plan])
             assert not padded or all(sum(grid.padded[i] for i in load) <= grid.cycle for load in plan)
@@ -63,7 +64,7 @@ def test_the_priority_rule_gives_a_valid_plan(padded):
 @pytest.mark.parametrize("most", [2, 48])
 def test_every_load_that_fits_has_a_slack_level(most):
     for line in LINES:
-        levels = Levels(line._rule, range(len(line.tasks)), most)
+        levels = Levels(problem_of(line).fit_rule, range(len(line.tasks)), most)
         assert len(levels.allowed) <= most
         for load in loads_of(line):
             mean, spread = (sum(sizes[i] for i in load) for sizes in (levels.means, levels.spreads))
@@ -77,7 +78,7 @@ def test_small_whole_numbers_get_a_level_for_each_unit():
 
 def test_a_cut_names_only_the_tasks_that_overload():
     line = Line([Task(i, mean) for i, mean in enumerate([1, 6, 0, 5, 2])], cycle_time=10)
-    assert sorted(smallest_overload(line._rule, range(5))) == [1, 3]
+    assert sorted(smallest_overload(problem_of(line).fit_rule, range(5))) == [1, 3]
 
 
 @pytest.mark.parametrize("formulation", [formulations.nonlinear, formulations.la, formulations.mltt])

@@ -7,7 +7,8 @@ import pyomo.environ as pyo
 import pytest
 
 from chanceline import InputError, Line, Task, read, solve
-from chanceline.instances.graph import members
+from chanceline.core.graph import members
+from chanceline.core.line import problem_of
 from chanceline.models import solvers
 from chanceline.models.backends.other import ran_out_of_time
 from chanceline.models.deductions import Deductions
@@ -47,7 +48,7 @@ def test_exact_formulations_equal_enumeration(name, options):
 
 def test_la_equals_enumeration_on_padded_times(options):
     for line, stations in LINES:
-        grid, result = Grid(line._rule), solve(line, "la" + options)
+        grid, result = Grid(problem_of(line).fit_rule), solve(line, "la" + options)
         loads = [
             load for load in oracle.feasible_loads(line) if sum(grid.padded[i] for i in members(load)) <= grid.cycle
         ]

@@ -13,8 +13,8 @@ from chanceline.compare.reports.groups import with_groups
 from chanceline.compare.reports.load import Studies, load
 from chanceline.compare.reports.merge import merge
 from chanceline.compare.table import against
-from chanceline.instances.errors import ContradictionError, InputError, listing
-from chanceline.instances.files import PathLike, check_suffix, write_text
+from chanceline.core.errors import ContradictionError, InputError, listing
+from chanceline.core.files import PathLike, check_suffix, write_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -12,7 +12,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFor
 
 from chanceline.compare.reports.formats import label_text
 from chanceline.compare.reports.sections import Section
-from chanceline.instances.pictures import Chart
+from chanceline.outputs.charts.pictures import Chart
 
 _SHORTEST = 0.001  # seconds; differences below this are the clock's noise
 _POINTS = 400  # of a curve, however many runs it stands for

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from chanceline.instances.errors import InputError, did_you_mean, require_count
+from chanceline.core.errors import InputError, did_you_mean, require_count
 
 GROUPS = ("size", "graph", "variance", "z")
 SHIFT = 1.0  # seconds

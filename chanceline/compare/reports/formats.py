@@ -9,7 +9,7 @@ import pandas as pd
 from rich.cells import cell_len
 
 from chanceline.compare.reports.sections import Section
-from chanceline.instances.plain_text import csv_text, one_line
+from chanceline.core.plain_text import csv_text, one_line
 
 FORMAT = 1  # of a report as JSON
 

@@ -15,8 +15,8 @@ import pandas as pd
 from chanceline.compare.outcome import Outcome
 from chanceline.compare.store import read_study
 from chanceline.compare.table import as_frame
-from chanceline.instances.errors import InputError
-from chanceline.instances.files import PathLike
+from chanceline.core.errors import InputError
+from chanceline.core.files import PathLike
 
 Row = dict[str, Any]
 Studies = PathLike | pd.DataFrame | Iterable[PathLike | pd.DataFrame | Row]

@@ -10,7 +10,7 @@ from chanceline.compare.outcome import crashes, infeasible_lines, overruns, refu
 from chanceline.compare.reports.choices import Choices
 from chanceline.compare.reports.load import Loaded
 from chanceline.compare.table import comparable, default_reference, ended
-from chanceline.instances.errors import InputError, did_you_mean, listing
+from chanceline.core.errors import InputError, did_you_mean, listing
 from chanceline.methods import expand_group
 
 _LIMITS = ["time_limit", "memory_limit"]

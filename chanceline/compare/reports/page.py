@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from chanceline._version import __version__
 from chanceline.compare.reports.formats import cells
 from chanceline.compare.reports.sections import Section
-from chanceline.instances.plain_text import one_line
+from chanceline.core.plain_text import one_line
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,6 +65,6 @@ def _paragraph(text: str, kind: str) -> str:
 
 
 def _image(figure: "Figure") -> str:
-    from chanceline.instances.pictures import image_html
+    from chanceline.outputs.charts.pictures import image_html
 
     return image_html(figure, figure.axes[0].get_title())

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from chanceline.compare.table import against, scored, spread
-from chanceline.instances.wording import counted
+from chanceline.core.wording import counted
 
 
 class Section(NamedTuple):

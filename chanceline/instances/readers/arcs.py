@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from chanceline.instances.errors import InputError, listing
+from chanceline.core.errors import InputError, listing
 from chanceline.instances.readers.cells import cited_tasks
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Book, Row, Sheet

@@ -5,9 +5,10 @@ import re
 import warnings
 from fractions import Fraction
 
-from chanceline.instances.errors import InputError, did_you_mean, listing
-from chanceline.instances.line import Line, Task
-from chanceline.instances.numbers import decimal_text, exact
+from chanceline.core.errors import InputError, did_you_mean, listing
+from chanceline.core.line import Line, problem_of
+from chanceline.core.numbers import decimal_text, exact
+from chanceline.core.task import Task
 from chanceline.instances.readers.cells import DecimalMark
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.sizes import MOST_ARCS, MOST_TASKS, too_many
@@ -123,7 +124,7 @@ class Draft:
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
         _log.info("Read %s as %s.", self.source, self._account(settings))
-        if line.z and (self.why_fixed or not own_level) and not line._varies:
+        if line.z and (self.why_fixed or not own_level) and not problem_of(line).varies:
             self.doubts.append(
                 f"alpha has no effect and all times are taken as fixed, since {self.why_fixed or 'no task varies'}. "
                 f"Give --cv{' or --columns sd=HEADER' if self.why_fixed else ''} if they do vary."

@@ -13,9 +13,9 @@ from functools import cached_property, partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from chanceline.instances.errors import InputError, did_you_mean, listing
-from chanceline.instances.numbers import decimal_text
-from chanceline.instances.plain_text import unguarded
+from chanceline.core.errors import InputError, did_you_mean, listing
+from chanceline.core.numbers import decimal_text
+from chanceline.core.plain_text import unguarded
 from chanceline.instances.readers.cells import Numeric
 from chanceline.instances.readers.sizes import MOST_ARCS, MOST_COLUMNS, too_many
 

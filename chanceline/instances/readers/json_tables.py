@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 from chanceline.instances.readers.cells import Numeric
 from chanceline.instances.readers.grid import Book, Grid, Row, cell_text
 from chanceline.instances.readers.headers import letters, meaning

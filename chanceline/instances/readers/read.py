@@ -9,9 +9,9 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from chanceline.instances.files import PathLike
-from chanceline.instances.line import Line
-from chanceline.instances.numbers import Number
+from chanceline.core.files import PathLike
+from chanceline.core.line import Line
+from chanceline.core.numbers import Number
 from chanceline.instances.readers.arcs import add_given_arcs
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.in2 import is_in2, parse_in2

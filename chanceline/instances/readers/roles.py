@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from chanceline.instances.errors import InputError, did_you_mean, listing
+from chanceline.core.errors import InputError, did_you_mean, listing
 from chanceline.instances.readers.grid import Grid, Row, Sheet
 from chanceline.instances.readers.headers import letters, meaning
 from chanceline.instances.readers.settings import Named

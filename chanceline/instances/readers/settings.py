@@ -8,9 +8,10 @@ from decimal import ROUND_FLOOR
 from fractions import Fraction
 from typing import Any
 
-from chanceline.instances.errors import InputError, did_you_mean
-from chanceline.instances.line import Line, Task
-from chanceline.instances.numbers import Number, decimal_text, exact, significant
+from chanceline.core.errors import InputError, did_you_mean
+from chanceline.core.line import Line, problem_of
+from chanceline.core.numbers import Number, decimal_text, exact, significant
+from chanceline.core.task import Task
 from chanceline.instances.readers.headers import ROLES, SECONDS, UNITS, role_named
 
 Columns = str | Mapping[str, str | int | Iterable[str | int] | None]
@@ -83,7 +84,7 @@ class Settings:
     @staticmethod
     def _own_z(line: Line) -> Fraction | None:
         """A line of fixed times has z = 0 for want of any, which must not pass for a service level."""
-        return line.z if line.z or line._varies else None
+        return line.z if line.z or problem_of(line).varies else None
 
 
 def share(text: str, what: str) -> Fraction:

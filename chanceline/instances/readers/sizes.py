@@ -1,6 +1,6 @@
 """How large a line's file may be. Each limit is checked before the work that it bounds."""
 
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 
 MOST_TASKS = 10_000
 MOST_ARCS = 250_000

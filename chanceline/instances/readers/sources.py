@@ -3,8 +3,8 @@
 import os
 from typing import Any
 
-from chanceline.instances.errors import InputError
-from chanceline.instances.files import read_bytes
+from chanceline.core.errors import InputError
+from chanceline.core.files import read_bytes
 from chanceline.instances.readers.grid import Book, frame_grid, text_sheet
 from chanceline.instances.readers.json_tables import is_json, json_book, parse_json
 from chanceline.instances.readers.sizes import LARGEST_LINE_FILE, MOST_ROWS, too_many

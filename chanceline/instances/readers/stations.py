@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
-from chanceline.instances.errors import InputError, listing
-from chanceline.instances.files import PathLike
-from chanceline.instances.line import Line, require_line
-from chanceline.instances.plain_text import one_line, unguarded
-from chanceline.instances.plan import Plan, as_plan
+from chanceline.core.errors import InputError, listing
+from chanceline.core.files import PathLike
+from chanceline.core.line import Line, problem_of, require_line
+from chanceline.core.plain_text import one_line, unguarded
+from chanceline.core.plan import Plan, as_plan
 from chanceline.instances.readers.cells import MERGED, cited_tasks, is_blank, known_as
 from chanceline.instances.readers.grid import Book, Row
 from chanceline.instances.readers.json_tables import is_json, parse_json
@@ -96,7 +96,7 @@ def _task_column(header: Header, rows: list[Row], line: Line) -> int:
         return candidates[0]
     others = [column for column in range(len(header.row.cells)) if column not in header.found["station"]]
     distinct = {tuple(row.cell(column) for row in rows): column for column in reversed(candidates or others)}
-    ids = line._positions
+    ids = problem_of(line).positions
     counts = {column: len({known_as(cell, ids) for cell in cells} & ids.keys()) for cells, column in distinct.items()}
     best = sorted(column for column, count in counts.items() if count == max(counts.values()))
     if len(best) > 1:
@@ -110,8 +110,8 @@ def _task_column(header: Header, rows: list[Row], line: Line) -> int:
 def _plan(header: Header, rows: list[Row], tasks: int, stations: list[int], line: Line) -> Plan:
     (column,) = header.one("station", stations, "stations")
     # An id that a table cannot hold as it is, with outer spaces or control characters, is known by its likeness.
-    alike = {unguarded(form(task)).strip(): task for form in (one_line, str) for task in line._positions}
-    ids = alike | {task: task for task in line._positions}
+    alike = {unguarded(form(task)).strip(): task for form in (one_line, str) for task in problem_of(line).positions}
+    ids = alike | {task: task for task in problem_of(line).positions}
     loads: dict[str, list[str]] = defaultdict(list)
     label = ""
     for row in rows:

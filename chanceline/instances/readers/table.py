@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from chanceline.instances.errors import InputError, listing
-from chanceline.instances.numbers import exact, z_of
+from chanceline.core.errors import InputError, listing
+from chanceline.core.numbers import exact, z_of
 from chanceline.instances.readers.arcs import add_links, add_other_arcs
 from chanceline.instances.readers.cells import MERGED, UNCALCULATED, looks_numeric
 from chanceline.instances.readers.draft import Draft

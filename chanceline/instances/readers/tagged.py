@@ -5,10 +5,10 @@ import re
 from collections import defaultdict
 from fractions import Fraction
 
-from chanceline.instances.errors import listing
-from chanceline.instances.files import PathLike, check_suffix, write_text
-from chanceline.instances.line import Line, require_line
-from chanceline.instances.numbers import decimal_text
+from chanceline.core.errors import listing
+from chanceline.core.files import PathLike, check_suffix, write_text
+from chanceline.core.line import Line, problem_of, require_line
+from chanceline.core.numbers import decimal_text
 from chanceline.instances.readers.cells import DecimalMark, known_as
 from chanceline.instances.readers.draft import Draft
 
@@ -121,11 +121,11 @@ def tagged_text(line: Line) -> str:
     """An id or a name that would not be read back as it stands is written as a JSON string."""
     ids = {task.id: _quoted(task.id, bool(_BARE_ID.fullmatch(task.id))) for task in line.tasks}
     rows = [f"<{_COUNT}>", str(len(line.tasks)), f"<{_CYCLE}>", decimal_text(line.cycle_time)]
-    if line._varies or line.z:
+    if problem_of(line).varies or line.z:
         rows += ["<z_alpha>", decimal_text(line.z)]
     rows.append(f"<{_TIMES}>")
     for task in line.tasks:
-        numbers = (task.mean, task.variance) if line._varies else (task.mean,)
+        numbers = (task.mean, task.variance) if problem_of(line).varies else (task.mean,)
         rows.append(" ".join([ids[task.id], *map(decimal_text, numbers)]))
     rows += [f"<{_ARCS}>", *(f"{ids[before]},{ids[after]}" for before, after in line.precedence)]
     if names := {task.id: task.name for task in line.tasks if task.name}:

@@ -1,6 +1,6 @@
 """Find the header of a table of tasks, and settle on one column for each role."""
 
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 from chanceline.instances.readers.cells import cited_tasks, looks_numeric
 from chanceline.instances.readers.grid import Grid, Row, Sheet
 from chanceline.instances.readers.headers import is_numbered

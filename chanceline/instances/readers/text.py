@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {

@@ -4,8 +4,8 @@ import json
 import re
 from fractions import Fraction
 
-from chanceline.instances.errors import InputError, listing
-from chanceline.instances.numbers import decimal_text, exact
+from chanceline.core.errors import InputError, listing
+from chanceline.core.numbers import decimal_text, exact
 from chanceline.instances.readers.cells import DecimalMark, Numeric, is_blank
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row

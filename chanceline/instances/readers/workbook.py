@@ -14,7 +14,7 @@ from typing import Any
 import openpyxl
 from openpyxl.utils import column_index_from_string
 
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 from chanceline.instances.readers.cells import MERGED, UNCALCULATED, Numeric
 from chanceline.instances.readers.grid import Book, Grid, Row, cell_text
 from chanceline.instances.readers.sizes import LARGEST_UNPACKED, MOST_COLUMNS, MOST_ROWS, too_many

@@ -7,7 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 from chanceline.models.job import Job, Message, Send
 
 OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0}

@@ -8,7 +8,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.tempfiles import TempfileManager
 
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 from chanceline.models.job import Job, Message, Send, finite
 from chanceline.models.solvers import SOLVERS
 from chanceline.models.worker import scratch_folder

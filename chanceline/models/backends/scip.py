@@ -6,7 +6,7 @@ from typing import Any
 
 import pyscipopt
 
-from chanceline.instances.errors import InputError
+from chanceline.core.errors import InputError
 from chanceline.models.job import Job, Message, Send, Terms, finite
 
 _EVENTS = pyscipopt.SCIP_EVENTTYPE

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
-from chanceline.instances.options import option
+from chanceline.core.options import option
 from chanceline.methods import METHODS, Method
 
 
@@ -41,7 +41,7 @@ def start_solver(code=""):
 
 def spread(run, _):
     note("begun", run.line.name)
-    run.offer([task] for task in run.line._graph.order)
+    run.offer([task] for task in run.problem.graph.order)
     run.stats["pid"] = os.getpid()
     run.stats["libraries"] = sorted({"dask", "numba", "numpy", "ortools", "pandas", "pyomo", "rich"} & set(sys.modules))
 

@@ -1,0 +1,112 @@
+"""The activity that looks for stronger weights: linear ones, the LP at the root, then the LP at nodes of the search."""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from chanceline.bbr.beam.residuals import FRONT
+from chanceline.bbr.beam.search import Sample, Search
+from chanceline.bbr.weights.closed_form import LARGEST_CAP, Weights
+from chanceline.bbr.weights.columns import Columns
+from chanceline.bbr.weights.pricing import SCALE, Pricer
+
+_LINEAR_EFFORT = 2_000
+_IDLE = 200_000  # charged for finding nothing to do
+_ROUNDS_PER_NODE = 40
+_NODE_REACH = 0.05
+_TRACE = 0.001  # the demand for tasks that a node has assigned, so that its weights serve other nodes too
+
+
+class Bounding:
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.view = search.views[FRONT]
+        self.columns: Columns | None = None
+        self.nodes_tried = 0
+
+    def __iter__(self) -> Iterator[int]:
+        """Yields what to charge. At half the steps done, it gets as much time as the two beams together."""
+        options, pricer = self.search.options, Pricer(self.view.tasks)
+        if options.linear:
+            yield from self._linear(pricer)
+        if options.lp:
+            self.columns = Columns(self.view, pricer)
+            yield from (steps // 2 for steps in self._root(self.columns))
+            if options.deep_lp:
+                yield from self._deep(self.columns)
+
+    def _linear(self, pricer: Pricer) -> Iterator[int]:
+        """Mean + k * variance, for a few k around the slope of the square root at a typical station."""
+        times, search = self.view.tasks.times, self.search
+        deviation = np.sqrt(times.spread.sum(dtype=float) / max(1.0, search.shares.stations))
+        for factor in (0.35, 0.5, 0.7) if deviation else ():
+            sizes = times.mean + times.spread * (factor / deviation)
+            values = (sizes * (SCALE / max(sizes.max(), sizes.sum() / max(1.0, search.shares.stations)))).astype(int)
+            steps = pricer.steps
+            pricer.set_weights(values)
+            cap = pricer.cap(SCALE // 2, SCALE // 2000, _LINEAR_EFFORT)
+            if cap <= LARGEST_CAP:
+                weights = Weights("linear", values[self.view.order.argsort()], cap)
+                better = weights.stations > search.residuals[0].weights.stations
+                (search.add if better else search.report)(weights)
+            yield (pricer.steps - steps) // 2
+
+    def _root(self, columns: Columns) -> Iterator[int]:
+        search = self.search
+        published = search.residuals[0].weights
+        shares = search.shares.values / search.shares.cap
+        gap = (search.target + 1) / max(1.0, search.shares.stations) - 1
+        columns.start(
+            published, np.ones(len(shares)), 0.5 * gap * (np.sqrt(shares * shares.mean()) + shares.mean() / 5)
+        )
+        published_at = 0
+        while not columns.exhausted:
+            yield from columns.round()
+            best = columns.best
+            search.report(best)
+            # The last digits matter only if they may carry the bound past a whole number.
+            if columns.settled and columns.value - best.stations < (
+                0.02 if columns.value < best.bound + 1e-6 else 0.002
+            ):
+                break
+            # New weights restart the beams, so they get them ever more rarely.
+            if best.stations > published.stations + 0.05 and columns.rounds > 1.5 * published_at:
+                published, published_at = best, columns.rounds
+                search.add(best)
+        if columns.best is not published:
+            search.add(columns.best)
+
+    def _deep(self, columns: Columns) -> Iterator[int]:
+        """Each node that the LP prunes gives weights for all nodes. Each failure makes this activity dearer."""
+        search, random, price = self.search, np.random.default_rng(0), 1.0
+        for turn in count():
+            sample = search.samples[turn % 2]
+            node = None if sample is None else self._pick(sample, random)
+            if sample is None or node is None:
+                yield _IDLE
+                continue
+            stations = search.target - sample.depths[node]
+            demand = np.maximum(sample.left[node], _TRACE)
+            start = max((residual.weights for residual in search.residuals), key=lambda w: w.values @ demand / w.cap)
+            columns.start(start, demand, np.full(len(demand), _NODE_REACH))
+            for _ in range(_ROUNDS_PER_NODE):
+                yield from (int(steps * price) for steps in columns.round())
+                decided = columns.value <= stations or columns.value - columns.reached < 0.02
+                if columns.exhausted or (columns.settled and decided):
+                    break
+            pruned = columns.best.values @ sample.left[node] > stations * columns.best.cap
+            self.nodes_tried += 1
+            if pruned and columns.best is not start:
+                search.add_deep(columns.best)
+            price = max(0.5, price / 2) if pruned else min(price * 1.3, 20)
+
+    def _pick(self, sample: Sample, random: np.random.Generator) -> int | None:
+        """A node that no weights prune so far."""
+        alive = np.ones(len(sample.depths), bool)
+        for residual in self.search.residuals:
+            alive &= (
+                sample.left @ residual.weights.values <= (self.search.target - sample.depths) * residual.weights.cap
+            )
+        nodes = alive.nonzero()[0]
+        return int(random.choice(nodes)) if len(nodes) else None

@@ -1,0 +1,33 @@
+"""What the searches from the two ends of the line have proven about each set of weights."""
+
+import numpy as np
+
+from chanceline.bbr.weights.closed_form import Weights
+
+FRONT, BACK = range(2)
+
+
+class Residuals:
+    """`least_left[end, k]`: no plan that beats the best one leaves less weight after k stations from that end."""
+
+    def __init__(self, weights: Weights, stations: int) -> None:
+        self.weights = weights
+        full_stations = np.maximum(weights.total - weights.cap * np.arange(stations + 1), 0)
+        self.least_left = np.array([full_stations, full_stations])
+
+    def note(self, end: int, depth: int, left: int) -> bool:
+        """True if this is news."""
+        row = self.least_left[end, depth:]
+        if left <= row[0]:
+            return False
+        np.maximum(row, left - self.weights.cap * np.arange(len(row)), out=row)
+        return True
+
+    def most_in(self, end: int, stations: int) -> int:
+        """The most weight that so many stations at this end can hold."""
+        return self.weights.total - int(self.least_left[end, stations])
+
+    def allows(self, stations: int) -> bool:
+        """Wherever a plan is cut in two, what the front leaves must fit into the back."""
+        front, back = self.least_left[:, : stations + 1]
+        return bool((front + back[::-1]).max() <= self.weights.total)

@@ -1,0 +1,79 @@
+"""What the activities of `bbr` share while they work on one line."""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from chanceline.bbr.beam.residuals import Residuals
+from chanceline.bbr.kernels.bits import as_rows, sums_over
+from chanceline.bbr.kernels.fit import scaled_times
+from chanceline.bbr.kernels.jit import Array
+from chanceline.bbr.kernels.tasks import View
+from chanceline.bbr.options import FastOptions
+from chanceline.bbr.weights.closed_form import Weights, shares
+from chanceline.core.run import Run
+
+_ROOT_WEIGHTS = 6
+_DEEP_WEIGHTS = 56
+
+
+class Sample(NamedTuple):
+    """Some nodes of levels that were too crowded for a beam."""
+
+    left: Array  # a row of 0 and 1 per node, by position in the line
+    depths: Array
+
+
+class Search:
+    def __init__(self, run: Run, options: FastOptions) -> None:
+        self.run, self.options = run, options
+        rule, graph = run.problem.fit_rule, run.problem.graph
+        times = scaled_times(rule, range(graph.size))
+        self.shares = Weights("shares", shares(times), times.cycle)
+        self.means = Weights("means", times.mean, times.cycle)
+        # Tasks are numbered by positional weight, so that neither their names nor their order in the file matter.
+        sizes = self.shares.values
+        self.views = []
+        for side in graph, graph.reversed():
+            positional = sizes + sums_over(as_rows(side.descendants, side.size), sizes)
+            ranks = np.lexsort((-times.spread, -sizes, -positional)).argsort()
+            self.views.append(View(rule, side, side.sorted_by(ranks.tolist())))
+        self.root_bounds: dict[str, int] = {}
+        self.samples: list[Sample | None] = [None, None]
+        self._root: list[Residuals] = []
+        self._deep: list[Residuals] = []
+        self._lock = threading.Lock()
+
+    @property
+    def target(self) -> int:
+        """The most stations that a better plan has."""
+        assert self.run.stations is not None
+        return self.run.stations - 1
+
+    @property
+    def residuals(self) -> list[Residuals]:
+        """All the weights that prune. The first is the strongest at the root, and guides the search too."""
+        return self._root + self._deep
+
+    def report(self, weights: Weights) -> None:
+        self.root_bounds[weights.name] = max(weights.bound, self.root_bounds.get(weights.name, 0))
+        self.run.prove(weights.bound)
+
+    def add(self, weights: Weights) -> None:
+        self.report(weights)
+        residuals = [*self._root, Residuals(weights, self.target + 1)]
+        self._root = sorted(residuals, key=lambda residual: -residual.weights.stations)[:_ROOT_WEIGHTS]
+
+    def add_deep(self, weights: Weights) -> None:
+        self.run.prove(weights.bound)
+        self._deep = [*self._deep, Residuals(weights, self.target + 1)][-_DEEP_WEIGHTS:]
+
+    def note(self, residual: Residuals, end: int, depth: int, left: int) -> None:
+        """Record what a beam has proven, and raise the bound past every count that this rules out."""
+        with self._lock:
+            if residual.note(end, depth, left):
+                bound, target = self.run.lower_bound, self.target
+                while bound <= target and not residual.allows(bound):
+                    bound += 1
+                self.run.prove(bound)

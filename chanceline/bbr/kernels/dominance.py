@@ -1,0 +1,64 @@
+"""The rules that discard a load because another is at least as good.
+
+Each asks whether the other load surely fits, so rounding can only make it prune less.
+"""
+
+from chanceline.bbr.kernels.bits import has
+from chanceline.bbr.kernels.fit import surely_fits
+from chanceline.bbr.kernels.jit import inline
+from chanceline.bbr.kernels.station import Station, is_ready
+from chanceline.bbr.kernels.tasks import Tasks
+
+
+@inline
+def list_passed_over(tasks: Tasks, station: Station) -> int:
+    """Put the tasks that are ready but not in the load on the station's stack, and count them."""
+    count = k = 0
+    while k < station.state[0].count:
+        candidate = station.candidates[k]
+        if has(station.left, candidate.task):
+            station.stack[count].task = candidate.task
+            count += is_ready(tasks, station, k)
+            k = candidate.end
+        else:
+            k += 1
+    return count
+
+
+@inline
+def is_maximal(tasks: Tasks, station: Station, passed_over: int) -> bool:
+    """A ready task that still fits can be moved here from a later station at no cost."""
+    times, load = tasks.times, station.prefixes[station.state[0].depth]
+    for k in range(passed_over):
+        task = station.stack[k].task
+        if surely_fits(times, load.mean + times.mean[task], load.spread + times.spread[task]):
+            return False
+    return True
+
+
+@inline
+def has_jackson_swap(tasks: Tasks, station: Station, passed_over: int) -> bool:
+    """If a task's dominator fits in its place, the task in turn fits wherever the dominator would have gone."""
+    times, depth = tasks.times, station.state[0].depth
+    load = station.prefixes[depth]
+    for place in range(depth):
+        task = station.load[place]
+        mean, spread = load.mean - times.mean[task], load.spread - times.spread[task]
+        for k in range(passed_over):
+            other = station.stack[k].task
+            if has(tasks.dominators[task], other) and surely_fits(
+                times, mean + times.mean[other], spread + times.spread[other]
+            ):
+                return True
+    return False
+
+
+@inline
+def releases_nothing(tasks: Tasks, station: Station) -> bool:
+    """A load with no successors can wait until the end, while some unassigned task does have one."""
+    state, start = station.state[0], tasks.successors.start
+    for place in range(state.depth):
+        task = station.load[place]
+        if start[task + 1] > start[task]:
+            return False
+    return state.has_successors

@@ -1,0 +1,106 @@
+"""`bbr-paper`: the three phases of section 3, and the variants of section 4.2."""
+
+from functools import cache
+
+import numpy as np
+
+from chanceline.bbr.kernels.greedy import next_fit
+from chanceline.bbr.kernels.jit import announcing_compilation
+from chanceline.bbr.kernels.memory import USABLE, bytes_per_set, index_rows, new_memory
+from chanceline.bbr.kernels.station import Dominance, Station, new_station, statistics
+from chanceline.bbr.kernels.tasks import View
+from chanceline.bbr.options import SEARCHES, NoOptions, PaperOptions
+from chanceline.bbr.paper import tree as trees
+from chanceline.bbr.paper.binpacking import new_packing
+from chanceline.bbr.paper.bounds import Sizes
+from chanceline.bbr.paper.hoffmann import hoffmann
+from chanceline.bbr.paper.root_bounds import paper_root_bounds, paper_sizes
+from chanceline.core.line import Line
+from chanceline.core.run import Limits, Run
+from chanceline.core.task import Task
+
+LOAD_CAP = 10_000
+_FIRST_CAPACITY = 4096
+_ROWS_AT_ONCE = 500_000
+
+
+def solve(run: Run, options: PaperOptions) -> None:
+    view = _first_phase(run, options)
+    rules = Dominance(options.maximal_load, options.jackson, options.no_successor, options.memory)
+    station, sizes = new_station(view.tasks, rules), paper_sizes(view, run.problem.fit_rule, options)
+    unit = float(run.line.cycle_time) / view.tasks.times.cycle
+    run.stats.update(hoffmann_stations=run.stations, phase=1, capped_nodes=0)
+    # Phase III starts with an empty memory, since a node that was cut at the cap has not been explored.
+    for phase, strategy, cap in (2, SEARCHES.index(options.search), LOAD_CAP), (3, trees.BREADTH_FIRST, 0):
+        if not run.should_stop():
+            run.stats["phase"] = phase
+            _search(run, view, station, sizes, trees.Settings(strategy, cap, options.bin_packing, unit))
+    run.stats.update(statistics(station.counts))
+
+
+def solve_first_phase(run: Run, options: NoOptions) -> None:
+    """`mhh`."""
+    _first_phase(run, PaperOptions())
+
+
+def _first_phase(run: Run, options: PaperOptions) -> View:
+    rule, graph = run.problem.fit_rule, run.problem.graph
+    run.offer(next_fit(rule, graph.order))
+    view = View(rule, graph, graph.order)
+    run.stats["root_bounds"] = bounds = paper_root_bounds(view, rule, options)
+    run.prove(max(bounds.values(), default=1))
+    hoffmann(run, view)
+    return view
+
+
+def _search(run: Run, view: View, station: Station, sizes: Sizes, settings: trees.Settings) -> None:
+    assert run.stations is not None
+    words = len(view.everything)
+    # Capacities double up to the limit, so that the old and the new copy together stay within it too.
+    fitting = run.limits.megabytes * 2**20 * USABLE / (bytes_per_set(words) + trees.new_nodes(0).itemsize)
+    capacities = [int(min(max(fitting, 2), 2**30))]
+    while capacities[-1] > _FIRST_CAPACITY:
+        capacities.append(capacities[-1] // 2)
+    tree = trees.new_tree(new_memory(capacities.pop(), words), sizes, view.everything, run.lower_bound, run.stations)
+    packing = new_packing(view.tasks.times)
+    outcome = trees.WORKING
+    while outcome != trees.FINISHED and not run.should_stop():
+        outcome = trees.grow(view.tasks, station, sizes, packing, settings, tree)
+        if outcome == trees.IMPROVED:
+            run.offer(view.plan(tree.memory.sets[_path_to_last(tree)]))
+        elif outcome == trees.FULL and capacities:
+            tree = _enlarged(run, tree, capacities.pop())
+        elif outcome == trees.FULL:
+            run.stop("memory")
+        run.prove(tree.unexplored.nonzero()[0].min(initial=run.stations))
+    run.stats["capped_nodes"] += int(tree.state["cut"][0])
+
+
+def _path_to_last(tree: trees.Tree) -> list[int]:
+    path = [int(tree.state["count"][0]) - 1]
+    while parent := int(tree.nodes["parent"][path[-1]]):
+        path.append(parent)
+    return path[::-1]
+
+
+def _enlarged(run: Run, tree: trees.Tree, capacity: int) -> trees.Tree:
+    """A copy with more room, made piece by piece so that it can be given up when the time is over."""
+    count, words = tree.memory.sets.shape
+    larger = tree._replace(nodes=trees.new_nodes(capacity), memory=new_memory(capacity, words))
+    for first in range(0, count, _ROWS_AT_ONCE):
+        if run.should_stop():
+            return tree
+        rows = slice(first, min(count, first + _ROWS_AT_ONCE))
+        larger.nodes[rows].view(np.uint8)[:] = tree.nodes[rows].view(np.uint8)
+        larger.memory.sets[rows] = tree.memory.sets[rows]
+        index_rows(larger.memory, rows.start, rows.stop)
+    return larger
+
+
+@cache
+def prepare(options: PaperOptions | NoOptions) -> None:
+    """Compile or load the kernels, on a line that no root bound closes."""
+    chain = Line([Task(i, mean) for i, mean in enumerate([2, 9, 2])], [(0, 1), (1, 2)], cycle_time=10)
+    with announcing_compilation():
+        solve(Run(chain, Limits(None)), PaperOptions())
+        index_rows(new_memory(1, 1), 0, 0)

@@ -1,0 +1,98 @@
+"""Column generation for the set-covering LP.
+
+Any weights at all are valid under the cap that pricing proves for them, so every round may give a bound.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from chanceline.bbr.kernels.jit import Array
+from chanceline.bbr.kernels.tasks import View
+from chanceline.bbr.weights.closed_form import LARGEST_CAP, Weights
+from chanceline.bbr.weights.master import Master
+from chanceline.bbr.weights.pricing import SCALE, Pricer
+
+_FIRST_EFFORT, _MOST_EFFORT = 10_000, 500_000
+_MOST_REPEATS = 50
+_STEPS_PER_CALL = 20_000
+_STEPS_PER_PIVOT_AND_ROW = 12
+_NOISE = 200  # of SCALE: a load this little above a full station may be one that the LP already has
+
+
+class Columns:
+    """Maximises the weight of a demand: the whole line, or what a node leaves.
+
+    Plain duals jump about. They are kept in a box around good weights, which moves and widens when it holds them
+    back, and pricing starts halfway between them and the best valid weights.
+    """
+
+    def __init__(self, view: View, pricer: Pricer) -> None:
+        self.view, self.pricer = view, pricer
+        self.master = Master(view.size)
+        self.rounds = 0
+
+    def start(self, best: Weights, demand: Array, reach: Array) -> None:
+        """`demand` and `reach`, the half-width of the box, go by position in the line."""
+        self.best = best
+        self.demand, self._reach = demand[self.view.order], reach[self.view.order]
+        self.value = np.inf  # of the LP over the loads so far
+        self.settled = False  # whether the box is out of the way, so that no weights can do better than `value`
+        self._effort = _FIRST_EFFORT
+        self._values_seen: set[float] = set()
+        self._repeats = 0  # rounds since the master last had a new value or the weights improved
+        self.master.set_demand(self.demand)
+        self._centre_box()
+
+    @property
+    def reached(self) -> float:
+        """The stations that the best valid weights prove for the demand."""
+        return float(self._fractions() @ self.demand)
+
+    @property
+    def exhausted(self) -> bool:
+        return self._effort > _MOST_EFFORT or self._repeats > _MOST_REPEATS
+
+    def round(self) -> Iterator[int]:
+        """Solve the master if it has changed, and price once. Yields the steps done."""
+        master, pricer = self.master, self.pricer
+        if master.changed:
+            for pivots in master.solve():
+                yield _STEPS_PER_CALL + pivots * self.view.size * _STEPS_PER_PIVOT_AND_ROW
+            self._pull = 0.5
+        self.rounds += 1
+        self.value, self.settled = float(master.duals @ self.demand), not master.pressed.any()
+        steps, before, pull = pricer.steps, self.best, self._pull
+        self._price(pull * self._fractions() + (1 - pull) * master.duals)
+        self._pull = max(0.0, pull - 0.25)
+        self._repeats = self._repeats + 1 if self.best is before and round(self.value, 9) in self._values_seen else 0
+        self._values_seen.add(round(self.value, 9))
+        stuck = not (master.changed or pull or self.best is not before)
+        if pricer.cut_short and len(pricer.loads) < 3:
+            self._effort = self._effort * 3 // 2
+        elif stuck and self.settled:
+            self._effort *= 4
+        gained = self.value - self._middle @ self.demand
+        if not self.settled and (stuck or self.value - self.reached < max(0.01, 0.3 * gained)):
+            self._reach[master.pressed] = np.minimum(1, 3 * self._reach[master.pressed] + 1e-4)
+            self._centre_box()
+        yield _STEPS_PER_CALL + pricer.steps - steps
+
+    def _price(self, fractions: Array) -> None:
+        pricer, weights = self.pricer, (fractions * SCALE).astype(np.int64)
+        # The cap need only be as sharp as the gap that is left.
+        tolerance = int(SCALE * max(0.0005, 0.15 * (self.value - self.reached)) / max(1.0, self.value))
+        pricer.set_weights(weights)
+        cap = pricer.cap(SCALE + _NOISE, tolerance, self._effort)
+        pricer.harvest(SCALE + _NOISE, self._effort // 10, self._effort * 10)
+        if len(pricer.loads):
+            self.master.add(pricer.loads)
+        if cap <= LARGEST_CAP and weights @ self.demand / cap > self.reached + 1e-9:
+            self.best = Weights("lp", weights[self.view.order.argsort()], cap)
+
+    def _centre_box(self) -> None:
+        self._middle = self._fractions()
+        self.master.set_box(self._middle - self._reach, self._middle + self._reach)
+
+    def _fractions(self) -> Array:
+        return self.best.values[self.view.order] / self.best.cap

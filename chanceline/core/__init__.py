@@ -1,0 +1,1 @@
+"""Private: lines, the problem that solvers see, plans, results and the run ledger."""

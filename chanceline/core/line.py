@@ -1,0 +1,157 @@
+"""An assembly line: tasks, precedence, cycle time and service level."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from chanceline.core.display import render
+from chanceline.core.errors import InputError, did_you_mean, listing
+from chanceline.core.graph import Graph
+from chanceline.core.numbers import Number, decimal_text, exact, normal_cdf, z_of
+from chanceline.core.problem import Problem
+from chanceline.core.task import Task, TaskId, not_negative
+
+
+@dataclass(frozen=True, init=False)
+class Line:
+    """An immutable, validated line.
+
+    `precedence` holds (before, after) pairs of task ids. The service level is given as `alpha` or as its normal
+    quantile `z`, and may be left out when no task varies. Numbers are kept as exact fractions.
+    """
+
+    tasks: tuple[Task, ...]
+    precedence: tuple[tuple[str, str], ...]
+    cycle_time: Fraction
+    z: Fraction
+    name: str
+    if TYPE_CHECKING:  # derived, so no field of the dataclass
+        _problem: Problem
+
+    def __init__(
+        self,
+        tasks: Iterable[Task],
+        precedence: Iterable[tuple[TaskId, TaskId]] = (),
+        *,
+        cycle_time: Number | None = None,
+        alpha: Number | None = None,
+        z: Number | None = None,
+        name: str = "",
+    ) -> None:
+        if hasattr(tasks, "columns"):
+            raise InputError("Line() needs a list of Task. For a DataFrame, call chanceline.read(frame).")
+        vars(self).update(tasks=tuple(tasks), precedence=_arcs(precedence), name=name)
+        self._check_tasks()
+        self._check_precedence()
+        vars(self).update(
+            cycle_time=_cycle_time(cycle_time), z=_quantile(alpha, z, any(t.variance for t in self.tasks))
+        )
+        vars(self)["_problem"] = Problem(self.tasks, self.precedence, self.cycle_time, self.z)
+
+    @property
+    def alpha(self) -> float:
+        """The least chance with which each station must finish within the cycle time."""
+        return round(normal_cdf(float(self.z)), 11)
+
+    def fits(self, task_ids: Iterable[TaskId]) -> bool:
+        """Whether these tasks fit one station, by the exact rule. Precedence is not considered."""
+        if isinstance(task_ids, str):  # "12" would pass for the tasks 1 and 2
+            raise InputError(f"fits() needs a list of task ids, like [{task_ids!r}].")
+        return self._problem.fit_rule.fits(set(map(self._problem.position, task_ids)))
+
+    def replace(
+        self, *, cycle_time: Number | None = None, alpha: Number | None = None, z: Number | None = None
+    ) -> Line:
+        """The same tasks under another cycle time or service level."""
+        return Line(
+            self.tasks,
+            self.precedence,
+            cycle_time=self.cycle_time if cycle_time is None else cycle_time,
+            alpha=alpha,
+            z=self.z if alpha is None and z is None else z,
+            name=self.name,
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<Line{f' {self.name!r}' if self.name else ''}: {len(self.tasks)} tasks, {len(self.precedence)} arcs, "
+            f"cycle time {decimal_text(self.cycle_time)}, alpha {self.alpha:.4g}>"
+        )
+
+    def _repr_html_(self) -> str:
+        return render("notebook:line_html", self)
+
+    def _check_tasks(self) -> None:
+        if not self.tasks:
+            raise InputError("The line has no tasks. Give at least one.")
+        for task in self.tasks:
+            if not isinstance(task, Task):
+                raise InputError(f"{task!r} is not a Task. Write it like Task('A', 12, sd=1.5).")
+        if repeated := [task for task, count in Counter(task.id for task in self.tasks).items() if count > 1]:
+            raise InputError(f"These task ids appear more than once: {listing(repeated)}. Give each task its own id.")
+
+    def _check_precedence(self) -> None:
+        positions = {task.id: position for position, task in enumerate(self.tasks)}
+        for before, after in self.precedence:
+            for task in (before, after):
+                if task not in positions:
+                    raise InputError(
+                        f"The arc {before} -> {after} names {task}, which is not a task."
+                        + (did_you_mean(task, positions) or " Add the task or remove the arc.")
+                    )
+            if before == after:
+                raise InputError(f"Task {before} precedes itself. Remove that arc.")
+        graph = Graph(len(positions), ((positions[a], positions[b]) for a, b in self.precedence))
+        if cycle := [self.tasks[task].id for task in graph.cycle()]:
+            path = listing([*cycle, cycle[0]], 50, " -> ")
+            raise InputError(f"The precedence relations form a cycle: {path}. Remove one of these arcs.")
+
+
+def problem_of(line: Line) -> Problem:
+    return line._problem
+
+
+def require_line(line: object, function: str) -> None:
+    """For the public functions, whose caller may give a path, or swap two arguments."""
+    if not isinstance(line, Line):
+        raise InputError(
+            f"{function}() needs a Line as its `line`, not {type(line).__name__}. Get one from chanceline.read(path)."
+        )
+
+
+def _arcs(precedence: Iterable[tuple[TaskId, TaskId]]) -> tuple[tuple[str, str], ...]:
+    arcs = {}
+    for arc in precedence:
+        ends = () if isinstance(arc, str) or not isinstance(arc, Iterable) else tuple(arc)
+        if len(ends) != 2:
+            raise InputError(f"The precedence entry {arc!r} is not a pair. Write it as (before, after).")
+        arcs[str(ends[0]), str(ends[1])] = True
+    return tuple(arcs)
+
+
+def _cycle_time(value: Number | None) -> Fraction:
+    if value is None:
+        raise InputError(
+            "The line has no cycle time. Give --cycle-time (cycle_time= in Python), or --demand and --available-time."
+        )
+    cycle_time = exact(value, "The cycle time (--cycle-time)")
+    if cycle_time <= 0:
+        raise InputError(f"The cycle time (--cycle-time) is {value}, but must be above 0.")
+    return cycle_time
+
+
+def _quantile(alpha: Number | None, z: Number | None, varies: bool) -> Fraction:
+    if alpha is not None and z is not None:
+        raise InputError("Both --alpha and --z were given. They set the same thing, so give one of them.")
+    if alpha is not None:
+        return z_of(alpha)
+    if z is None and varies:
+        raise InputError(
+            "Task times vary, but there is no service level. Give --alpha, such as 0.95, or --z "
+            "(alpha= or z= in Python)."
+        )
+    return not_negative(0 if z is None else z, "z (--z)")

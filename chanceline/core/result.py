@@ -1,0 +1,107 @@
+"""What solving a line gives."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+from chanceline.core.display import render
+from chanceline.core.line import Line, problem_of
+from chanceline.core.numbers import decimal_text
+from chanceline.core.plan import Plan
+
+FORMAT = 1  # of a result stored as JSON
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+StopReason = Literal["finished", "time", "memory", "interrupt", "size", "evaluations"]
+
+
+class Progress(NamedTuple):
+    """The best plan's station count and the proven bound, some seconds into a run."""
+
+    seconds: float
+    stations: int | None
+    lower_bound: int
+
+
+@dataclass(frozen=True)
+class Result:
+    """A checked plan, if one was found, and a bound that is valid for the chance-constrained problem.
+
+    `lower_bound` and `gap` always count stations, at the cycle time of `line`. The last three fields are set by
+    `shortest_cycle_time`, whose result is "optimal" only if both its cycle time and its station count are proven.
+    """
+
+    line: Line
+    method: str
+    status: Status
+    plan: Plan | None
+    lower_bound: int | None
+    seconds: float
+    stopped_by: StopReason = "finished"
+    message: str = ""
+    stats: dict[str, Any] = field(default_factory=dict)
+    history: tuple[Progress, ...] = ()
+    max_stations: int | None = None
+    cycle_time_lower_bound: Fraction | None = None  # no plan of at most `max_stations` has a shorter cycle time
+    cycle_time_proven: bool = False  # the cycle time is the shortest for `max_stations`, rounded up
+
+    @property
+    def cycle_time(self) -> float:
+        return float(self.line.cycle_time)
+
+    @property
+    def stations(self) -> int | None:
+        return None if self.plan is None else len(self.plan)
+
+    @property
+    def gap(self) -> float | None:
+        """(stations - lower_bound) / lower_bound, so 0.04 is 4%."""
+        if self.stations is None or self.lower_bound is None:
+            return None
+        return (self.stations - self.lower_bound) / self.lower_bound
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `chanceline solve --json` prints, without the plan's figures."""
+        return {
+            "format": FORMAT,
+            "method": self.method,
+            "status": self.status,
+            "stations": self.stations,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "plan": None if self.plan is None else [list(load) for load in self.plan],
+            "seconds": round(self.seconds, 6),
+            "stopped_by": self.stopped_by,
+            "message": self.message,
+            "cycle_time": self.cycle_time,
+            **self._cycle_time_claims(),
+            "alpha": self.line.alpha,
+            "line": {
+                "name": self.line.name,
+                "tasks": len(self.line.tasks),
+                "cycle_time": decimal_text(self.line.cycle_time),
+                "z": decimal_text(self.line.z),
+                "digest": problem_of(self.line).digest,
+            },
+            "stats": self.stats,
+            "history": [[round(seconds, 6), stations, bound] for seconds, stations, bound in self.history],
+        }
+
+    def _cycle_time_claims(self) -> dict[str, Any]:
+        if self.cycle_time_lower_bound is None:
+            return {}
+        return {
+            "max_stations": self.max_stations,
+            "cycle_time_lower_bound": float(self.cycle_time_lower_bound),
+            "cycle_time_proven": self.cycle_time_proven,
+        }
+
+    def __repr__(self) -> str:
+        cycle = "" if self.max_stations is None else f"cycle time {decimal_text(self.line.cycle_time)}, "
+        return (
+            f"<Result of {self.method}: {self.status}, {cycle}stations {self.stations}, "
+            f"lower bound {self.lower_bound}, {self.seconds:.3g} s>"
+        )
+
+    def _repr_html_(self) -> str:
+        return render("notebook:result_html", self)

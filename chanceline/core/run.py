@@ -1,0 +1,134 @@
+"""The ledger of one run. Every method reports its plans and bounds here, so none can skip the exact check."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from chanceline.core.errors import ContradictionError, InputError, require_count
+from chanceline.core.interrupts import on_first_interrupt
+from chanceline.core.line import Line, problem_of
+from chanceline.core.plan import check_plan
+from chanceline.core.result import Progress, Result, Status, StopReason
+
+DEFAULT_TIME_LIMIT = 60.0
+DEFAULT_MEMORY_LIMIT = 2048.0
+
+
+@dataclass(frozen=True)
+class Limits:
+    seconds: float | None = DEFAULT_TIME_LIMIT
+    threads: int = 1
+    megabytes: float = DEFAULT_MEMORY_LIMIT
+
+    def __post_init__(self) -> None:
+        if self.seconds is not None and not (isinstance(self.seconds, Real) and self.seconds >= 0):
+            raise InputError(f"The time limit (--time-limit) is {self.seconds!r}. Give seconds, 0 or more.")
+        require_count(self.threads, "thread count (--threads)")
+        if not (isinstance(self.megabytes, Real) and self.megabytes > 0):
+            raise InputError(f"The memory limit (--memory-limit) is {self.megabytes!r}. Give megabytes, above 0.")
+
+
+class Run:
+    """The clock, the best checked plan and the best bound. Tasks are positions in `line.tasks`. Thread-safe."""
+
+    def __init__(self, line: Line, limits: Limits, progress: Callable[[Progress], object] | None = None) -> None:
+        self.line, self.problem = line, problem_of(line)
+        self.limits = limits
+        self.plan: list[list[int]] | None = None
+        self.lower_bound = 1
+        self.stats: dict[str, Any] = {}
+        self.message = ""
+        self._stopped_by: StopReason | None = None
+        self._history: list[Progress] = []
+        self._progress = progress
+        self._lock = threading.RLock()
+        self._start = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self.limits.seconds is None else max(0.0, self.limits.seconds - self.seconds)
+
+    @property
+    def stations(self) -> int | None:
+        return None if self.plan is None else len(self.plan)
+
+    @property
+    def proven(self) -> bool:
+        return self.stations == self.lower_bound
+
+    def offer(self, loads: Iterable[Iterable[int]]) -> bool:
+        """Keep a plan if it is the best so far. One that fails the exact check is a fault of the method."""
+        plan = [load for load in map(list, loads) if load]
+        with self._lock:
+            if self.plan is not None and len(plan) >= len(self.plan):
+                return False
+            if faults := check_plan(self.line, [[self.line.tasks[task].id for task in load] for load in plan]):
+                raise ContradictionError(f"The method produced an invalid plan. {faults[0]} Please report this.")
+            self.plan = plan
+            self._record()
+        return True
+
+    def prove(self, lower_bound: int) -> None:
+        """Keep a bound if it is the best so far. It must be valid for the chance-constrained problem."""
+        with self._lock:
+            if lower_bound > self.lower_bound:
+                self.lower_bound = int(lower_bound)
+                self._record()
+
+    def stop(self, reason: StopReason, message: str = "") -> None:
+        """Note why the run ends early. The first reason stands, unless the user interrupts."""
+        if self._stopped_by is None or reason == "interrupt":
+            self._stopped_by = reason
+            self.message = message or self.message
+
+    def should_stop(self) -> bool:
+        """Whether the optimum is proven, the time is up, or `stop` was called. Methods poll this."""
+        if self.seconds_left <= 0:
+            self.stop("time")
+        return self.proven or self._stopped_by is not None
+
+    def interruptible(self) -> AbstractContextManager[None]:
+        """Turn the first Ctrl-C into `stop("interrupt")`. A second one does what it did before."""
+        return on_first_interrupt(lambda: self.stop("interrupt"))
+
+    def result(self, method: str) -> Result:
+        """The outcome, with each station's tasks in a workable order."""
+        status: Status = "optimal" if self.proven else "unknown" if self.plan is None else "feasible"
+        plan = None
+        if self.plan is not None:
+            rank = {task: place for place, task in enumerate(self.problem.graph.order)}
+            plan = tuple(tuple(self.line.tasks[i].id for i in sorted(load, key=rank.__getitem__)) for load in self.plan)
+        stopped_by = self._stopped_by or "finished"
+        if self.proven and stopped_by != "interrupt":
+            stopped_by = "finished"
+        return Result(
+            self.line,
+            method,
+            status,
+            plan,
+            self.lower_bound,
+            self.seconds,
+            stopped_by,
+            self.message,
+            self.stats,
+            tuple(self._history),
+        )
+
+    def _record(self) -> None:
+        if self.stations is not None and self.lower_bound > self.stations:
+            raise ContradictionError(
+                f"The method proved that {self.lower_bound} stations are needed, but a checked plan has "
+                f"{self.stations}. Please report this."
+            )
+        self._history.append(Progress(self.seconds, self.stations, self.lower_bound))
+        if self._progress is not None:
+            self._progress(self._history[-1])

@@ -1,0 +1,50 @@
+"""One task of a line."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from chanceline.core.errors import InputError
+from chanceline.core.numbers import Number, decimal_text, exact
+
+TaskId = str | int
+
+
+def not_negative(value: Number, what: str) -> Fraction:
+    number = exact(value, what)
+    if number.numerator < 0:
+        raise InputError(f"{what} is {value}, but cannot be negative. Give 0 or more.")
+    return number
+
+
+@dataclass(frozen=True, init=False)
+class Task:
+    """One task. Give its variation as `sd` or as `variance`; with neither, its time is fixed."""
+
+    id: str
+    mean: Fraction
+    variance: Fraction
+    name: str
+
+    def __init__(
+        self, id: TaskId, mean: Number, *, sd: Number | None = None, variance: Number | None = None, name: str = ""
+    ) -> None:
+        if id is None or not str(id).strip():
+            raise InputError("A task has an empty id. Give every task some text or a number as its id.")
+        if sd is not None and variance is not None:
+            raise InputError(f"Task {id} has both sd and variance. Give one of them.")
+        if sd is not None:
+            variance = not_negative(sd, f"The sd of task {id}") ** 2
+        vars(self).update(
+            id=str(id),
+            mean=not_negative(mean, f"The mean of task {id}"),
+            variance=not_negative(0 if variance is None else variance, f"The variance of task {id}"),
+            name=name,
+        )
+
+    @property
+    def sd(self) -> float:
+        return float(self.variance) ** 0.5
+
+    def __repr__(self) -> str:
+        name = f", name={self.name!r}" if self.name else ""
+        return f"Task({self.id!r}, {decimal_text(self.mean)}, variance={decimal_text(self.variance)}{name})"

@@ -1,0 +1,1 @@
+"""Private: charts, workbooks, pages and notebook display."""

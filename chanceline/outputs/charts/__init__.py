@@ -1,0 +1,1 @@
+"""Matplotlib charts. `plots` has the public functions."""

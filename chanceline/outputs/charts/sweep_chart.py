@@ -1,0 +1,108 @@
+"""The chart of a sweep. Points are marked and only lightly joined, since nothing is known between them."""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import groupby
+
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from matplotlib.typing import ColorType
+
+from chanceline.core.numbers import decimal_text
+from chanceline.core.result import Result
+from chanceline.outputs.charts.pictures import Chart
+
+_MOST_TICKS = 12
+_MOST_LABELS = 30
+_KEY_COLOUR = "0.35"
+
+
+def chart(results: Sequence[Result]) -> Figure:
+    """`results` are sorted by alpha, then by cycle time."""
+    figure = Chart(figsize=(8, 4.5), layout="constrained")
+    axes = figure.subplots()
+    line = results[0].line
+    if len({result.line.cycle_time for result in results}) == 1:
+        _against_alpha(axes, results)
+        subject = f"at cycle time {decimal_text(line.cycle_time)}"
+    else:
+        _against_cycle_time(axes, results)
+        subject = "by cycle time"
+    title = f"{line.name}: stations {subject}" if line.name else f"Stations {subject}"
+    axes.set_title(title, parse_math=False, pad=18)
+    axes.set_ylabel("Stations")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    counts = [count for result in results for count in (result.stations, result.lower_bound) if count] or [1]
+    margin = 0.6 + (max(counts) - min(counts)) / 15
+    axes.set_ylim(max(0, min(counts) - margin), max(counts) + margin)
+    axes.grid(axis="y", color="0.9")
+    axes.spines[["top", "right"]].set_visible(False)
+    if handles := axes.get_legend_handles_labels()[0] + _key(results):
+        figure.legend(handles=handles, loc="outside right upper", frameon=False, ncols=1 + len(handles) // 18)
+    return figure
+
+
+def _against_alpha(axes: Axes, results: Sequence[Result]) -> None:
+    """Spaced by z, which is what the safety margin grows with, so that 0.99 and 0.999 stand apart."""
+    _curve(axes, results, lambda result: float(result.line.z), "C0", label_points=True)
+    span = results[-1].line.z - results[0].line.z
+    ticks = [results[0].line]
+    for result in results[1:]:
+        if result.line.z - ticks[-1].z >= span / _MOST_TICKS:
+            ticks.append(result.line)
+    axes.set_xticks([float(line.z) for line in ticks], [f"{line.alpha:.6g}" for line in ticks])
+    axes.set_xlabel("alpha, the least chance that each station finishes in time")
+
+
+def _against_cycle_time(axes: Axes, results: Sequence[Result]) -> None:
+    curves = [list(curve) for _, curve in groupby(results, key=lambda result: result.line.z)]
+    alone = len(curves) == 1
+    for number, curve in enumerate(curves):
+        rank = number / max(1, len(curves) - 1)
+        colour = "C0" if alone else colormaps["viridis"](0.85 * (1 - rank))
+        size = 6 if alone else 11 - 7 * rank  # each smaller than the last, so that points that coincide all show
+        _curve(axes, curve, lambda result: result.cycle_time, colour, size=size, label_points=alone)
+        axes.plot([], [], "o", color=colour, markersize=size, label=f"alpha {curve[0].line.alpha:.6g}")
+    axes.set_xlabel("Cycle time")
+
+
+def _curve(
+    axes: Axes,
+    results: Sequence[Result],
+    place: Callable[[Result], float],
+    colour: ColorType,
+    *,
+    size: float = 6,
+    label_points: bool,
+) -> None:
+    axes.plot(list(map(place, results)), [result.stations or math.nan for result in results], ":", color=colour)
+    for result in results:
+        x = place(result)
+        if result.stations is None:
+            marker = "x" if result.status == "infeasible" else "$?$"
+            above = axes.get_xaxis_transform()  # off the scale, so that the mark is not read as a count
+            axes.plot(x, 1.025, marker=marker, color=colour, markersize=size, transform=above, clip_on=False)
+            continue
+        proven = result.status == "optimal"
+        if not proven:
+            axes.plot([x, x], [result.lower_bound or 1, result.stations], "_-", color=colour, linewidth=1)
+        axes.plot(x, result.stations, "o", color=colour, markersize=size, markerfacecolor=colour if proven else "white")
+        if label_points and len(results) <= _MOST_LABELS:
+            axes.annotate(str(result.stations), (x, result.stations), (0, 6), textcoords="offset points", ha="center")
+
+
+def _key(results: Sequence[Result]) -> list[Line2D]:
+    """Explains the marks other than a proven optimum, where there are any."""
+    marks = {
+        "feasible": ("o", "not proven; the bar\nends at the bound"),
+        "infeasible": ("x", "no plan exists"),
+        "unknown": ("$?$", "no plan found"),
+    }
+    return [
+        Line2D([], [], linestyle="", marker=marker, color=_KEY_COLOUR, markerfacecolor="white", label=label)
+        for status, (marker, label) in marks.items()
+        if any(result.status == status for result in results)
+    ]

@@ -1,0 +1,62 @@
+"""The figures that stand beside a plan."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from chanceline.core.errors import InputError
+from chanceline.core.line import Line, problem_of, require_line
+from chanceline.core.plan import Plan, Station, as_plan, check_plan, station
+from chanceline.core.result import Result
+from chanceline.core.task import Task, TaskId
+
+
+@dataclass(frozen=True)
+class PlanFigures:
+    """Shares and chances lie between 0 and 1. Task times are taken to be normal and independent."""
+
+    efficiency: float  # the mean work content over stations times cycle time
+    balance_delay: float  # 1 - efficiency
+    smoothness: float  # the root of the summed squares of each mean load's distance from the largest; 0 is even
+    weakest_station: int  # the one least likely to finish in time, counting from 1
+    weakest_chance: float  # that it finishes in time; this is what alpha limits
+    all_stations_chance: float  # that every station finishes in the same cycle; alpha does not limit this
+
+
+def plan_figures(line: Line, plan: Iterable[Iterable[TaskId]]) -> PlanFigures:
+    """The figures of a plan that holds each task once. It may overload stations or break precedence."""
+    require_line(line, "plan_figures")
+    stations = [station(line, load) for load in whole_plan(line, plan)]
+    efficiency = float(sum(task.mean for task in line.tasks) / (len(stations) * line.cycle_time))
+    largest = max(each.mean for each in stations)
+    weakest = min(stations, key=lambda each: _safety(line, each))
+    return PlanFigures(
+        efficiency,
+        1 - efficiency,
+        math.hypot(*(largest - each.mean for each in stations)),
+        stations.index(weakest) + 1,
+        weakest.chance,
+        math.prod(each.chance for each in stations),
+    )
+
+
+def _safety(line: Line, load: Station) -> tuple[float, float]:
+    """Slack in deviations, which tells stations apart even where their chances round to 1, and then plain slack."""
+    slack = float(line.cycle_time) - load.mean
+    return slack / load.sd if load.sd else math.inf if load.chance else -math.inf, slack
+
+
+def whole_plan(line: Line, plan: Iterable[Iterable[TaskId]]) -> Plan:
+    """The plan, if it holds each task of the line once."""
+    loads = as_plan(plan)
+    if sorted(task for load in loads for task in load) != sorted(problem_of(line).positions):
+        bare = Line([Task(task.id, 0) for task in line.tasks], cycle_time=1)  # has no other faults to name
+        raise InputError(f"The plan must hold each task of the line once. {' '.join(check_plan(bare, loads)[:5])}")
+    return loads
+
+
+def result_dict(result: Result) -> dict[str, Any]:
+    """The object that `solve --json` prints and `--out` writes: the result, and its plan's figures."""
+    figures = None if result.plan is None else asdict(plan_figures(result.line, result.plan))
+    return result.to_dict() | {"figures": figures}
