@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from chanceline.core.plan import check_plan as check_plan
     from chanceline.core.result import Progress as Progress
     from chanceline.core.result import Result as Result
+    from chanceline.core.rules import Rules as Rules
     from chanceline.core.task import Task as Task
     from chanceline.instances.examples import example as example
     from chanceline.instances.examples import example_names as example_names
@@ -55,6 +56,7 @@ _HOMES = {
     "Progress": "core.result",
     "Report": "compare.reports.api",
     "Result": "core.result",
+    "Rules": "core.rules",
     "Simulation": "planning.simulate",
     "Sweep": "planning.sweep",
     "Task": "core.task",

@@ -6,6 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from chanceline.core.errors import InputError, did_you_mean
+from chanceline.core.features import EVERY_FEATURE, Feature, require_handled
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.options import parse_options
 from chanceline.core.plan import as_plan, check_plan, why_infeasible
@@ -25,6 +26,7 @@ class Method:
     solver: str
     options_class: str  # in the `options` module beside the solver's
     summary: str
+    handles: frozenset[Feature] = frozenset()  # it refuses a line with any other
 
     @property
     def options(self) -> type[Any]:
@@ -107,7 +109,19 @@ def load_method(text: str) -> Callable[[Run], None]:
     module = import_module(f"chanceline.{path}")
     if hasattr(module, "prepare"):
         module.prepare(options)
-    return lambda run: getattr(module, function)(run, options)
+
+    def solver(run: Run) -> None:
+        require_method_handles(run.line, text)
+        getattr(module, function)(run, options)
+
+    return solver
+
+
+def require_method_handles(line: Line, text: str) -> None:
+    features = problem_of(line).features
+    able = [name for name, method in METHODS.items() if features <= method.handles]
+    remedy = f"Use one that can: {', '.join(able)}." if able else ""
+    require_handled(features, parse_method(text)[0].handles, f"Method {text}", remedy)
 
 
 def solve(
@@ -126,7 +140,7 @@ def solve(
     `memory_limit` is in megabytes, for BBR's search. The result is never worse than `initial_plan`. `progress` is
     called whenever the plan or the bound improves. Ctrl-C returns the best plan and bound so far.
     """
-    require_line(line, "solve")
+    require_line(line, "solve", EVERY_FEATURE)
     limits = Limits(time_limit, threads, memory_limit)
     return run_method(line, method, lambda: Run(line, limits, progress), initial_plan)
 
@@ -135,7 +149,7 @@ def run_method(
     line: Line, method: str, start_run: Callable[[], Run], initial_plan: Iterable[Iterable[TaskId]] | None = None
 ) -> Result:
     """`start_run` starts the clock. It is called once the method is loaded, and not at all if no plan exists."""
-    parse_method(method)
+    require_method_handles(line, method)
     if reason := why_infeasible(line):
         return Result(line, method, "infeasible", None, None, 0.0, message=reason)
     start = None if initial_plan is None else _checked_start(line, initial_plan)

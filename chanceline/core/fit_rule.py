@@ -33,14 +33,14 @@ class FitRule:
             scale,
         )
 
-    def holds(self, mean: int, spread: int) -> bool:
-        """Whether a load with these sums fits."""
-        slack = self.cycle - mean
+    def holds(self, mean: int, spread: int, cycles: int = 1) -> bool:
+        """Whether a load with these sums fits so many cycles."""
+        slack = cycles * self.cycle - mean
         return slack >= 0 and spread <= self.spread_scale * slack * slack
 
-    def fits(self, tasks: Iterable[int]) -> bool:
+    def fits(self, tasks: Iterable[int], cycles: int = 1) -> bool:
         load = list(tasks)
-        return self.holds(sum(self.means[i] for i in load), sum(self.spreads[i] for i in load))
+        return self.holds(sum(self.means[i] for i in load), sum(self.spreads[i] for i in load), cycles)
 
     def pooled_bound(self, tasks: Iterable[int] | None = None) -> int:
         """`fewest_stations` for these tasks, or for the whole line."""

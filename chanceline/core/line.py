@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from chanceline.core.display import render
 from chanceline.core.errors import InputError, did_you_mean, listing
+from chanceline.core.features import Feature, require_handled
 from chanceline.core.graph import Graph
 from chanceline.core.numbers import Number, decimal_text, exact, normal_cdf, z_of
-from chanceline.core.problem import Problem
+from chanceline.core.problem import Layout, Problem
+from chanceline.core.rules import Rules, named_tasks
 from chanceline.core.task import Task, TaskId, not_negative
 
 
@@ -21,7 +23,8 @@ class Line:
     """An immutable, validated line.
 
     `precedence` holds (before, after) pairs of task ids. The service level is given as `alpha` or as its normal
-    quantile `z`, and may be left out when no task varies. Numbers are kept as exact fractions.
+    quantile `z`, and may be left out when no task varies. Numbers are kept as exact fractions. `rules` are the
+    shop-floor rules, and `layout` is "straight" or "u".
     """
 
     tasks: tuple[Task, ...]
@@ -29,6 +32,8 @@ class Line:
     cycle_time: Fraction
     z: Fraction
     name: str
+    rules: Rules
+    layout: Layout
     if TYPE_CHECKING:  # derived, so no field of the dataclass
         _problem: Problem
 
@@ -41,16 +46,20 @@ class Line:
         alpha: Number | None = None,
         z: Number | None = None,
         name: str = "",
+        rules: Rules | None = None,
+        layout: str = "straight",
     ) -> None:
         if hasattr(tasks, "columns"):
             raise InputError("Line() needs a list of Task. For a DataFrame, call chanceline.read(frame).")
         vars(self).update(tasks=tuple(tasks), precedence=_arcs(precedence), name=name)
         self._check_tasks()
         self._check_precedence()
+        vars(self).update(rules=Rules() if rules is None else rules, layout=_layout(layout))
+        self._check_rules()
         vars(self).update(
             cycle_time=_cycle_time(cycle_time), z=_quantile(alpha, z, any(t.variance for t in self.tasks))
         )
-        vars(self)["_problem"] = Problem(self.tasks, self.precedence, self.cycle_time, self.z)
+        vars(self)["_problem"] = Problem(self.tasks, self.precedence, self.cycle_time, self.z, self.rules, self.layout)
 
     @property
     def alpha(self) -> float:
@@ -58,15 +67,21 @@ class Line:
         return round(normal_cdf(float(self.z)), 11)
 
     def fits(self, task_ids: Iterable[TaskId]) -> bool:
-        """Whether these tasks fit one station, by the exact rule. Precedence is not considered."""
+        """Whether these tasks fit one station, by the exact rule. Only time is considered."""
         if isinstance(task_ids, str):  # "12" would pass for the tasks 1 and 2
             raise InputError(f"fits() needs a list of task ids, like [{task_ids!r}].")
-        return self._problem.fit_rule.fits(set(map(self._problem.position, task_ids)))
+        return self._problem.fits(set(map(self._problem.position, task_ids)))
 
     def replace(
-        self, *, cycle_time: Number | None = None, alpha: Number | None = None, z: Number | None = None
+        self,
+        *,
+        cycle_time: Number | None = None,
+        alpha: Number | None = None,
+        z: Number | None = None,
+        rules: Rules | None = None,
+        layout: str | None = None,
     ) -> Line:
-        """The same tasks under another cycle time or service level."""
+        """The same tasks under another cycle time, service level, set of rules or layout."""
         return Line(
             self.tasks,
             self.precedence,
@@ -74,12 +89,15 @@ class Line:
             alpha=alpha,
             z=self.z if alpha is None and z is None else z,
             name=self.name,
+            rules=self.rules if rules is None else rules,
+            layout=self.layout if layout is None else layout,
         )
 
     def __repr__(self) -> str:
         return (
             f"<Line{f' {self.name!r}' if self.name else ''}: {len(self.tasks)} tasks, {len(self.precedence)} arcs, "
-            f"cycle time {decimal_text(self.cycle_time)}, alpha {self.alpha:.4g}>"
+            f"cycle time {decimal_text(self.cycle_time)}, alpha {self.alpha:.4g}"
+            f"{''.join(f', {feature.value}' for feature in Feature if feature in self._problem.features)}>"
         )
 
     def _repr_html_(self) -> str:
@@ -93,6 +111,15 @@ class Line:
                 raise InputError(f"{task!r} is not a Task. Write it like Task('A', 12, sd=1.5).")
         if repeated := [task for task, count in Counter(task.id for task in self.tasks).items() if count > 1]:
             raise InputError(f"These task ids appear more than once: {listing(repeated)}. Give each task its own id.")
+
+    def _check_rules(self) -> None:
+        if not isinstance(self.rules, Rules):
+            raise InputError(f"rules is {self.rules!r:.80}. Write it like chanceline.Rules(apart=[('A', 'B')]).")
+        ids = {task.id for task in self.tasks}
+        for task, rule in named_tasks(self.rules):
+            if task not in ids:
+                remedy = did_you_mean(task, ids) or " Add the task or remove the rule."
+                raise InputError(f"A rule ({rule}) names {task}, which is not a task.{remedy}")
 
     def _check_precedence(self) -> None:
         positions = {task.id: position for position, task in enumerate(self.tasks)}
@@ -115,12 +142,19 @@ def problem_of(line: Line) -> Problem:
     return line._problem
 
 
-def require_line(line: object, function: str) -> None:
-    """For the public functions, whose caller may give a path, or swap two arguments."""
+def require_line(line: object, function: str, handles: Collection[Feature] = ()) -> None:
+    """For the public functions, whose caller may give a path, swap two arguments, or give rules that they lack."""
     if not isinstance(line, Line):
         raise InputError(
             f"{function}() needs a Line as its `line`, not {type(line).__name__}. Get one from chanceline.read(path)."
         )
+    require_handled(line._problem.features, handles, f"{function}()")
+
+
+def _layout(layout: str) -> str:
+    if (name := str(layout).strip().lower()) not in ("straight", "u"):
+        raise InputError(f"The layout (--layout) is {layout!r}. Give straight or u.")
+    return name
 
 
 def _arcs(precedence: Iterable[tuple[TaskId, TaskId]]) -> tuple[tuple[str, str], ...]:

@@ -1,15 +1,17 @@
 """Plans, and checking them against a line."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
 from os import PathLike
 
 from chanceline.core.errors import InputError, listing
+from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.numbers import decimal_text, normal_cdf, significant
+from chanceline.core.rules import range_text
 from chanceline.core.task import TaskId
 
 Plan = tuple[tuple[str, ...], ...]
@@ -17,21 +19,24 @@ Plan = tuple[tuple[str, ...], ...]
 
 @dataclass(frozen=True)
 class Station:
-    """The figures of one load. They are for display: only the exact rule decides whether it fits."""
+    """The metrics of one load. They are for display: only the exact rule decides whether it fits."""
 
     tasks: tuple[str, ...]
     mean: float
     sd: float
-    needed: float  # the least cycle time at which it fits
-    chance: float  # of finishing within the cycle time
+    needed: float  # its mean and safety margin: the least time in which it fits
+    chance: float  # of finishing within the cycle time, or within as many cycles as it has copies
+    copies: int = 1
 
 
 def station(line: Line, task_ids: Iterable[TaskId]) -> Station:
-    tasks = [line.tasks[problem_of(line).position(task)] for task in task_ids]
+    problem = problem_of(line)
+    load = list(map(problem.position, task_ids))
+    tasks, copies = [line.tasks[task] for task in load], problem.copies(load)
     mean = sum((task.mean for task in tasks), Fraction(0))
-    sd = math.sqrt(sum(task.variance for task in tasks))
-    chance = normal_cdf(float(line.cycle_time - mean) / sd) if sd else float(mean <= line.cycle_time)
-    return Station(tuple(task.id for task in tasks), float(mean), sd, float(mean) + float(line.z) * sd, chance)
+    sd, slack = math.sqrt(sum(task.variance for task in tasks)), copies * line.cycle_time - mean
+    chance = normal_cdf(float(slack) / sd) if sd else float(slack >= 0)
+    return Station(tuple(task.id for task in tasks), float(mean), sd, float(mean) + float(line.z) * sd, chance, copies)
 
 
 def as_plan(plan: Iterable[Iterable[TaskId]]) -> Plan:
@@ -45,47 +50,98 @@ def as_plan(plan: Iterable[Iterable[TaskId]]) -> Plan:
     return tuple(tuple(str(task) for task in load) for load in loads)
 
 
+def in_working_order(line: Line, plan: Plan) -> Plan:
+    """Within each station, tasks follow their predecessors, and on a U those on the way back come last.
+
+    A plan that is in such an order stays as it is.
+    """
+    problem = problem_of(line)
+    loads = problem.loads(plan)
+    given = {task: place for place, task in enumerate(task for load in loads for task in load)}
+    back = problem.return_leg(loads)
+    order = problem.graph.sorted_by([given.get(task, -1) for task in range(len(line.tasks))])
+    rank = {line.tasks[task].id: (task in back, place) for place, task in enumerate(order)}
+    return tuple(tuple(sorted(load, key=rank.__getitem__)) for load in plan)
+
+
 def check_plan(line: Line, plan: Iterable[Iterable[TaskId]]) -> list[str]:
     """Everything that is wrong with a plan, a sentence each. An empty list means that the plan is valid."""
-    require_line(line, "check_plan")
-    faults = []
+    require_line(line, "check_plan", EVERY_FEATURE)
+    problem, faults = problem_of(line), []
     station_of: dict[str, int] = {}
     for number, load in enumerate(as_plan(plan), 1):
         for task in load:
-            if task not in problem_of(line).positions:
+            if task not in problem.positions:
                 faults.append(f"Station {number} holds {task}, which is not a task of this line.")
             elif task in station_of:
                 faults.append(f"Task {task} appears twice, in stations {station_of[task]} and {number}.")
             else:
                 station_of[task] = number
-        known = {task for task in load if task in problem_of(line).positions}
-        if not line.fits(known):
-            figures = station(line, known)
-            faults.append(
-                f"Station {number} is overloaded: it needs a cycle time of {_needed(line, known)}, not "
-                f"{decimal_text(line.cycle_time)}, and finishes in time with chance {figures.chance:.4f}."
-            )
+        known = {problem.positions[task] for task in load if task in problem.positions}
+        if not problem.allows(known):
+            faults.extend(f"Station {number} {fault}." for fault in load_faults(line, sorted(known)))
     if missing := [task.id for task in line.tasks if task.id not in station_of]:
         faults.append(f"These tasks are in no station: {listing(missing)}.")
-    faults.extend(
-        f"Task {before} (station {station_of[before]}) must precede task {after} (station {station_of[after]})."
-        for before, after in line.precedence
-        if before in station_of and after in station_of and station_of[before] > station_of[after]
-    )
-    return faults
+    return [*faults, *_precedence_faults(line, station_of), *_placement_faults(line, station_of)]
+
+
+def load_faults(line: Line, load: list[int]) -> Iterator[str]:
+    """Why `Problem.allows` refuses a load, as the ends of sentences about its station."""
+    problem, ids = problem_of(line), [line.tasks[task].id for task in load]
+    if not problem.fits(load):
+        own = station(line, ids)
+        has = f"a cycle time of {_needed(line, ids)}, not {decimal_text(line.cycle_time)}"
+        if own.copies > 1:
+            has = (
+                f"{_needed(line, ids)}, where its {own.copies} copies have {decimal_text(own.copies * line.cycle_time)}"
+            )
+        yield f"is overloaded: it needs {has}, and finishes in time with chance {own.chance:.4f}"
+    yield from (f"holds {a} and {b}, which must be kept apart" for a, b in line.rules.apart if a in ids and b in ids)
+    if len(kinds := problem.kinds(load)) > problem.machines_per_station:
+        yield f"needs {len(kinds)} kinds of machine ({listing(kinds)}), but may have {problem.machines_per_station}"
+    for name, (bound, values) in line.rules.limits:
+        if (total := sum((value for task, value in values if task in ids), Fraction(0))) > bound:
+            yield f"has a total {name} of {decimal_text(total)}, above the limit of {decimal_text(bound)}"
+
+
+def _precedence_faults(line: Line, station_of: dict[str, int]) -> Iterator[str]:
+    problem = problem_of(line)
+    loads: list[list[int]] = [[] for _ in range(max(station_of.values(), default=0))]
+    for task, number in station_of.items():
+        loads[number - 1].append(problem.positions[task])
+    back = problem.return_leg(loads)
+    for before, after in line.precedence:
+        if before in station_of and after in station_of:
+            first, second = station_of[before], station_of[after]
+            returning = problem.positions[before] in back
+            if first < second if returning else first > second and not problem.u_shaped:
+                leg = ", on the way back" * returning
+                yield f"Task {before} (station {first}{leg}) must precede task {after} (station {second})."
+
+
+def _placement_faults(line: Line, station_of: dict[str, int]) -> Iterator[str]:
+    for a, b in line.rules.together:
+        if a in station_of and b in station_of and station_of[a] != station_of[b]:
+            yield f"Tasks {a} (station {station_of[a]}) and {b} (station {station_of[b]}) must be kept together."
+    for task, (first, last) in line.rules.fixed_stations:
+        if not first <= station_of.get(task, first) <= last:
+            yield f"Task {task} is at station {station_of[task]}, but is fixed to station {range_text((first, last))}."
 
 
 def why_infeasible(line: Line) -> str:
-    """Names the tasks that cannot fit a station alone, with the remedy. Empty when a plan exists."""
-    reasons = []
+    """Names the tasks that cannot be a station alone, with the remedy. Without rules, a plan exists if it is empty."""
+    problem, reasons, remedy = problem_of(line), [], ""
     for position, task in enumerate(line.tasks):
-        if not problem_of(line).fit_rule.fits([position]):
+        if not problem.fits([position]):
             reason = f"task {task.id} alone needs a cycle time of {_needed(line, [task.id])}"
             if task.mean <= line.cycle_time:
                 chance = min(station(line, [task.id]).chance, 0.999)
                 reason += f", or alpha of at most {decimal_text(significant(chance, 3, ROUND_FLOOR))}"
             reasons.append(reason)
-    return f"No plan exists: {listing(reasons, separator='; ')}." if reasons else ""
+            remedy = " With --parallel, such a task gets copies of its station."
+        elif problem.resources:
+            reasons.extend(f"task {task.id} alone {fault}" for fault in load_faults(line, [position]))
+    return f"No plan exists: {listing(reasons, separator='; ')}.{remedy}" if reasons else ""
 
 
 def _needed(line: Line, task_ids: Iterable[str]) -> str:

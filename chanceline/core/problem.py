@@ -2,27 +2,57 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 from chanceline.core.errors import InputError, did_you_mean
+from chanceline.core.features import Feature
 from chanceline.core.fit_rule import FitRule
 from chanceline.core.graph import Graph
 from chanceline.core.numbers import decimal_text
+from chanceline.core.rules import Rules, features_of, rules_dict
 from chanceline.core.task import Task, TaskId
+
+Layout = Literal["straight", "u"]
+
+
+class Resource(NamedTuple):
+    """A limit in integers of any size."""
+
+    name: str
+    bound: int
+    values: tuple[int, ...]
+
+    def holds(self, load: Iterable[int]) -> bool:
+        return sum(self.values[task] for task in load) <= self.bound
 
 
 class Problem:
-    """A task is its position in `tasks`. Get a line's problem from `problem_of`."""
+    """A task is its position in `tasks`, and stations are indexed from 0. Get a line's problem from `problem_of`."""
 
     def __init__(
-        self, tasks: Sequence[Task], precedence: Sequence[tuple[str, str]], cycle_time: Fraction, z: Fraction
+        self,
+        tasks: Sequence[Task],
+        precedence: Sequence[tuple[str, str]],
+        cycle_time: Fraction,
+        z: Fraction,
+        rules: Rules,
+        layout: Layout,
     ) -> None:
-        self.tasks, self.precedence, self.cycle_time, self.z = tasks, precedence, cycle_time, z
-        self.positions = {task.id: position for position, task in enumerate(tasks)}
-        self.graph = Graph(len(tasks), ((self.positions[a], self.positions[b]) for a, b in precedence))
+        self.tasks, self.precedence, self.cycle_time, self.z, self.rules = tasks, precedence, cycle_time, z, rules
+        self.positions = at = {task.id: position for position, task in enumerate(tasks)}
+        self.graph = Graph(len(tasks), ((at[a], at[b]) for a, b in precedence))
         self.varies = any(task.variance for task in tasks)
+        self.u_shaped = layout == "u"
+        self.features = features_of(rules) | ({Feature.U_LAYOUT} if self.u_shaped else set())
+        self.together = [(at[a], at[b]) for a, b in rules.together]
+        self.apart = [(at[a], at[b]) for a, b in rules.apart]
+        self.fixed = {at[task]: range(first - 1, last) for task, (first, last) in rules.fixed_stations}
+        self.machines = {at[task]: kind for task, kind in rules.machines}
+        self.machines_per_station = rules.machines_per_station
 
     def position(self, task_id: TaskId) -> int:
         if str(task_id) not in self.positions:
@@ -37,8 +67,101 @@ class Problem:
         return FitRule.of(self.cycle_time, self.z, [t.mean for t in self.tasks], [t.variance for t in self.tasks])
 
     @cached_property
+    def copies_needed(self) -> list[int]:
+        """For each task, the fewest cycles that it fits alone. Without parallel stations, 1."""
+        tasks = range(len(self.tasks))
+        return [max(1, self.fit_rule.pooled_bound([task])) if self.rules.parallel else 1 for task in tasks]
+
+    @cached_property
+    def incompatible(self) -> list[int]:
+        """For each task, the bit set of those that it is kept apart from."""
+        sets = [0] * len(self.tasks)
+        for a, b in self.apart:
+            sets[a] |= 1 << b
+            sets[b] |= 1 << a
+        return sets
+
+    @cached_property
+    def resources(self) -> list[Resource]:
+        resources = []
+        for name, (bound, pairs) in self.rules.limits:
+            given = dict(pairs)
+            scale = math.lcm(bound.denominator, *(value.denominator for value in given.values()))
+            values = tuple(int(given.get(task.id, 0) * scale) for task in self.tasks)
+            resources.append(Resource(name, int(bound * scale), values))
+        return resources
+
+    @cached_property
+    def most_stations(self) -> int:
+        """If any plan exists, one has at most this count. A greater lower bound proves that there is none."""
+        return sum(self.copies_needed) + max((stations.start for stations in self.fixed.values()), default=0)
+
+    def copies(self, load: Iterable[int]) -> int:
+        """What a station with this load counts. An empty one counts 1."""
+        return max((self.copies_needed[task] for task in load), default=1) if self.rules.parallel else 1
+
+    def count(self, plan: Iterable[Iterable[int]]) -> int:
+        """A plan's stations, every copy included."""
+        return sum(map(self.copies, plan))
+
+    def kinds(self, load: Iterable[int]) -> list[str]:
+        """The machines that a load needs."""
+        return sorted({self.machines[task] for task in load if task in self.machines})
+
+    def fits(self, load: Collection[int]) -> bool:
+        """Whether a load finishes in time, on as many copies as it gets."""
+        return self.fit_rule.fits(load, self.copies(load))
+
+    def allows(self, load: Collection[int]) -> bool:
+        """Whether a load may be a station: it fits, and keeps the rules on tasks apart, machines and limits.
+
+        Precedence, fixed stations and tasks kept together concern the whole plan, and are for `check_plan`.
+        """
+        tasks = sum(1 << task for task in load) if self.apart else 0
+        return (
+            self.fits(load)
+            and not (tasks and any(self.incompatible[task] & tasks for task in load))
+            and (not self.machines or len(self.kinds(load)) <= self.machines_per_station)
+            and all(resource.holds(load) for resource in self.resources)
+        )
+
+    def trimmed(self, plan: Iterable[Iterable[int]]) -> list[list[int]]:
+        """Without the empty stations that no fixed station calls for."""
+        loads = [list(load) for load in plan]
+        if not self.fixed:
+            return [load for load in loads if load]
+        kept: list[list[int]] = []
+        for place, load in enumerate(loads):
+            if load or any(
+                self.fixed[task].start >= len(kept) + offset
+                for offset, later in enumerate(loads[place:])
+                for task in later
+                if task in self.fixed
+            ):
+                kept.append(load)
+        return kept
+
+    def return_leg(self, plan: Iterable[Iterable[int]]) -> set[int]:
+        """The tasks of a U that must be done on the way back: those that follow a task of a later station."""
+        if not self.u_shaped:
+            return set()
+        station = {task: place for place, load in enumerate(plan) for task in load}
+        back: set[int] = set()
+        for task in filter(station.__contains__, self.graph.order):
+            if any(other in back or station.get(other, -1) > station[task] for other in self.graph.predecessors[task]):
+                back.add(task)
+        return back
+
+    @cached_property
     def digest(self) -> str:
         """Identifies the problem, whatever the order of its rows. Stored files hold it, so it must never change."""
         tasks = sorted((t.id, decimal_text(t.mean), decimal_text(t.variance)) for t in self.tasks)
-        content = [decimal_text(self.cycle_time), decimal_text(self.z), tasks, sorted(self.precedence)]
+        content: list[object] = [decimal_text(self.cycle_time), decimal_text(self.z), tasks, sorted(self.precedence)]
+        content += [self.stored_features] if self.features else []
         return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
+
+    @property
+    def stored_features(self) -> dict[str, object]:
+        """What a stored file adds to its description of a line with rules or a U layout. Otherwise nothing."""
+        stored = {"rules": rules_dict(self.rules), "layout": self.u_shaped and "u"}
+        return {name: value for name, value in stored.items() if value}

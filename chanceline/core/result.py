@@ -9,7 +9,7 @@ from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plan import Plan
 
-FORMAT = 1  # of a result stored as JSON
+FORMAT = 2  # the newest of a result stored as JSON. A line without rules or a U layout is still stored as format 1.
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["finished", "time", "memory", "interrupt", "size", "evaluations"]
@@ -51,7 +51,23 @@ class Result:
 
     @property
     def stations(self) -> int | None:
-        return None if self.plan is None else len(self.plan)
+        """Every copy of a parallel station counts, and so does a station that a fixed one leaves empty."""
+        return None if self.copies is None else sum(self.copies)
+
+    @property
+    def copies(self) -> tuple[int, ...] | None:
+        """For each station of the plan, how many copies of it work in parallel."""
+        problem = problem_of(self.line)
+        return None if self.plan is None else tuple(map(problem.copies, problem.loads(self.plan)))
+
+    @property
+    def return_leg(self) -> tuple[str, ...] | None:
+        """The tasks that a U does on the way back, in the order in which a unit meets them."""
+        if self.plan is None:
+            return None
+        problem = problem_of(self.line)
+        back = problem.return_leg(problem.loads(self.plan))
+        return tuple(task for load in self.plan[::-1] for task in load if problem.positions[task] in back)
 
     @property
     def gap(self) -> float | None:
@@ -62,14 +78,17 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `chanceline solve --json` prints, without the plan's figures."""
+        problem = problem_of(self.line)
         return {
-            "format": FORMAT,
+            "format": FORMAT if problem.features else 1,
             "method": self.method,
             "status": self.status,
             "stations": self.stations,
             "lower_bound": self.lower_bound,
             "gap": self.gap,
             "plan": None if self.plan is None else [list(load) for load in self.plan],
+            **({"copies": self.copies and list(self.copies)} if self.line.rules.parallel else {}),
+            **({"return_leg": self.plan and list(self.return_leg or ())} if problem.u_shaped else {}),
             "seconds": round(self.seconds, 6),
             "stopped_by": self.stopped_by,
             "message": self.message,
@@ -81,7 +100,8 @@ class Result:
                 "tasks": len(self.line.tasks),
                 "cycle_time": decimal_text(self.line.cycle_time),
                 "z": decimal_text(self.line.z),
-                "digest": problem_of(self.line).digest,
+                "digest": problem.digest,
+                **problem.stored_features,
             },
             "stats": self.stats,
             "history": [[round(seconds, 6), stations, bound] for seconds, stations, bound in self.history],

@@ -40,6 +40,7 @@ class Run:
         self.line, self.problem = line, problem_of(line)
         self.limits = limits
         self.plan: list[list[int]] | None = None
+        self.stations: int | None = None  # of `plan`, every copy counted
         self.lower_bound = 1
         self.stats: dict[str, Any] = {}
         self.message = ""
@@ -58,22 +59,24 @@ class Run:
         return math.inf if self.limits.seconds is None else max(0.0, self.limits.seconds - self.seconds)
 
     @property
-    def stations(self) -> int | None:
-        return None if self.plan is None else len(self.plan)
+    def proven(self) -> bool:
+        return self.stations == self.lower_bound or self.infeasible
 
     @property
-    def proven(self) -> bool:
-        return self.stations == self.lower_bound
+    def infeasible(self) -> bool:
+        """A method proves that no plan keeps the rules by a bound above `problem.most_stations`."""
+        return self.lower_bound > self.problem.most_stations
 
     def offer(self, loads: Iterable[Iterable[int]]) -> bool:
         """Keep a plan if it is the best so far. One that fails the exact check is a fault of the method."""
-        plan = [load for load in map(list, loads) if load]
+        plan = self.problem.trimmed(loads)
+        stations = self.problem.count(plan)
         with self._lock:
-            if self.plan is not None and len(plan) >= len(self.plan):
+            if self.stations is not None and stations >= self.stations:
                 return False
             if faults := check_plan(self.line, [[self.line.tasks[task].id for task in load] for load in plan]):
                 raise ContradictionError(f"The method produced an invalid plan. {faults[0]} Please report this.")
-            self.plan = plan
+            self.plan, self.stations = plan, stations
             self._record()
         return True
 
@@ -102,10 +105,14 @@ class Run:
 
     def result(self, method: str) -> Result:
         """The outcome, with each station's tasks in a workable order."""
+        if self.infeasible:
+            message = self.message or "No plan exists: the rules cannot all hold."
+            return Result(self.line, method, "infeasible", None, None, self.seconds, message=message, stats=self.stats)
         status: Status = "optimal" if self.proven else "unknown" if self.plan is None else "feasible"
         plan = None
         if self.plan is not None:
-            rank = {task: place for place, task in enumerate(self.problem.graph.order)}
+            back = self.problem.return_leg(self.plan)
+            rank = {task: (task in back, place) for place, task in enumerate(self.problem.graph.order)}
             plan = tuple(tuple(self.line.tasks[i].id for i in sorted(load, key=rank.__getitem__)) for load in self.plan)
         stopped_by = self._stopped_by or "finished"
         if self.proven and stopped_by != "interrupt":

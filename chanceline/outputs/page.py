@@ -7,13 +7,12 @@ from matplotlib.figure import Figure
 from chanceline._version import __version__
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
-from chanceline.core.plan import Plan, station
+from chanceline.core.plan import Plan, in_working_order, station
 from chanceline.core.result import Result
 from chanceline.core.wording import chance_text, conditions, shown, time_text, verdict
 from chanceline.outputs.charts.drawing import colours
 from chanceline.outputs.charts.pictures import image_html
 from chanceline.outputs.charts.plots import plot_graph, plot_loads
-from chanceline.outputs.order import in_working_order
 from chanceline.planning.metrics import plan_figures
 
 _HEAD = """<!DOCTYPE html>

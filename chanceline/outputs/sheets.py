@@ -12,10 +12,9 @@ from chanceline.core.errors import InputError
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plain_text import csv_text, one_line
-from chanceline.core.plan import Plan, station
+from chanceline.core.plan import Plan, in_working_order, station
 from chanceline.core.result import Result
 from chanceline.core.wording import shown, verdict
-from chanceline.outputs.order import in_working_order
 from chanceline.planning.metrics import plan_figures
 
 Rows = list[Sequence[object]]

@@ -57,7 +57,9 @@ def test_no_feasible_load_weighs_more_than_a_station_under_a_dual_feasible_funct
 
 def test_the_first_two_functions_are_the_weights_of_equations_15_and_17():
     means_and_sds = [(1, 0), (2, 0), (2, 0.1), (3, 0), (3, 0.1), (4, 0), (4, 0.1), (5, 0), (6, 0)]
-    rule = Line([Task(i, mean, sd=sd) for i, (mean, sd) in enumerate(means_and_sds)], cycle_time=6, z=1)._rule
+    rule = problem_of(
+        Line([Task(i, mean, sd=sd) for i, (mean, sd) in enumerate(means_and_sds)], cycle_time=6, z=1)
+    ).fit_rule
     assert bounds.dual_feasible(rule, 1) == ([0, 0, 0, 1, 2, 2, 2, 2, 2], 2)
     assert bounds.dual_feasible(rule, 2) == ([0, 2, 3, 3, 3, 4, 6, 6, 6], 6)
 

@@ -116,14 +116,14 @@ def test_replace_changes_only_what_it_is_given():
 def test_the_digest_follows_the_problem_and_not_its_order():
     arcs = [("A", "B"), ("A", "C")]
     line = line_of("ABC", arcs)
-    assert problem_of(line).digest == line_of("CBA", arcs[::-1], name="other", cycle_time="20.0")._digest
+    assert problem_of(line).digest == problem_of(line_of("CBA", arcs[::-1], name="other", cycle_time="20.0")).digest
     others = [line.replace(cycle_time=21), line.replace(z=1), line_of("ABC", arcs[:1]), line_of("ABCD", arcs)]
     assert len({problem_of(other).digest for other in [line, *others]}) == 5
 
 
 def test_the_graph_agrees_with_a_plain_closure():
     for seed in range(60):
-        graph = random_line(seed)._graph
+        graph = problem_of(random_line(seed)).graph
         pairs = set(graph.arcs)
         for _ in range(graph.size):
             pairs |= {(a, d) for a, b in pairs for c, d in graph.arcs if b == c}

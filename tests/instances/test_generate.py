@@ -42,7 +42,7 @@ def test_only_the_variances_change_and_only_with_the_seed():
 @pytest.mark.parametrize("size", [1, 2, 7, 50, 300])
 @pytest.mark.parametrize("strength", ["0", "0.2", "0.6", "0.9", "1"])
 def test_a_random_line_meets_its_order_strength_with_no_redundant_arc(size, strength):
-    graph = random_line(size, order_strength=strength, seed=size)._graph
+    graph = problem_of(random_line(size, order_strength=strength, seed=size)).graph
     assert graph.size == size
     assert sum(tasks.bit_count() for tasks in graph.ancestors) == round(Fraction(strength) * size * (size - 1) / 2)
     assert not any(graph.descendants[before] & graph.ancestors[after] for before, after in graph.arcs)
@@ -56,19 +56,22 @@ def test_a_task_longer_than_the_cycle_is_refused():
 def test_the_command_prints_a_random_line(read_text):
     result = generate("--tasks", 12, "--order-strength", 0.3, "--cycle-time", 60, "--variance", "high", "--seed", 4)
     line = add_variance(random_line(12, order_strength=0.3, cycle_time=60, seed=4), "high", seed=4)
-    assert read_text(result.stdout)._digest == problem_of(line).digest
+    assert problem_of(read_text(result.stdout)).digest == problem_of(line).digest
 
 
 def test_the_command_adds_variances_to_a_file(tmp_path):
     source = CASES / "files" / "trailer.IN2"
     assert generate(source, "--cycle-time", 50, "--z", 1.28, "--out", tmp_path / "out").exit_code == 0
-    assert read(tmp_path / "out")._digest == add_variance(read(source, cycle_time=50), z=1.28)._digest
+    assert (
+        problem_of(read(tmp_path / "out")).digest
+        == problem_of(add_variance(read(source, cycle_time=50), z=1.28)).digest
+    )
 
 
 def test_the_command_converts_a_table_when_told_to_keep_its_variances(read_text):
     source = CASES / "files" / "text-ids.csv"
     result = generate(source, "--cycle-time", 50, "--alpha", 0.9, "--variance", "keep")
-    assert read_text(result.stdout)._digest == read(source, cycle_time=50, alpha=0.9)._digest
+    assert problem_of(read_text(result.stdout)).digest == problem_of(read(source, cycle_time=50, alpha=0.9)).digest
 
 
 def test_the_command_never_overwrites_its_input(tmp_path):

@@ -5,6 +5,7 @@ import pytest
 
 from chanceline import Line, Task, solve
 from chanceline.core.graph import members
+from chanceline.core.line import problem_of
 from chanceline.models import assignment
 from chanceline.models.deductions import Deductions
 from chanceline.models.frame import no_poll
@@ -19,7 +20,7 @@ def test_no_load_of_a_plan_outweighs_a_station():
 
 
 def test_the_shares_of_like_tasks_that_fill_a_station_sum_to_it():
-    grid = Grid(Line([Task(i, 4, variance=1) for i in range(4)], cycle_time=20, z=2)._rule)
+    grid = Grid(problem_of(Line([Task(i, 4, variance=1) for i in range(4)], cycle_time=20, z=2)).fit_rule)
     assert sum(grid.shares) == grid.cycle
 
 

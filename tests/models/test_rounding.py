@@ -31,7 +31,7 @@ def test_growth_rows_keep_every_load_that_fits_whatever_the_order():
 
 
 def test_growths_are_tight_on_each_prefix():
-    grid = Grid(Line([Task("a", 1, variance=9), Task("b", 2, variance=16)], cycle_time=20, z=2)._rule)
+    grid = Grid(problem_of(Line([Task("a", 1, variance=9), Task("b", 2, variance=16)], cycle_time=20, z=2)).fit_rule)
     assert grid.growths([0, 1]) == pytest.approx({0: 7 * grid.cycle / 20, 1: 6 * grid.cycle / 20}, abs=1)
 
 
@@ -72,7 +72,7 @@ def test_every_load_that_fits_has_a_slack_level(most):
 
 
 def test_small_whole_numbers_get_a_level_for_each_unit():
-    levels = Levels(Line([Task(i, 3, variance=4) for i in range(9)], cycle_time=20, z=1)._rule, range(9))
+    levels = Levels(problem_of(Line([Task(i, 3, variance=4) for i in range(9)], cycle_time=20, z=1)).fit_rule, range(9))
     assert list(levels.allowed) == [0, 1, 2, 3, 4, 5]
 
 

@@ -51,7 +51,7 @@ def test_a_workbook_keeps_text_as_text_and_numbers_as_numbers(tmp_path):
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
 def test_a_plan_table_reads_back_as_the_same_line(tmp_path, name):
     write_plan(RESULT, tmp_path / name)
-    assert chanceline.read(tmp_path / name, cycle_time=20, alpha=0.95)._digest == problem_of(LINE).digest
+    assert problem_of(chanceline.read(tmp_path / name, cycle_time=20, alpha=0.95)).digest == problem_of(LINE).digest
 
 
 def test_json_holds_names_unchanged_and_the_figures(tmp_path):

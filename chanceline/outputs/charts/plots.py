@@ -7,14 +7,13 @@ from matplotlib.figure import Figure
 
 from chanceline.core.errors import InputError, listing
 from chanceline.core.line import Line
-from chanceline.core.plan import Plan, as_plan
+from chanceline.core.plan import Plan, as_plan, in_working_order
 from chanceline.core.result import Result
 from chanceline.core.task import TaskId
 from chanceline.core.wording import shown
 from chanceline.outputs.charts.drawing import Panel, compose
 from chanceline.outputs.charts.graph_chart import graph_panel
 from chanceline.outputs.charts.load_chart import loads_panel
-from chanceline.outputs.order import in_working_order
 
 Loads = Iterable[Iterable[TaskId]]
 
