@@ -9,6 +9,7 @@ import typer
 from chanceline.cli.common import ExitCode, fail, note
 from chanceline.cli.display import printable
 from chanceline.cli.flags import AsJson
+from chanceline.compare.outcome import distrust
 from chanceline.compare.reports.choices import GROUPS, SHIFT, Choices
 from chanceline.core.errors import InputError
 from chanceline.core.files import same_file
@@ -55,8 +56,8 @@ def report(
     print(made.render("json" if as_json else form or "text"), end="", flush=True)
     for remark in made.remarks:
         note(f"\n{printable(remark)}")
-    if made._contradiction:
-        fail(printable(made._contradiction), ExitCode.CONTRADICTION)
+    if made.contradictions:
+        fail(printable(distrust(made.contradictions)), ExitCode.CONTRADICTION)
 
 
 def _spare_studies(html: Path, studies: list[Path]) -> None:

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from chanceline.core.errors import listing
+
 
 class Outcome(NamedTuple):
     instance: str
@@ -40,6 +42,11 @@ def contradictions(outcomes: Iterable[Outcome]) -> list[str]:
                 if (claim := _refuted_claim(run, stations))
             ]
     return found
+
+
+def distrust(found: Sequence[str]) -> str:
+    text = listing(found, separator=" ")
+    return text and f"The methods contradict each other, so do not trust these tables. {text}"
 
 
 def _refuted_claim(run: Outcome, stations: int) -> str:

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from chanceline.compare.outcome import contradictions
+from chanceline.compare.outcome import contradictions, distrust
 from chanceline.compare.reports import formats, page, sections
 from chanceline.compare.reports.choices import SHIFT, Choices
 from chanceline.compare.reports.groups import with_groups
 from chanceline.compare.reports.load import Studies, load
 from chanceline.compare.reports.merge import merge
 from chanceline.compare.table import against
-from chanceline.core.errors import ContradictionError, InputError, listing
+from chanceline.core.errors import ContradictionError, InputError
 from chanceline.core.files import PathLike, check_suffix, write_text
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ class Report:
 
     `tables` maps names to DataFrames: "comparison", "spread", one like "by_size" for each grouping, and with cut-offs
     "cutoffs" and "cutoff_arpd". `reference` is the method compared against, and `remarks` say what was left out.
+    `contradictions` has a sentence for each claim that a checked plan refutes.
     """
 
     def __init__(self, studies: Studies, choices: Choices) -> None:
@@ -38,7 +39,7 @@ class Report:
         merged = merge(loaded, choices)
         self.reference = merged.reference
         self.remarks = merged.remarks
-        self._contradictions = list(dict.fromkeys(contradictions(loaded.outcomes)))
+        self.contradictions = list(dict.fromkeys(contradictions(loaded.outcomes)))
         self._shift = choices.shift
         self._runs = runs = with_groups(merged.runs)
         limits = (runs if len(runs) else loaded.runs)["time_limit"].unique()
@@ -64,7 +65,7 @@ class Report:
         if format == "csv":
             return formats.as_csv(self._sections)
         if format == "json":
-            facts = {"reference": self.reference, "remarks": self.remarks, "contradictions": self._contradictions}
+            facts = {"reference": self.reference, "remarks": self.remarks, "contradictions": self.contradictions}
             return formats.as_json(self._sections, **facts)
         raise InputError(f"There is no format {format!r}. The formats are: {', '.join(_FOR_READING)}, csv, json.")
 
@@ -82,12 +83,7 @@ class Report:
         for section in groups:
             parts += [section, figures.get(section.name)]
         shown = [part for part in (*parts, *self._cutoffs) if part is not None]
-        write_text(path, page.page(shown, self.remarks, self._contradiction))
-
-    @property
-    def _contradiction(self) -> str:
-        found = listing(self._contradictions, separator=" ")
-        return found and f"The methods contradict each other, so do not trust these tables. {found}"
+        write_text(path, page.page(shown, self.remarks, distrust(self.contradictions)))
 
     def _charted_groups(self) -> list[sections.Section]:
         return self._groups or [sections.group_section(self._runs, keys, self._shift) for keys in _CHARTED_BY_DEFAULT]
@@ -126,8 +122,8 @@ def report(
     another's checked plan, ContradictionError is raised.
     """
     made = Report(studies, Choices.of(reference, methods, by, cutoffs, repeats, shift))
-    if made._contradiction:
-        raise ContradictionError(made._contradiction)
+    if made.contradictions:
+        raise ContradictionError(distrust(made.contradictions))
     for remark in made.remarks:
         warnings.warn(remark, stacklevel=2)
     return made
