@@ -14,9 +14,9 @@ from chanceline.bbr.kernels.fit import fits_exactly, may_fit, scaled_times, scra
 from chanceline.bbr.kernels.memory import index_rows, locate, new_memory
 from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.options import PaperOptions
-from chanceline.bbr.paper import bounds
 from chanceline.bbr.paper.binpacking import bin_packing_bound
 from chanceline.bbr.paper.root_bounds import paper_root_bounds
+from chanceline.bbr.weights.closed_form import dual_feasible
 from chanceline.core.line import problem_of
 
 
@@ -50,7 +50,7 @@ def test_the_three_fit_tests_bracket_and_equal_the_exact_rule():
 def test_no_feasible_load_weighs_more_than_a_station_under_a_dual_feasible_function():
     for seed in range(400):
         line = oracle.random_line(seed)
-        for weights, cap in (bounds.dual_feasible(problem_of(line).fit_rule, k) for k in (1, 2, 3, 5, 4 + seed % 97)):
+        for weights, cap in (dual_feasible(problem_of(line).fit_rule, k) for k in (1, 2, 3, 5, 4 + seed % 97)):
             for load in oracle.feasible_loads(line):
                 assert sum(weight for i, weight in enumerate(weights) if load >> i & 1) <= cap, seed
 
@@ -60,8 +60,8 @@ def test_the_first_two_functions_are_the_weights_of_equations_15_and_17():
     rule = problem_of(
         Line([Task(i, mean, sd=sd) for i, (mean, sd) in enumerate(means_and_sds)], cycle_time=6, z=1)
     ).fit_rule
-    assert bounds.dual_feasible(rule, 1) == ([0, 0, 0, 1, 2, 2, 2, 2, 2], 2)
-    assert bounds.dual_feasible(rule, 2) == ([0, 2, 3, 3, 3, 4, 6, 6, 6], 6)
+    assert dual_feasible(rule, 1) == ([0, 0, 0, 1, 2, 2, 2, 2, 2], 2)
+    assert dual_feasible(rule, 2) == ([0, 2, 3, 3, 3, 4, 6, 6, 6], 6)
 
 
 def test_root_bounds_never_exceed_the_optimum_and_each_is_sometimes_the_best():
@@ -103,17 +103,6 @@ def test_a_later_process_solves_from_the_cache_without_compiling(method):
     script = f"import chanceline as c; print(c.solve(c.example(), {method!r}).stations)"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.stdout.strip(), done.stderr) == (str(expected), "")
-
-
-def test_the_cache_moves_when_a_helper_in_another_file_changes(tmp_path, monkeypatch):
-    (tmp_path / "bbr").mkdir()
-    monkeypatch.setattr(jit, "_PACKAGE", tmp_path)
-    monkeypatch.setattr(jit.numba.config, "CACHE_DIR", str(tmp_path))
-    folders = set()
-    for version in "12":
-        (tmp_path / "bbr" / "helper.py").write_text(f"@inline\ndef helper(): return {version}")
-        folders.add(jit._cache_folder.__wrapped__())
-    assert len(folders) == 2
 
 
 def test_compiling_is_announced_once(capsys, monkeypatch):

@@ -4,25 +4,23 @@ Kernels cannot allocate: without reference counts, passing tuples of arrays betw
 amount of work and returns with its state in arrays, so that Python owns the clock, progress and Ctrl-C.
 """
 
-import hashlib
-import os
 import sys
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.registry import CPUDispatcher
+
+from chanceline.bbr.kernels.cache import KernelCache
 
 Array = np.ndarray[Any, Any]
 Record = Any  # one element of a structured array
 F = TypeVar("F", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).parents[2]
 _FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -49,34 +47,14 @@ def inline_view(function: F) -> F:
 
 def kernel(function: F) -> F:
     """A function that Python calls. It is cached on disk and releases the GIL."""
-    folder = _cache_folder()
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder or usual
-    try:
-        return numba.njit(cache=bool(folder), nogil=True, **_FLAGS)(function)
-    finally:
-        numba.config.CACHE_DIR = usual
+    dispatcher = _Kernel(function, targetoptions={"nopython": True, "nogil": True, **_FLAGS})
+    dispatcher.enable_caching()
+    return cast(F, dispatcher)
 
 
-@cache
-def _cache_folder() -> str:
-    """Named after all kernel sources, since Numba itself would miss a change to a helper in another file."""
-    digest = hashlib.sha256(f"{numba.__version__} {np.__version__}".encode())
-    for path in sorted([*_PACKAGE.glob("bbr/**/*.py"), *_PACKAGE.glob("baselines/*.py")]):
-        source = path.read_bytes()
-        if b"@kernel" in source or b"@inline" in source:
-            digest.update(source)
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    for base in filter(None, [numba.config.CACHE_DIR, home, _PACKAGE / "__pycache__"]):
-        folder = Path(base, "chanceline", digest.hexdigest()[:16])
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError:
-            continue
-        if os.access(folder, os.W_OK):
-            return str(folder)
-    warnings.warn("No cache folder is writable, so every run compiles. Set NUMBA_CACHE_DIR to one.", stacklevel=1)
-    return ""
+class _Kernel(CPUDispatcher):
+    def enable_caching(self) -> None:
+        self._cache = KernelCache(self.py_func)
 
 
 class _Notice(event.Listener):
