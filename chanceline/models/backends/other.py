@@ -2,6 +2,7 @@
 
 import math
 import time
+from pathlib import Path
 from threading import Event
 from typing import Any
 
@@ -79,14 +80,15 @@ def _run(job: Job, model: pyo.ConcreteModel, seconds: float) -> tuple[Any, str]:
     try:
         solver = pyo.SolverFactory(f"{job.solver}_direct" if direct else job.solver)
         options = {**(limits or {}), **job.native}
-        results = solver.solve(
-            model, load_solutions=False, options=options, **({} if limits else {"timelimit": seconds})
-        )
+        with TempfileManager.new_context() as files:
+            log_file = Path(files.create_tempfile(".log"))
+            extras = {"logfile": str(log_file)} if job.solver == "cbc" else {} if limits else {"timelimit": seconds}
+            results = solver.solve(model, load_solutions=False, options=options, **extras)
+            log = log_file.read_text(errors="replace")
     except MemoryError:
         raise
     except Exception as error:  # each solver has its own, such as for a licence
         raise _failure(job, error) from None
-    log = solver._log if job.solver == "cbc" else ""
     if "No match for" in log:
         raise _failure(job, "it does not know one of the options")
     return results, log
