@@ -3,6 +3,7 @@
 import math
 import time
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from threading import Event
 from typing import Any
 
@@ -80,11 +81,11 @@ def _run(job: Job, model: pyo.ConcreteModel, seconds: float) -> tuple[Any, str]:
     try:
         solver = pyo.SolverFactory(f"{job.solver}_direct" if direct else job.solver)
         options = {**(limits or {}), **job.native}
-        with TempfileManager.new_context() as files:
-            log_file = Path(files.create_tempfile(".log"))
+        with TemporaryDirectory() as folder:
+            log_file = Path(folder, "cbc.log")
             extras = {"logfile": str(log_file)} if job.solver == "cbc" else {} if limits else {"timelimit": seconds}
             results = solver.solve(model, load_solutions=False, options=options, **extras)
-            log = log_file.read_text(errors="replace")
+            log = log_file.read_text(errors="replace") if log_file.exists() else ""
     except MemoryError:
         raise
     except Exception as error:  # each solver has its own, such as for a licence
