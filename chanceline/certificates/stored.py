@@ -5,6 +5,7 @@ import json
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from chanceline.certificates.strict_json import NotJson, load_json
 from chanceline.core.errors import InputError, listing
 from chanceline.core.files import PathLike, read_bytes
 from chanceline.core.line import Line, problem_of
@@ -70,8 +71,8 @@ def is_certificate(stored: object) -> bool:
 def read_certificate(path: PathLike) -> Certificate:
     content = read_bytes(path)
     try:
-        stored = json.loads(content)
-    except (ValueError, RecursionError) as error:
+        stored = load_json(content, path)
+    except NotJson as error:
         raise InputError(f"{path} is not one JSON object ({error}). {_REMEDY}") from None
     return parse_certificate(stored, str(path))
 

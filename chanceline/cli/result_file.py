@@ -1,11 +1,11 @@
 """Read a plan with its line: what `solve --json` or `certify` wrote, or a table of stations."""
 
-import json
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from chanceline.certificates.stored import Certificate, is_certificate, parse_certificate
+from chanceline.certificates.strict_json import NotJson, load_json
 from chanceline.cli.common import note
 from chanceline.cli.reading import Reading
 from chanceline.core.errors import InputError
@@ -34,8 +34,8 @@ class ResultFile:
         """Nothing for a table of tasks and stations."""
         content = read_bytes(path)
         try:
-            stored = json.loads(content)
-        except (ValueError, RecursionError) as error:
+            stored = load_json(content, path)
+        except NotJson as error:
             if path.suffix.lower() != ".json" and not content.lstrip().startswith(b"{"):
                 return None
             raise InputError(f"{path} is not one JSON object ({error}). {_REMEDY}") from None

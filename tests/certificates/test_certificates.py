@@ -203,6 +203,13 @@ def test_a_malformed_certificate_is_bad_input(kind, path, value, words):
         check_certificate(*edited(kind, path, value))
 
 
+def test_a_key_that_appears_twice_is_bad_input_however_it_is_spelt(tmp_path):
+    text = (FROZEN / "weights-1.json").read_text().replace('"stations":', '"st\\u0061tions": 2, "stations":')
+    (tmp_path / "cert.json").write_text(text)
+    with pytest.raises(InputError, match="'stations' appears twice"):
+        check_certificate(frozen("weights")[0], tmp_path / "cert.json")
+
+
 def test_wrong_arguments_are_bad_input():
     line, certificate = frozen("weights")
     for call in (

@@ -66,3 +66,17 @@ def test_a_shortest_cycle_time_is_checked_at_the_time_that_it_found(cli):
     Path("plan.json").write_text(cli("solve line.alb --stations 1 --json").stdout)
     result = cli("check line.alb plan.json")
     assert result.exit_code == 0 and "Took the cycle time" in result.stderr and "cycle time 8" in result.stdout
+
+
+@pytest.mark.parametrize("name", ["plan.json", "plan.txt"])
+@pytest.mark.parametrize(
+    ("made_by", "key"),
+    [("solve --json", "stations"), ("solve --json", "z"), *(("certify", key) for key in ("stations", "cap", "A"))],
+)
+def test_a_key_that_appears_twice_is_refused_at_any_depth(cli, name, made_by, key):
+    made = cli(f"{made_by} line.csv --cycle-time 11 --z 1" + " --out made.json" * (made_by == "certify"))
+    text = Path("made.json").read_text() if made_by == "certify" else made.stdout
+    Path(name).write_text(text.replace(f'"{key}":', f'"{key}": 1, "{key}":', 1))
+    for command in "check", "simulate":
+        result = cli(f"{command} line.csv {name}")
+        assert result.exit_code == 2 and f"{name}: the key '{key}' appears twice" in result.stderr
