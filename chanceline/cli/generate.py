@@ -75,7 +75,8 @@ def _random(tasks: int, order_strength: str | None, reading: Reading, seed: int)
     if idle := reading.settings.table_flags + ["--arcs"] * (reading.arcs is not None):
         raise InputError(f"A random line is read from no file. Leave out {' and '.join(idle)}.")
     given: dict[str, Any] = {"order_strength": order_strength, "cycle_time": reading.settings.cycle}
-    return random_line(tasks, seed=seed, **{name: value for name, value in given.items() if value is not None})
+    line = random_line(tasks, seed=seed, **{name: value for name, value in given.items() if value is not None})
+    return dataclasses.replace(reading, alpha=None, z=None, cv=None).settings.applied_to(line)
 
 
 def _from_file(file: Path, reading: Reading, order_strength: str | None) -> "Line":

@@ -42,7 +42,7 @@ class Reading:
         typer.Option(
             metavar="ROLE=HEADER,...",
             help="Headers or column numbers for task, name, mean, sd, variance, cv, readings, predecessors, "
-            "successors, station, from and to.",
+            "successors, together, apart, fixed (station), machine, station, from and to.",
         ),
     ] = None
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The worksheet that holds the tasks.")] = None
@@ -54,11 +54,34 @@ class Reading:
         str | None,
         typer.Option(metavar="UNIT", help="Of a table's bare numbers, like min. All times then become seconds."),
     ] = None
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The code page of a text file that is not Unicode, like cp1250.")
+    ] = None
+    last_row: Annotated[
+        int | None, typer.Option(metavar="N", help="The table ends at this row, and every row up to it is a task.")
+    ] = None
+    machines_per_station: Annotated[
+        int | None,
+        typer.Option(metavar="K", help="The most kinds of machine at a station; 1 unless given. See --columns."),
+    ] = None
+    limit: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADER=BOUND", help="The most that a column may add up to at a station. Repeatable."),
+    ] = None
+    parallel: Annotated[
+        bool | None,
+        typer.Option(
+            "--parallel/--no-parallel", help="Give a task that is too long for one cycle copies of its station."
+        ),
+    ] = None
+    layout: Annotated[
+        str | None, typer.Option(metavar="straight|u", help="On a U, a station may work on both legs of the line.")
+    ] = None
 
     @property
     def keywords(self) -> dict[str, Any]:
         """The flags that the user gave."""
-        return {name: value for name, value in vars(self).items() if value is not None}
+        return {name: value for name, value in vars(self).items() if value not in (None, [], ())}
 
     @property
     def settings(self) -> "Settings":

@@ -15,7 +15,7 @@ from chanceline.compare.table import comparison, default_reference
 from chanceline.core.errors import ContradictionError, listing
 from chanceline.core.numbers import Number
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, Limits
-from chanceline.instances.readers.settings import Columns, Settings
+from chanceline.instances.readers.settings import Columns, GivenLimits, Settings
 
 
 def compare_methods(
@@ -39,6 +39,12 @@ def compare_methods(
     arcs: str | os.PathLike[str] | pd.DataFrame | None = None,
     decimal: str | None = None,
     time_unit: str | None = None,
+    encoding: str | None = None,
+    last_row: int | None = None,
+    machines_per_station: int | None = None,
+    limit: GivenLimits | None = None,
+    parallel: bool | None = None,
+    layout: str | None = None,
 ) -> pd.DataFrame:
     """Run every method on every line, and return the comparison table with a row for each method.
 
@@ -49,7 +55,7 @@ def compare_methods(
     of `read`, and hold for every line. Ctrl-C returns the table of the lines that are done. If one method's bound
     exceeds another's checked plan, ContradictionError is raised once the study has ended.
     """
-    reading = vars(Settings(cycle_time, alpha, z, cv, demand, available_time, columns, sheet, arcs, decimal, time_unit))
+    reading = vars(Settings.among(locals()))
     study = Study(find_lines(lines), method_list(methods), Limits(time_limit, 1, memory_limit), reading, repeats)
     findings = study.run(workers, out, scheduler=scheduler)
     if found := contradictions(findings.outcomes):

@@ -3,12 +3,14 @@
 Only `random()` is drawn from, since Python keeps its sequence the same from one release to the next.
 """
 
+import math
 from decimal import ROUND_FLOOR
 from fractions import Fraction
 from numbers import Integral
 from random import Random
 
 from chanceline.core.errors import InputError, listing
+from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.graph import members
 from chanceline.core.line import Line, require_line
 from chanceline.core.numbers import Number, decimal_text, exact, significant
@@ -28,23 +30,33 @@ def add_variance(
     A variance is uniform between 0 and (mean / 4)^2 for "low", or (mean / 2)^2 for "high". The range is cut short
     where needed, so that each task fits a station alone at alpha 0.975, or at the line's own alpha if that is higher.
     With neither `alpha` nor `z`, the line keeps its service level, or gets alpha 0.95 if it has none.
+    Rules and layout are kept. With parallel stations, a long task still fits the copies that its mean needs.
     """
-    require_line(line, "add_variance")
+    require_line(line, "add_variance", EVERY_FEATURE)
     if level not in _LARGEST_SD:
         raise InputError(f"The variance level (--variance) is {level!r}. Give low or high.")
-    if too_long := [task.id for task in line.tasks if task.mean > line.cycle_time]:
+    if too_long := [task.id for task in line.tasks if task.mean > line.cycle_time and not line.rules.parallel]:
         raise InputError(
             f"These tasks take longer than the cycle time: {listing(too_long)}. Give a --cycle-time of at least "
-            f"{decimal_text(max(task.mean for task in line.tasks))}."
+            f"{decimal_text(max(task.mean for task in line.tasks))}, or --parallel."
         )
     line = line.replace(alpha="0.95" if alpha is None and z is None and not line.z else alpha, z=z)
     random = Random(f"variances {seed}")
     tasks = []
     for task in line.tasks:
-        largest_sd = min(task.mean * _LARGEST_SD[level], (line.cycle_time - task.mean) / max(_CAP_Z, line.z))
+        slack = max(1, math.ceil(task.mean / line.cycle_time)) * line.cycle_time - task.mean
+        largest_sd = min(task.mean * _LARGEST_SD[level], slack / max(_CAP_Z, line.z))
         variance = significant(largest_sd**2 * Fraction(random.random()), 6, ROUND_FLOOR)
         tasks.append(Task(task.id, task.mean, variance=variance, name=task.name))
-    return Line(tasks, line.precedence, cycle_time=line.cycle_time, z=line.z, name=line.name)
+    return Line(
+        tasks,
+        line.precedence,
+        cycle_time=line.cycle_time,
+        z=line.z,
+        name=line.name,
+        rules=line.rules,
+        layout=line.layout,
+    )
 
 
 def random_line(tasks: int, *, order_strength: Number = 0.5, cycle_time: Number = 1000, seed: int = 0) -> Line:

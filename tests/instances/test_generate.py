@@ -68,6 +68,7 @@ def test_the_command_adds_variances_to_a_file(tmp_path):
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*looks like machines")
 def test_the_command_converts_a_table_when_told_to_keep_its_variances(read_text):
     source = CASES / "files" / "text-ids.csv"
     result = generate(source, "--cycle-time", 50, "--alpha", 0.9, "--variance", "keep")

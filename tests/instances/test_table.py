@@ -102,6 +102,7 @@ def test_an_unrecognised_variation_column_is_warned_of(read_text):
         assert read_text("task,mean,spread,predecessors\nA,5,1,\n", **SETTINGS).tasks == (Task("A", 5),)
 
 
+@pytest.mark.filterwarnings("ignore:.*looks like machines")
 @pytest.mark.parametrize("name", ["plain.csv", "text-ids.csv", "bracket-lists.csv", "zero-is-a-task.csv"])
 def test_a_dataframe_gives_the_same_line_as_its_file(name):
     line, frame = read(CASES / "files" / name, **SETTINGS), pd.read_csv(CASES / "files" / name)

@@ -50,7 +50,7 @@ def test_a_bad_tagged_file_is_refused(old, new, message, read_text):
         read_text(TEXT.replace(old, new))
 
 
-@pytest.mark.parametrize(("end", "message"), [("", "no <end>"), ("<linked tasks>\n1,2\n<end>", "<linked tasks>")])
+@pytest.mark.parametrize(("end", "message"), [("", "no <end>"), ("<setup times>\n1,2:3\n<end>", "<setup times>")])
 def test_what_may_hide_a_constraint_is_warned_of(end, message, read_text):
     with pytest.warns(UserWarning, match=message):
         read_text(TEXT.replace("<end>", end))

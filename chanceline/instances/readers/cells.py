@@ -7,6 +7,11 @@ from collections.abc import Container, Iterable
 # What a workbook's grid holds in place of a cell that only looks filled.
 MERGED = "#MERGED"
 UNCALCULATED = "#UNCALCULATED"
+UNREADABLE = {
+    MERGED: "the cell is merged with the one above. Unmerge them, and give each task its own value.",
+    UNCALCULATED: "the formula has no stored result, since it was never calculated. Open the workbook in a "
+    "spreadsheet program, let it recalculate, and save it.",
+}
 
 _BLANK = {"", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}", "none", "na", "n/a", "nan", "null"}
 _NO_TASK = _BLANK | {"0", "0.0", "0.00", "00", "nil"}
@@ -35,7 +40,7 @@ def cited_tasks(cell: str, ids: Container[str]) -> list[str]:
     if cell and cell in ids:
         return [cell]
     tasks = []
-    for piece in _pieces(cell):
+    for piece in pieces(cell):
         words = piece.split()
         if piece not in ids and any(known_as(word, ids) in ids for word in words):
             tasks += [known_as(word, ids) for word in words if word in ids or word.casefold() not in _JOINS]
@@ -44,7 +49,8 @@ def cited_tasks(cell: str, ids: Container[str]) -> list[str]:
     return [task for task in tasks if task and (task in ids or task.casefold() not in _NO_TASK)]
 
 
-def _pieces(cell: str) -> list[str]:
+def pieces(cell: str) -> list[str]:
+    """The items of a list in one cell."""
     if cell.startswith('["'):
         try:
             return [str(item) for item in json.loads(cell)]

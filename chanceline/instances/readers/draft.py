@@ -10,6 +10,8 @@ from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text, exact
 from chanceline.core.task import Task
 from chanceline.instances.readers.cells import DecimalMark
+from chanceline.instances.readers.headers import letters
+from chanceline.instances.readers.rule_draft import RuleDraft, station_range
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.sizes import MOST_ARCS, MOST_TASKS, too_many
 
@@ -32,6 +34,7 @@ class Draft:
         self.row_word = row_word
         self.cycle_time: Fraction | None = None
         self.z: Fraction | None = None
+        self.rules = RuleDraft()
         self.doubts: list[str] = []  # warned of, if the line is sound otherwise
         self.why_fixed = ""  # why no variation was read, for a user who expects some
         self.rows: dict[str, int] = {}  # of every task, also one with a bad number
@@ -101,6 +104,27 @@ class Draft:
         self._arcs.append((row, before, after, column, source))
         self.check_size(arcs=len(self._arcs))
 
+    def add_pairs(self, rule: str, row: int, task: str, others: list[str], column: str = "") -> None:
+        """Keep a task together with others, or apart from them. All tasks must have been added."""
+        if task in others and (rule == "apart" or set(others) == {task}):
+            self.fault(row, f"task {task} is kept {rule}, but names itself. List other tasks, by their ids.", column)
+        for other in others:
+            if other != task and self.is_task(row, other, f"the rule that keeps task {task} {rule}", column):
+                (self.rules.together if rule == "together" else self.rules.apart).append((task, other))
+        self.check_size(arcs=len(self.rules.together) + len(self.rules.apart))
+
+    def fix_station(self, row: int, task: str, text: str, column: str = "") -> None:
+        try:
+            self.rules.fixed_stations[task] = station_range(text, task)
+        except InputError as error:
+            self.fault(row, str(error), column)
+
+    def is_task(self, row: int, task: str, where: str, column: str = "") -> bool:
+        """Notes a fault if it is not."""
+        if task not in self.rows:
+            self.fault(row, f"{where} names {task}, {self._unknown(task)}", column)
+        return task in self.rows
+
     def raise_faults(self) -> None:
         if not self._faults:
             return
@@ -120,6 +144,8 @@ class Draft:
                 alpha=settings.alpha,
                 z=self.z if own_level else settings.z,
                 name=self.name,
+                rules=settings.rules_from(self.rules),
+                layout=settings.layout or self.rules.layout,
             )
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
@@ -129,6 +155,9 @@ class Draft:
                 f"alpha has no effect and all times are taken as fixed, since {self.why_fixed or 'no task varies'}. "
                 f"Give --cv{' or --columns sd=HEADER' if self.why_fixed else ''} if they do vary."
             )
+        given = {letters(self.rules.aliases.get(name, name)) for name in settings.bounds}
+        if free := [name for name in self.rules.values if name not in self.rules.bounds and letters(name) not in given]:
+            self.doubts.append(f"these attributes have values but no bound: {listing(free)}. Give --limit NAME=BOUND.")
         for doubt in self.doubts:
             warnings.warn(f"{self.source}: {doubt}", stacklevel=3)
         return line

@@ -61,9 +61,11 @@ class Grid:
                 rows.append(Row(row.number, row.cells[:MOST_COLUMNS]))
         return rows
 
-    def rows(self, start: int, most: int, things: str) -> list[Row]:
+    def rows(self, start: int, most: int, things: str, last: int | None = None) -> list[Row]:
         rows = []
         for row in islice(self.stream(), start, None):
+            if last is not None and row.number > last:
+                break
             rows.append(row)
             if len(rows) > most:
                 raise too_many(self.source, most, things)
@@ -77,12 +79,12 @@ Sheet = list[Grid]  # the ways to split one table into cells, the likeliest firs
 
 @dataclass(frozen=True)
 class Book:
-    """The tables of one source by name, and the cycle time or service level that it states."""
+    """The tables of one source by name, and whatever else a JSON object states."""
 
     source: str
     sheets: dict[str, Sheet]
     hidden: Collection[str] = ()
-    stated: dict[str, str] = field(default_factory=dict)
+    stated: dict[str, Any] = field(default_factory=dict)
 
     @property
     def visible(self) -> list[str]:

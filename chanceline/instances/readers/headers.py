@@ -24,6 +24,11 @@ _HEADERS = {
     " followers, immediate followers, followed by, successor id",
     "station": "station, stations, workstation, station no, station number, station id, workstation no, workstation id,"
     " current station, assigned station, ws",
+    "together": "together, together with, keep together, kept together, same station, same station as, linked tasks",
+    "apart": "apart, apart from, keep apart, kept apart, incompatible tasks, incompatible, incompatible with, not with",
+    "fixed station": "fixed station, fixed stations, station fixed, fixed workstation, workstation fixed,"
+    " fixed station no, fixed to station, required station, allowed stations, station range",
+    "machine": "machine, machine type, machine kind, machine name, mc, mc type, equipment, equipment type, tool",
     "from": "from, from task, from id, before, source",
     "to": "to, to task, to id, after, target",
 }
@@ -51,6 +56,17 @@ SECONDS = {
     unit: Fraction(seconds)
     for unit, seconds in {"s": "1", "min": "60", "h": "3600", "ms": "0.001", "cmin": "0.6", "tmu": "0.036"}.items()
 }
+# What a header that has no role may still be about. The first match counts.
+_RULE_HINTS = {
+    "apart": r"\b(apart|incompatib|separate|conflict|exclu[ds]|(not|never|cannot) .*(with|together|same|share)"
+    r"|different (work)?station|negative zon)",
+    "together": r"\b(together|same (work)?station|linked|(must be|keep|paired|grouped|combined?) with|zoning)",
+    "fixed station": r"\b(fixed|pinned|locked)$|\b(fix|pin|lock|requir|allow|must|only|mandat|earliest|latest|eligib)"
+    r".*(station|\bws\b)|station.*\b(fix|pin|lock|requir|allow|restrict|constraint|only)",
+    "machine": r"^(?!.*\b(time|cost|rate|speed|allowance|qty|count|(no|number) of)\b)"
+    r".*\b(machines?|m c|mc|equipment|tools?|tooling|fixture|resources?|maschine|maquina|makine)\b",
+    "limit": r"\b(space|area|footprint|strain|ergo|weight|energy|fatigue|effort|risk|reba|rula|ocra|eaws|volume|noise)",
+}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LONGEST = 80
 
@@ -61,7 +77,21 @@ def letters(title: str) -> str:
 
 
 def role_named(word: str) -> str:
-    return _ROLE_OF.get(letters(word), "")
+    return "fixed station" if letters(word) == "fixed" else _ROLE_OF.get(letters(word), "")
+
+
+def words(text: str) -> str:
+    """In lower case, without accents, and with one space between words, however they were joined."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    plain = "".join(sign for sign in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(sign))
+    return " ".join(re.findall(r"[^\W_]+", plain.casefold()))
+
+
+def rule_suggested(title: str) -> str:
+    """The shop-floor rule that a header, a sheet's name or a key of JSON seems to be about, if any."""
+    if (role := _ROLE_OF.get(letters(title), "")) in _RULE_HINTS:
+        return role
+    return next((rule for rule, hint in _RULE_HINTS.items() if re.search(hint, words(title[:_LONGEST]))), "")
 
 
 def is_numbered(title: str) -> bool:
@@ -75,6 +105,10 @@ def meaning(title: str) -> tuple[str, str]:
         return "", ""
     if title == "#":
         return "task", ""
+    if _BRACKETS.search(title) and rule_suggested(title) in ("together", "apart", "fixed station"):
+        outside = _role(letters(_BRACKETS.sub("", title)))
+        if outside in ("station", "task", "predecessors", "successors"):  # Station (fixed) is not today's plan
+            return _ROLE_OF.get(letters(title), ""), ""
     remark = " ".join(_BRACKETS.findall(title)).casefold()
     remark = re.sub(r"^in |\^?2$|²$", "", remark.strip()).strip(" .")
     name = letters(_BRACKETS.sub("", title))

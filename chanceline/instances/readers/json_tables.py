@@ -15,7 +15,6 @@ from chanceline.instances.readers.sizes import MOST_COLUMNS, too_many
 _OPENING = re.compile(r'\s*(\{\s*("|\}|\Z)|\[\s*[\[\]{"])')
 _TASKS = ("tasks", "operations", "activities", "nodes", "data")
 _ARCS = ("arcs", "edges", "links", "precedence", "precedences", "precedencerelations")
-_STATED = {"cycletime": "cycle_time", "takttime": "cycle_time", "alpha": "alpha", "z": "z", "zalpha": "z"}
 
 
 def is_json(text: str) -> bool:
@@ -57,7 +56,7 @@ def json_book(content: Any, source: str) -> Book:
     sheets = {"": [_grid(tasks, source)]}
     for key in filter(parts.__contains__, _ARCS):
         sheets[key] = [_grid(parts[key] or [], f"{source}, {key}")]
-    stated = {name: cell_text(parts[key]) for key, name in _STATED.items() if parts.get(key) is not None}
+    stated = {key: value for key, value in content.items() if value is not tasks and letters(key) not in _ARCS}
     return Book(source, sheets, stated=stated)
 
 

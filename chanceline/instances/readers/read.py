@@ -17,7 +17,7 @@ from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.in2 import is_in2, parse_in2
 from chanceline.instances.readers.json_tables import is_json
 from chanceline.instances.readers.roles import Table
-from chanceline.instances.readers.settings import Columns, Settings
+from chanceline.instances.readers.settings import Columns, GivenLimits, Settings
 from chanceline.instances.readers.sources import as_book, load, source_name
 from chanceline.instances.readers.table import parse_book
 from chanceline.instances.readers.tagged import is_tagged, parse_tagged
@@ -40,22 +40,34 @@ def read(
     arcs: "PathLike | pd.DataFrame | None" = None,
     decimal: str | None = None,
     time_unit: str | None = None,
+    encoding: str | None = None,
+    last_row: int | None = None,
+    machines_per_station: int | None = None,
+    limit: GivenLimits | None = None,
+    parallel: bool | None = None,
+    layout: str | None = None,
 ) -> Line:
-    """Read a line from a CSV, xlsx, JSON, tagged or .IN2 file, or from a DataFrame.
+    """Read a line from a CSV, JSON, tagged or .IN2 file, a workbook, or from a DataFrame.
 
     A table has the columns task, mean, sd or variance, and predecessors. `columns` names others, like
     `{"mean": "Seconds"}`; `sheet` picks a worksheet; `arcs` is a second table, or a sheet, of from and to.
     `cycle_time` or `available_time` / `demand`, `alpha` or `z`, and `cv` (every sd as a share of its mean) override
     the file. `decimal` ("point" or "comma") and `time_unit` settle numbers that could be read two ways.
+    `encoding` names a text file's code page, and `last_row` is where a table ends.
+
+    The columns together, apart and fixed station are shop-floor rules. Machines are read on request, with
+    `columns={"machine": "Tool"}` and `machines_per_station`, and so are limits, with `limit={"space": 5}`.
+    `parallel=True` gives long tasks copies of their station, and `layout` is "straight" or "u".
+
     An `InputError` lists every bad row.
     """
-    settings = Settings(cycle_time, alpha, z, cv, demand, available_time, columns, sheet, arcs, decimal, time_unit)
+    settings = Settings.among(locals())
     return read_draft(source, settings)[0].line(settings)
 
 
 def read_draft(source: Any, settings: Settings) -> tuple[Draft, Table | None]:
     """What the source holds, before the cycle time and service level are settled; and its table, if it is one."""
-    name, content, table = source_name(source), load(source), None
+    name, content, table = source_name(source), load(source, settings.encoding), None
     if isinstance(content, str) and not is_json(content) and ((tagged := is_tagged(content)) or is_in2(content)):
         draft = (parse_tagged if tagged else parse_in2)(content, name, settings.decimal)
         if settings.arcs is not None:

@@ -14,6 +14,8 @@ Found = dict[str, list[int]]  # the columns that could have each role
 
 VARIATION = ("sd", "variance", "cv")
 LINKS = ("predecessors", "successors")
+PAIR_RULES = ("together", "apart")
+RULES = (*PAIR_RULES, "fixed station", "machine", "limit")
 ADVICE = (
     "Name the columns task, mean, sd (or variance) and predecessors, or say which they are, like "
     "--columns task=Step,mean=Seconds,sd=Spread,predecessors=After"
@@ -52,7 +54,7 @@ class Header:
         if len(columns) > 1:
             raise InputError(
                 f"{self.place}: columns {self.titles(columns)} could each hold the {what}. Choose one, like "
-                f"--columns {role}={self.reference(columns[0])}."
+                f"--columns {role.split()[0]}={self.reference(columns[0])}."
             )
         return columns
 
@@ -61,14 +63,15 @@ class Header:
         title = self.row.cell(column)
         if not title or self.row.cells.count(title) > 1:
             return str(column + 1)
-        return title if title.isalnum() else f'"{title}"'
+        return title if title.replace("_", "").isalnum() else f'"{title}"'
 
     def require(self, named: Named) -> None:
         for role, titles in named.items():
             for title in titles:
                 if not columns_called(self.row, title):
+                    given = f"--limit names {title}" if role == "limit" else f"--columns gives {role}={title}"
                     raise InputError(
-                        f"{self.place}: --columns gives {role}={title}, but the columns are {self.titles()}."
+                        f"{self.place}: {given}, but the columns are {self.titles()}."
                         + (did_you_mean(title, self.row.cells) or " Give one of them, or its number from 1.")
                     )
 
@@ -89,9 +92,9 @@ class Table:
         return row.cell(self.columns[role][0]) if role in self.columns else ""
 
     @property
-    def unused(self) -> list[str]:
+    def unused_columns(self) -> list[int]:
         used = {column for columns in self.columns.values() for column in columns}
-        return [title for column, title in enumerate(self.header.row.cells) if title and column not in used]
+        return [column for column, title in enumerate(self.header.row.cells) if title and column not in used]
 
 
 def columns_called(header: Row, title: str) -> list[int]:
@@ -115,7 +118,7 @@ def roles_in(row: Row, roles: Iterable[str], named: Named) -> Found:
         role: list(dict.fromkeys(column for title in titles for column in columns_called(row, title)))
         for role, titles in named.items()
     }
-    taken = {column for columns in given.values() for column in columns}
+    taken = {column for role, columns in given.items() if role != "limit" for column in columns}
     found = defaultdict(list)
     for column, title in enumerate(row.cells):
         if column not in taken and (role := meaning(title)[0]) in roles:

@@ -1,24 +1,28 @@
 """The keywords of `read`, checked before any file is opened."""
 
+import codecs
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from decimal import ROUND_FLOOR
 from fractions import Fraction
 from typing import Any
 
-from chanceline.core.errors import InputError, did_you_mean
+from chanceline.core.errors import InputError, did_you_mean, require_count
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import Number, decimal_text, exact, significant
-from chanceline.core.task import Task
-from chanceline.instances.readers.headers import ROLES, SECONDS, UNITS, role_named
+from chanceline.core.rules import Rules
+from chanceline.core.task import Task, not_negative
+from chanceline.instances.readers.headers import ROLES, SECONDS, UNITS, role_named, rule_suggested
+from chanceline.instances.readers.rule_draft import Bounds, RuleDraft
 
 Columns = str | Mapping[str, str | int | Iterable[str | int] | None]
+GivenLimits = str | Iterable[str] | Mapping[str, Number | None]
 Named = Mapping[str, list[str]]  # the headers or column numbers given for each role; none, to leave a role out
 
 TAKT_DIGITS = 9  # kept of a quotient that no finite decimal spells
-_TABLE_FLAGS = ("columns", "sheet", "decimal", "time_unit")
+_TABLE_FLAGS = ("columns", "sheet", "decimal", "time_unit", "last_row")
 
 
 @dataclass(frozen=True)
@@ -34,14 +38,40 @@ class Settings:
     arcs: Any = None
     decimal: str | None = None
     time_unit: str | None = None
+    encoding: str | None = None
+    last_row: int | None = None
+    machines_per_station: int | None = None
+    limit: GivenLimits | None = None
+    parallel: bool | None = None
+    layout: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "point", "comma"):
             raise InputError(f"--decimal is {self.decimal!r}. Give point or comma.")
         if self.time_unit is not None and self.unit not in SECONDS:
             raise InputError(f"--time-unit is {self.time_unit!r}. Give one of {', '.join(SECONDS)}.")
+        if self.last_row is not None:
+            require_count(self.last_row, "table's last row (--last-row)")
+        if self.encoding is not None:
+            _check_encoding(self.encoding)
         named_columns(self.columns)
-        self.applied_to(Line([Task("any", 0)], cycle_time=1))
+        object.__setattr__(self, "limit", _bounds(self.limit) or None)  # an iterator can be read only once
+        limits: dict[str, Any] = {name: (0, {}) for name in self.bounds}
+        count = 1 if self.machines_per_station is None else self.machines_per_station
+        rules = Rules(machines={"any": "any"}, machines_per_station=count, limits=limits)
+        self.applied_to(Line([Task("any", 0)], cycle_time=1, rules=rules))
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "Settings":
+        """From the arguments of a function that takes every keyword of `read`."""
+        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
+
+    @property
+    def bounds(self) -> Bounds:
+        return _bounds(self.limit)
+
+    def rules_from(self, own: RuleDraft) -> Rules:
+        return own.rules(self.bounds, self.machines_per_station, self.parallel)
 
     @property
     def unit(self) -> str:
@@ -79,6 +109,8 @@ class Settings:
             alpha=self.alpha,
             z=self._own_z(line) if self.alpha is None and self.z is None else self.z,
             name=line.name,
+            rules=self.rules_from(RuleDraft.of(line)),
+            layout=line.layout if self.layout is None else self.layout,
         )
 
     @staticmethod
@@ -107,6 +139,33 @@ def _positive(value: Number, flag: str) -> Fraction:
     return number
 
 
+def _check_encoding(name: str) -> None:
+    try:
+        b"a".decode(codecs.lookup(name).name, errors="replace")
+    except (LookupError, TypeError, ValueError):
+        raise InputError(
+            f"--encoding is {name!r}, which is not known. Give a name like utf-8, cp1250, cp1251, cp932 or gbk."
+        ) from None
+
+
+def _bounds(limit: GivenLimits | None) -> Bounds:
+    pairs: list[tuple[Any, Any]] = []
+    if isinstance(limit, Mapping):
+        pairs = list(limit.items())
+    elif limit is not None:
+        entries = limit if isinstance(limit, Iterable) and not isinstance(limit, str) else [limit]
+        pairs = [str(entry).rpartition("=")[::2] for entry in entries]
+    bounds: dict[str, Fraction | None] = {}
+    for name, bound in ((str(name).strip(), bound) for name, bound in pairs):
+        if not name or "=" in name:
+            raise InputError(f"--limit is {limit!r}. Write it like --limit space=5, once for each column.")
+        if name in bounds:
+            raise InputError(f"--limit names {name} twice. Keep one.")
+        lifted = str(bound).strip().casefold() == "none"
+        bounds[name] = None if lifted else not_negative(bound, f"The limit on {name} (--limit)")
+    return bounds
+
+
 def named_columns(columns: Columns | None) -> Named:
     """Only a comma before `role=` separates entries, so a header may hold commas."""
     pairs: list[tuple[Any, Any]] = []
@@ -121,6 +180,9 @@ def named_columns(columns: Columns | None) -> Named:
     for word, titles in pairs:
         if not (role := role_named(str(word))):
             hint = did_you_mean(str(word), ROLES)
+            hint = (
+                " For a limit, give --limit HEADER=BOUND." if "limit" in f"{rule_suggested(str(word))} {word}" else hint
+            )
             raise InputError(f"--columns has no role {word!r}.{hint} The roles are: {', '.join(ROLES)}.")
         listed = titles if isinstance(titles, Iterable) and not isinstance(titles, str) else [titles]
         named[role] += [str(title).strip() for title in listed if title is not None and str(title).strip()]

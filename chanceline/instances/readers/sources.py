@@ -15,7 +15,7 @@ def source_name(source: Any) -> str:
     return os.fspath(source) if isinstance(source, str | os.PathLike) else "DataFrame"
 
 
-def load(source: Any) -> Book | str:
+def load(source: Any, encoding: str | None = None) -> Book | str:
     """The tables of a workbook or a DataFrame, or the text of any other file."""
     if not isinstance(source, str | os.PathLike):
         import pandas as pd
@@ -29,7 +29,7 @@ def load(source: Any) -> Book | str:
         from chanceline.instances.readers.workbook import workbook
 
         return workbook(content, path)
-    text = decode(content, path)
+    text = decode(content, path, encoding)
     if text.count("\n") > MOST_ROWS:
         raise too_many(path, MOST_ROWS, "rows")
     return text

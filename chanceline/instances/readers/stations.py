@@ -7,14 +7,16 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from chanceline.core.errors import InputError, listing
+from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.files import PathLike
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plain_text import one_line, unguarded
 from chanceline.core.plan import Plan, as_plan
+from chanceline.core.rules import LAST_FIXED_STATION
 from chanceline.instances.readers.cells import MERGED, cited_tasks, is_blank, known_as
 from chanceline.instances.readers.grid import Book, Row
 from chanceline.instances.readers.json_tables import is_json, parse_json
-from chanceline.instances.readers.roles import Header, Table, best_header, roles_in
+from chanceline.instances.readers.roles import PAIR_RULES, Header, Table, best_header, roles_in
 from chanceline.instances.readers.settings import Columns, Named, named_columns
 from chanceline.instances.readers.sizes import MOST_TASKS
 from chanceline.instances.readers.sources import as_book, load, source_name
@@ -22,20 +24,26 @@ from chanceline.instances.readers.sources import as_book, load, source_name
 if TYPE_CHECKING:
     import pandas as pd
 
-_ROLES = ("task", "name", "station")
+_ROLES = ("task", "name", "station", *PAIR_RULES, "fixed station")
 _LABEL = re.compile(r"(\D{0,40}?)[\s#_-]*(\d{1,9})(?:[.,]0+)?")
 _LETTER = re.compile(r"(\D{1,40}[\s_-]|)([a-z])")
 
 
 def read_plan(
-    source: "PathLike | pd.DataFrame", line: Line, *, columns: Columns | None = None, sheet: str | int | None = None
+    source: "PathLike | pd.DataFrame",
+    line: Line,
+    *,
+    columns: Columns | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
 ) -> Plan:
     """Read a plan for `line`: a table with the columns task and station, a `solve --json` result or a certificate.
 
-    The plan is returned as it stands. `check_plan` says what is wrong with it.
+    The plan is returned as it stands. `check_plan` says what is wrong with it. On a line with fixed stations, a
+    station number that a table skips is an empty station.
     """
-    require_line(line, "read_plan")
-    name, content = source_name(source), load(source)
+    require_line(line, "read_plan", EVERY_FEATURE)
+    name, content = source_name(source), load(source, encoding)
     if isinstance(content, str) and is_json(content):
         stored = parse_json(content, name)
         if isinstance(stored, dict) and "plan" in stored:
@@ -94,7 +102,8 @@ def _task_column(header: Header, rows: list[Row], line: Line) -> int:
     candidates = header.found.get("task", [])
     if len(candidates) == 1:
         return candidates[0]
-    others = [column for column in range(len(header.row.cells)) if column not in header.found["station"]]
+    taken = [column for role, columns in header.found.items() if role not in ("task", "name") for column in columns]
+    others = [column for column in range(len(header.row.cells)) if column not in taken] or [0]
     distinct = {tuple(row.cell(column) for row in rows): column for column in reversed(candidates or others)}
     ids = problem_of(line).positions
     counts = {column: len({known_as(cell, ids) for cell in cells} & ids.keys()) for cells, column in distinct.items()}
@@ -123,27 +132,45 @@ def _plan(header: Header, rows: list[Row], tasks: int, stations: list[int], line
     if not loads:
         raise InputError(f"{header.place}: no task has a station in column {header.titles(stations)}. Fill it in.")
     places = _places(loads, header)
-    plan: dict[int, list[str]] = {place: [] for place in sorted(places.values())}
+    numbers = _with_gaps(places, header, line) if line.rules.fixed_stations else sorted(places.values())
+    plan: dict[int, list[str]] = {place: [] for place in numbers}
     for label, held in loads.items():
         plan[places[label]] += held
-    _warn_of_renumbering(places, header)
+    if not line.rules.fixed_stations:
+        _warn_of_renumbering(places, header)
     return as_plan(plan.values())
 
 
 def _places(labels: Collection[str], header: Header) -> dict[str, int]:
     """The order of the stations decides whether precedence holds, so their names must show it."""
-    for form, place in ((_LABEL, int), (_LETTER, ord)):
+    for form in _LABEL, _LETTER:
         matches = {label: match for label in labels if (match := form.fullmatch(label.casefold()))}
         if len(matches) == len(labels) and len({match[1] for match in matches.values()}) == 1:
-            return {label: place(match[2]) for label, match in matches.items()}
+            return {
+                label: int(match[2]) if form is _LABEL else ord(match[2]) - ord("a") + 1
+                for label, match in matches.items()
+            }
     raise InputError(
         f"{header.grid.source}: the stations' names do not show their order along the line: {listing(list(labels))}. "
         "Number them, like 1, 2, 3 or S1, S2, S3."
     )
 
 
+def _with_gaps(places: dict[str, int], header: Header, line: Line) -> list[int]:
+    """Fixed stations are known by number, so a station that the table skips is an empty one."""
+    most = LAST_FIXED_STATION + len(line.tasks)
+    if outside := [label for label, place in places.items() if not 1 <= place <= most]:
+        raise InputError(
+            f"{header.grid.source}: this line has fixed stations, so a plan must number its stations 1, 2, 3 and so "
+            f"on. Renumber {listing(outside)}."
+        )
+    return list(range(1, max(places.values()) + 1))
+
+
 def _warn_of_renumbering(places: dict[str, int], header: Header) -> None:
     labels = {place: label for label, place in places.items()}
     moved = enumerate(sorted(labels), 1)
-    if renamed := [f"{labels[place]} is {number}" for number, place in moved if number != place]:
+    if renamed := [
+        f"{labels[place]} is {number}" for number, place in moved if number != place or labels[place][-1].isalpha()
+    ]:
         warnings.warn(f"{header.grid.source}: stations are counted from 1 here: {listing(renamed)}.", stacklevel=4)

@@ -3,27 +3,25 @@
 from dataclasses import replace
 
 from chanceline.core.errors import InputError, listing
-from chanceline.core.numbers import exact, z_of
 from chanceline.instances.readers.arcs import add_links, add_other_arcs
-from chanceline.instances.readers.cells import MERGED, UNCALCULATED, looks_numeric
+from chanceline.instances.readers.cells import UNREADABLE, looks_numeric
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Book, Row
-from chanceline.instances.readers.roles import LINKS, VARIATION, Header, Table
-from chanceline.instances.readers.settings import Named, Settings, named_columns
+from chanceline.instances.readers.roles import LINKS, PAIR_RULES, VARIATION, Header, Table
+from chanceline.instances.readers.rule_columns import add_rules
+from chanceline.instances.readers.settings import Named, Settings
+from chanceline.instances.readers.stated import take_stated, with_stated_flags
 from chanceline.instances.readers.task_columns import line_roles, task_header, task_table
 from chanceline.instances.readers.times import Times
 
 _TOTALS = {"total", "totals", "sum", "grand total", "total time", "subtotal"}
-_UNREADABLE = {
-    MERGED: "the cell is merged with the one above. Unmerge them, and give each task its own value.",
-    UNCALCULATED: "the formula has no stored result. Open the workbook in a spreadsheet program and save it.",
-}
 
 
 def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
-    named = line_roles(named_columns(settings.columns))
+    settings = with_stated_flags(book.stated, settings, book.source)
+    named = line_roles(settings)
     header, other_lines = _task_sheet(book, settings, named)
-    table = task_table(header, named, varied=settings.cv is not None)
+    table = task_table(header, named, settings)
     draft = Draft(header.grid.source, header.grid.form)
     _check_widths(table, draft)
     table = replace(table, rows=[row for row in table.rows if _is_task(table, row, draft)])
@@ -31,7 +29,8 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     _add_tasks(table, settings, draft)
     add_links(table, draft)
     add_other_arcs(book, table, other_lines, settings, draft)
-    _take_stated(book, draft)
+    add_rules(table, settings, draft)
+    take_stated(book.stated, draft)
     return draft, table
 
 
@@ -57,8 +56,8 @@ def _is_task(table: Table, row: Row, draft: Draft) -> bool:
     """A row with nothing in the columns in use is a remark beside the table."""
     cells = {at: row.cell(at) for role, columns in table.columns.items() if role != "name" for at in columns}
     for column, cell in cells.items():
-        if cell in _UNREADABLE:
-            draft.fault(row.number, _UNREADABLE[cell], table.header.row.cell(column))
+        if cell in UNREADABLE:
+            draft.fault(row.number, UNREADABLE[cell], table.header.row.cell(column))
     return any(cells.values()) or bool(table.cell(row, "name"))
 
 
@@ -83,13 +82,14 @@ def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:
         if not task:
             draft.fault(row.number, "the task has no id. Fill it in, or remove the row.", table.title("task"))
             continue
-        draft.add_task(row.number, str(task), *times.of(row, task), "" if name in _UNREADABLE else str(name))
+        draft.add_task(row.number, str(task), *times.of(row, task), "" if name in UNREADABLE else str(name))
         if task.casefold().rstrip(":") in _TOTALS and not table.cell(row, "predecessors"):
             draft.fault(row.number, f"{task!r} looks like a row of totals. Remove the row, or rename the task.")
     times.warn_of_few_readings()
     draft.how += [f"{role} from {table.header.titles(columns)}" for role, columns in table.columns.items()]
     draft.how += ["times in seconds"] * times.in_seconds
-    unused = f"not used: {listing(table.unused)}" if table.unused else ""
+    titles = [table.header.row.cell(column) for column in table.unused_columns]
+    unused = f"not used: {listing(titles)}" if titles else ""
     draft.left_out = unused
     if table.columns.keys().isdisjoint({*VARIATION, "readings"}):
         draft.why_fixed = "no column is named sd or variance" + (f" ({unused})" if unused else "")
@@ -102,7 +102,9 @@ def _check_widths(table: Table, draft: Draft) -> None:
     narrowest = min((len(row.cells) for row in table.rows), default=0)
     named = max(max(used) + 1, narrowest if header.invented else header.row.extent)
     usual = named if header.invented else max(len(header.row.cells), narrowest)
-    beside = [at + 1 for role in LINKS for at in table.columns.get(role, []) if not header.row.cell(at + 1)]
+    beside = [
+        at + 1 for role in (*LINKS, *PAIR_RULES) for at in table.columns.get(role, []) if not header.row.cell(at + 1)
+    ]
     widest = max((row.extent for row in table.rows), default=0) if header.invented else header.row.extent
     for row in table.rows:
         if separator == " " and row.extent < widest:
@@ -115,19 +117,3 @@ def _check_widths(table: Table, draft: Draft) -> None:
                 "there are more cells than the table has columns. Keep a list in one cell, with quotes around it in a "
                 'text file, like "3,4"; or name the extra column.',
             )
-
-
-def _take_stated(book: Book, draft: Draft) -> None:
-    stated = book.stated
-    try:
-        if "cycle_time" in stated:
-            draft.cycle_time = exact(stated["cycle_time"], "the cycle time")
-        if "alpha" in stated:
-            draft.z = z_of(stated["alpha"])
-        if "z" in stated:
-            z = exact(stated["z"], "z")
-            if draft.z is not None and abs(draft.z - z) > 0.01:
-                raise InputError("alpha and z disagree. Keep one.")
-            draft.z = z
-    except InputError as error:
-        draft.fault(0, str(error))

@@ -1,27 +1,27 @@
 """The tagged format of the public benchmark lines: sections such as <task times>, each followed by its rows."""
 
-import json
 import re
 from collections import defaultdict
 from fractions import Fraction
 
 from chanceline.core.errors import listing
+from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.files import PathLike, check_suffix, write_text
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.numbers import decimal_text
 from chanceline.instances.readers.cells import DecimalMark, known_as
 from chanceline.instances.readers.draft import Draft
-
-Rows = list[tuple[int, str]]
+from chanceline.instances.readers.tagged_fields import ITEM, WORD, Rows, first_and_rest, quoted, rest_text, unquoted
+from chanceline.instances.readers.tagged_rules import RULE_TAGS, read_rules, rule_sections
 
 _COUNT, _CYCLE, _Z = "number of tasks", "cycle time", "z alpha"
 _TIMES, _ARCS, _NAMES, _END = "task times", "precedence relations", "task names", "end"
-_KNOWN = (_COUNT, _CYCLE, _Z, _TIMES, _ARCS, _NAMES, _END, "order strength")
+_FORMAT = "format"
+_KNOWN = (_COUNT, _CYCLE, _Z, _TIMES, _ARCS, _NAMES, _END, _FORMAT, "order strength", *RULE_TAGS)
+# Other programs stop at the first <end>. Releases that read only format 1 refuse a second, and so ignore no rule.
+_FORMAT_2 = [f"<{_FORMAT}>", "2", "# A chanceline that refuses the next row is too old for these rules.", f"<{_END}>"]
 _OPENING = re.compile(r"^[^\S\n]*<\s*(number[\s_]+of[\s_]+tasks|task[\s_]+times)\s*>", re.IGNORECASE | re.MULTILINE)
 _TAG = re.compile(r"<([^<>]*)>(.*)")
-_QUOTED = r'"(?:[^"\\]|\\.)*"'
-_TIME_FIELD = re.compile(rf"{_QUOTED}|\S+")
-_ARC_FIELD = re.compile(rf"{_QUOTED}|[^\s,]+")
 _BARE_ID = re.compile(r'[^\s,"<#]+')
 
 
@@ -39,11 +39,12 @@ def parse_tagged(text: str, source: str, decimal: str | None = None) -> Draft:
     draft.z = _single(sections, _Z, draft, mark)
     _read_tasks(sections, draft, mark)
     for row, content in sections.get(_ARCS, []):
-        ends = _ARC_FIELD.findall(content)
+        ends = ITEM.findall(content)
         if len(ends) == 2:
-            draft.add_arc(row, *(known_as(_unquoted(end), draft.rows) for end in ends))
+            draft.add_arc(row, *(known_as(unquoted(end), draft.rows) for end in ends))
         else:
             draft.fault(row, f"{content[:60]!r} is not an arc. Write two task ids, like 1,2.")
+    read_rules(sections, draft, mark)
     if unused := [f"<{tag}>" for tag in sections if tag not in _KNOWN]:
         draft.doubts.append(f"these sections are not used, and a plan will take no account of them: {listing(unused)}.")
     if _END not in sections:
@@ -57,11 +58,14 @@ def _sections(text: str, draft: Draft) -> dict[str, Rows]:
     for row, content in enumerate(map(str.strip, text.split("\n")), 1):
         if content.startswith("<") and (match := _TAG.match(content)):
             tag = " ".join(match[1].lower().replace("_", " ").split())
-            if tag in _KNOWN and tag in sections:
+            if tag in _KNOWN and tag in sections and not (tag == _END and _FORMAT in sections):
                 draft.fault(row, f"<{match[1]}> appears twice. Keep one, and one assembly line to a file.")
             rows, content = sections[tag], match[2].strip()
         if content and not content.startswith("#"):
             rows.append((row, content))
+    for row, content in sections.get(_FORMAT, []):
+        if content.isdecimal() and content not in ("1", "2"):
+            draft.fault(row, f"format {content[:20]} is newer than this release can read. Upgrade chanceline.")
     for needed in (_TIMES, _ARCS):
         if needed not in sections:
             draft.fault(0, f"there is no <{needed}> section. Add it, or check its spelling and that the file is whole.")
@@ -83,14 +87,11 @@ def _single(sections: dict[str, Rows], tag: str, draft: Draft, mark: DecimalMark
 
 
 def _read_tasks(sections: dict[str, Rows], draft: Draft, mark: DecimalMark) -> None:
-    names = {}
-    for _, content in sections.get(_NAMES, []):
-        first = _TIME_FIELD.findall(content)[0]
-        names[_unquoted(first)] = _unquoted(content[len(first) :].strip())
-    rows = [(row, _TIME_FIELD.findall(content)) for row, content in sections[_TIMES]]
+    names = dict(first_and_rest(content) for _, content in sections.get(_NAMES, []))
+    rows = [(row, WORD.findall(content)) for row, content in sections[_TIMES]]
     varies = any(len(fields) == 3 for _, fields in rows)
     for row, fields in rows:
-        task = _unquoted(fields[0])
+        task = unquoted(fields[0])
         if len(fields) > 3:
             draft.fault(row, f"task {task} has {len(fields) - 1} values. Write its id, mean and variance only.")
         mean_text, variance_text = [*fields, "", ""][1:3]
@@ -104,22 +105,9 @@ def _read_tasks(sections: dict[str, Rows], draft: Draft, mark: DecimalMark) -> N
         draft.check_count(sections[_COUNT][0][0], declared, len(rows))
 
 
-def _unquoted(field: str) -> str:
-    if field.startswith('"'):
-        try:
-            return str(json.loads(field))
-        except ValueError:
-            pass
-    return field
-
-
-def _quoted(text: str, bare: bool) -> str:
-    return text if bare and text.isprintable() else json.dumps(text, ensure_ascii=not text.isprintable())
-
-
 def tagged_text(line: Line) -> str:
     """An id or a name that would not be read back as it stands is written as a JSON string."""
-    ids = {task.id: _quoted(task.id, bool(_BARE_ID.fullmatch(task.id))) for task in line.tasks}
+    ids = {task.id: quoted(task.id, bool(_BARE_ID.fullmatch(task.id))) for task in line.tasks}
     rows = [f"<{_COUNT}>", str(len(line.tasks)), f"<{_CYCLE}>", decimal_text(line.cycle_time)]
     if problem_of(line).varies or line.z:
         rows += ["<z_alpha>", decimal_text(line.z)]
@@ -130,12 +118,13 @@ def tagged_text(line: Line) -> str:
     rows += [f"<{_ARCS}>", *(f"{ids[before]},{ids[after]}" for before, after in line.precedence)]
     if names := {task.id: task.name for task in line.tasks if task.name}:
         rows.append(f"<{_NAMES}>")
-        rows += [f"{ids[task]} {_quoted(name, name == name.strip().lstrip(chr(34)))}" for task, name in names.items()]
-    return "\n".join([*rows, f"<{_END}>", ""])
+        rows += [f"{ids[task]} {rest_text(name)}" for task, name in names.items()]
+    rules = rule_sections(line, ids)
+    return "\n".join([*rows, *rules, f"<{_END}>", *(_FORMAT_2 if rules else []), ""])
 
 
 def write(line: Line, path: PathLike) -> None:
-    """Save a line in the tagged format. `read` gives back the same tasks, arcs, cycle time and z."""
-    require_line(line, "write")
+    """Save a line in the tagged format. `read` gives back the same tasks, arcs, cycle time, z, rules and layout."""
+    require_line(line, "write", EVERY_FEATURE)
     check_suffix(path, "a line in the tagged format", ".alb")
     write_text(path, tagged_text(line))

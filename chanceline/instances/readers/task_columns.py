@@ -7,6 +7,7 @@ from chanceline.instances.readers.headers import is_numbered
 from chanceline.instances.readers.roles import (
     ADVICE,
     LINKS,
+    RULES,
     VARIATION,
     Found,
     Header,
@@ -15,14 +16,17 @@ from chanceline.instances.readers.roles import (
     has_tasks,
     roles_in,
 )
-from chanceline.instances.readers.settings import Named
+from chanceline.instances.readers.settings import Named, Settings, named_columns
 from chanceline.instances.readers.sizes import MOST_COLUMNS, MOST_TASKS
 
-_LINE_ROLES = ("task", "name", "mean", *VARIATION, "readings", *LINKS)
+_LINE_ROLES = ("task", "name", "mean", *VARIATION, "readings", *LINKS, *RULES)
 
 
-def line_roles(named: Named) -> Named:
-    return {role: titles for role, titles in named.items() if role in _LINE_ROLES}
+def line_roles(settings: Settings) -> Named:
+    """The columns that the user named, with --columns or --limit."""
+    limits = [name for name, bound in settings.bounds.items() if bound is not None]
+    named = {role: titles for role, titles in named_columns(settings.columns).items() if role in _LINE_ROLES}
+    return named | ({"limit": limits} if limits else {})
 
 
 def task_header(sheet: Sheet, named: Named) -> Header:
@@ -48,8 +52,8 @@ def _numeric_rows(header: Header) -> tuple[int, int]:
     return len(header.found), sum(looks_numeric(row.cell(times[0])) for row in header.grid.head)
 
 
-def task_table(header: Header, named: Named, varied: bool) -> Table:
-    """One column for each role, or an error that says what is missing or ambiguous. `varied` is whether --cv is set."""
+def task_table(header: Header, named: Named, settings: Settings) -> Table:
+    """One column for each role, or an error that says what is missing or ambiguous."""
     if not header.found and not named:
         raise InputError(
             f"{header.grid.source} has no header row that is recognised, and is not in the tagged or .IN2 format. "
@@ -57,14 +61,14 @@ def task_table(header: Header, named: Named, varied: bool) -> Table:
             f"{ADVICE}. With no header, give their numbers, like --columns task=1,predecessors=2,mean=3,sd=4."
         )
     header.require(named)
-    found = _preferred(header, named, varied)
+    found = _preferred(header, named, settings)
     needed = ("task",) if "readings" in found else ("task", "mean")
     if missing := [role for role in needed if role not in found]:
         raise InputError(
             f"{header.place}: there is no column for {' or '.join(missing)} among {header.titles()}. {ADVICE}. "
             "For stopwatch readings, give readings=First..Last in place of mean and sd."
         )
-    rows = header.grid.rows(header.start, MOST_TASKS, "tasks")
+    rows = header.grid.rows(header.start, MOST_TASKS, "tasks", settings.last_row)
     ids = _id_columns(rows, found["task"], [column for role in LINKS for column in found.get(role, [])])
     names = [*found.get("name", []), *(column for column in found["task"] if column not in ids)]
     found |= {"task": header.one("task", ids, "task ids"), "name": names[:1]}
@@ -72,15 +76,20 @@ def task_table(header: Header, named: Named, varied: bool) -> Table:
     return Table(header, rows, {role: found[role] for role in _LINE_ROLES if found.get(role)}, named)
 
 
-def _preferred(header: Header, named: Named, varied: bool) -> Found:
+def _preferred(header: Header, named: Named, settings: Settings) -> Found:
     """Without the columns that others make needless."""
     found = {role: list(columns) for role, columns in header.found.items()}
+    varied = settings.cv is not None
 
     def drop(*roles: str) -> None:
         for role in roles:
             if role not in named:
                 found.pop(role, None)
 
+    if settings.machines_per_station is None:  # Many tables list machines without meaning a rule.
+        drop("machine")
+    for role in found.keys() - {"limit", *named}:  # A column that has a limit is no rival for another role.
+        found[role] = [column for column in found[role] if column not in found.get("limit", [])] or found[role]
     if "task" not in found and "name" in found:
         found["task"] = [found["name"].pop(0)]
     if named.get("readings"):
@@ -101,12 +110,20 @@ def _preferred(header: Header, named: Named, varied: bool) -> Found:
 
 def _check_roles(header: Header, found: Found, named: Named) -> None:
     header.one("mean", found.get("mean", []), "mean")
+    header.one("fixed station", found.get("fixed station", []), "fixed stations")
+    header.one("machine", found.get("machine", []), "machines")
     if variation := [role for role in VARIATION if role in found]:
         header.one(variation[0], [column for role in variation for column in found[role]], "variation")
     for role in LINKS:
         if role not in named:
             header.one(role, [at for at in found.get(role, []) if not is_numbered(header.row.cells[at])], role)
-    used = [column for role, columns in found.items() if role != "name" for column in columns]
+    limited = [header.row.cell(column) for column in found.get("limit", [])]
+    if not len(limited) == len(set(limited)) == len(named.get("limit", [])):
+        raise InputError(
+            f"{header.place}: --limit matches {header.titles(found['limit'])}. Give each limit one column, with a "
+            "header of its own."
+        )
+    used = [column for role, columns in found.items() if role not in ("name", "limit") for column in columns]
     if twice := sorted({column for column in used if used.count(column) > 1}):
         raise InputError(f"{header.place}: --columns gives two roles to {header.titles(twice)}. Give each its own.")
     if "mean" in found and "mean" not in named:
