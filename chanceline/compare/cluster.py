@@ -1,4 +1,4 @@
-"""Run jobs on the workers of a Dask scheduler. Lines travel with their jobs, and records come back to be stored."""
+"""Do a study's runs on the workers of a Dask scheduler. Lines travel to them, and records come back."""
 
 import logging
 import math
@@ -12,9 +12,9 @@ from contextlib import suppress
 from typing import Any
 
 from chanceline._version import __version__
-from chanceline.compare.job import Job, Record, Trail
+from chanceline.compare.executor import GRACE_SECONDS, Order
 from chanceline.compare.pool import Runner
-from chanceline.compare.worker import GRACE_SECONDS, Order
+from chanceline.compare.run_spec import Record, RunLog, RunSpec
 from chanceline.core.errors import InputError
 
 try:
@@ -26,7 +26,7 @@ from chanceline.compare import remote
 
 CONNECT_SECONDS = 15
 _COUNT_SECONDS = 2.0  # between two counts of the cluster's threads
-_SPARE_JOBS = 8  # waiting jobs are what makes an adaptive cluster grow
+_SPARE_RUNS = 8  # waiting runs are what makes an adaptive cluster grow
 _STOP_SECONDS = GRACE_SECONDS + 2
 _RESUME = "The runs in --out are kept, and the same command goes on from there."
 
@@ -53,27 +53,27 @@ class Cluster(Runner):
             elif self._futures:
                 self._client.cancel(list(self._futures))
 
-    def _start(self, job: Job) -> None:
+    def _start(self, spec: RunSpec) -> None:
         try:
             # As bytes, since Dask would otherwise search every task of the line for futures.
-            arguments = self._study, __version__, pickle.dumps(job)
-            future = self._client.submit(remote.run_job, *arguments, key=f"chanceline-{uuid.uuid4().hex}")
+            arguments = self._study, __version__, pickle.dumps(spec)
+            future = self._client.submit(remote.run, *arguments, key=f"chanceline-{uuid.uuid4().hex}")
         except Exception as error:
             self._ended.put(self._explained(error))
             return
         self._futures.add(future)
         # A result is lost with its worker until it is fetched, so fetching can take as long as a run.
-        fetching = threading.Thread(target=self._fetch, args=(job, future), daemon=True)
+        fetching = threading.Thread(target=self._fetch, args=(spec, future), daemon=True)
         future.add_done_callback(lambda _: fetching.start())
 
-    def _fetch(self, job: Job, future: Future) -> None:
+    def _fetch(self, spec: RunSpec, future: Future) -> None:
         try:
-            record = _record(job, future)
+            record = _record(spec, future)
         except Exception as error:
             self._ended.put(self._explained(error) if self.order == "go" else None)
         else:
             if self.order == "go" and (record is None or record["stopped_by"] == "interrupt"):
-                self._start(job)  # Dask called it off and then wanted it after all.
+                self._start(spec)  # Dask called it off and then wanted it after all.
             else:
                 self._ended.put(record)
         finally:
@@ -92,7 +92,7 @@ class Cluster(Runner):
         )
 
     def _room(self) -> int:
-        return 2 * (self._threads or 0) + _SPARE_JOBS
+        return 2 * (self._threads or 0) + _SPARE_RUNS
 
     def _tend(self) -> None:
         if self.order == "go":
@@ -152,9 +152,9 @@ def _close_quietly(client: Client) -> None:
         log.disabled = was_disabled
 
 
-def _record(job: Job, future: Future) -> Record | None:
+def _record(spec: RunSpec, future: Future) -> Record | None:
     try:
         return future.result()
     except KilledWorker:
         message = "Every Dask worker that took this run died, until the scheduler gave it up."
-        return job.cut_short(Trail(), "crash", message, 0.0) | {"versions": {"chanceline": __version__}, "cpu": ""}
+        return spec.cut_short(RunLog(), "crash", message, 0.0) | {"versions": {"chanceline": __version__}, "cpu": ""}

@@ -1,4 +1,4 @@
-"""A study on disk: one JSON object a row, written as each run ends."""
+"""A study on disk: a JSON Lines file with one record for each run, written as each run ends."""
 
 import errno
 import json
@@ -11,11 +11,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from chanceline.compare.job import FORMAT, Record, Setting
 from chanceline.compare.outcome import Outcome
+from chanceline.compare.run_spec import FORMAT, Record, Setting
 from chanceline.core.errors import InputError
 
-_OPENING = b'{"instance":'  # of every row
+_OPENING = b'{"instance":'  # of every record
 _SYNC_SECONDS = 1.0
 _NONE = type(None)
 _FIELDS: dict[str, tuple[type, ...]] = {
@@ -29,7 +29,7 @@ _FIELDS: dict[str, tuple[type, ...]] = {
 
 
 def read_study(path: str | os.PathLike[str]) -> Iterator[Record]:
-    """The rows of a stored study, one at a time. A last row that was cut short is dropped."""
+    """The records of a stored study, one at a time. A last record that was cut short is dropped."""
     try:
         with open(path, "rb") as file:
             yield from _records(file, path)
@@ -39,17 +39,17 @@ def read_study(path: str | os.PathLike[str]) -> Iterator[Record]:
 
 def _records(file: BinaryIO, path: str | os.PathLike[str]) -> Iterator[Record]:
     is_study = False
-    for number, row in enumerate(file, 1):
-        if row.isspace():
+    for number, text in enumerate(file, 1):
+        if text.isspace():
             continue
         try:
-            record = json.loads(row)
+            record = json.loads(text)
         except (ValueError, RecursionError):
             record = None
-            if not row.endswith(b"\n") and (is_study or _OPENING.startswith(row[: len(_OPENING)])):
+            if not text.endswith(b"\n") and (is_study or _OPENING.startswith(text[: len(_OPENING)])):
                 return
         if fault := _fault(record, f"{path}, row {number}"):
-            if is_study or row.startswith(_OPENING):
+            if is_study or text.startswith(_OPENING):
                 raise InputError(f"{path}, row {number} is damaged: {fault}. Delete that row, and compare redoes it.")
             raise InputError(f"{path} is not a study: in row {number}, {fault}. Give a file from compare --out.")
         is_study = True
@@ -95,10 +95,10 @@ class Store:
     def append(self, record: Record) -> None:
         if self._file is None:
             return
-        row = json.dumps(record, separators=(",", ":"), default=str).encode() + b"\n"
+        text = json.dumps(record, separators=(",", ":"), default=str).encode() + b"\n"
         with self._writing():
-            _write_whole(self._file, row)
-            # A written row survives this process. Syncing is against a power cut, and too slow for every short run.
+            _write_whole(self._file, text)
+            # A written record survives this process. Syncing is against a power cut, and too slow for every short run.
             if self._on_disk and time.monotonic() - self._synced > _SYNC_SECONDS:
                 os.fsync(self._file.fileno())
                 self._synced = time.monotonic()
@@ -110,15 +110,15 @@ class Store:
                     os.fsync(self._file.fileno())
 
     def _take_up(self, file: BinaryIO, path: Path) -> None:
-        """Note the finished runs, and cut off what follows them: interrupted runs and a torn row."""
+        """Note the finished runs, and cut off what follows them: interrupted runs and a torn record."""
         end = 0
-        with open(file.fileno(), "rb", closefd=False) as rows:
-            rows.seek(0)
-            for record in _records(rows, path):
+        with open(file.fileno(), "rb", closefd=False) as reader:
+            reader.seek(0)
+            for record in _records(reader, path):
                 if record["stopped_by"] != "interrupt":
                     run = Outcome.of(record)
                     self.finished.setdefault((run.instance, Setting.of(record)), {})[run.digest] = run
-                    end = rows.tell()
+                    end = reader.tell()
         if file.seek(0, os.SEEK_END) > end:
             file.truncate(end)
         file.seek(max(0, end - 1))
@@ -136,12 +136,12 @@ class Store:
             raise InputError(f"Cannot write the study to {self._path}: {error.strerror}. {remedy}") from None
 
 
-def _write_whole(file: BinaryIO, row: bytes) -> None:
-    """If only part of the row fits, that part is taken back."""
+def _write_whole(file: BinaryIO, text: bytes) -> None:
+    """If only part of the record fits, that part is taken back."""
     written = 0
     try:
-        while written < len(row):
-            written += file.write(row[written:])
+        while written < len(text):
+            written += file.write(text[written:])
     except OSError:
         with suppress(OSError):
             file.truncate(file.seek(0, os.SEEK_END) - written)
@@ -154,7 +154,7 @@ def _lock(file: BinaryIO, path: Path) -> None:
         if sys.platform == "win32":
             import msvcrt
 
-            file.seek(2**40)  # A lock on the rows themselves would keep readers out.
+            file.seek(2**40)  # A lock on the records themselves would keep readers out.
             msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
         else:
             import fcntl

@@ -11,9 +11,9 @@ from typing import Any
 
 from chanceline.compare import defaults
 from chanceline.compare.find import Entry, check_reading
-from chanceline.compare.job import Job, Record, Setting
 from chanceline.compare.outcome import Outcome
 from chanceline.compare.pool import Pool, Runner
+from chanceline.compare.run_spec import Record, RunSpec, Setting
 from chanceline.compare.store import Store
 from chanceline.core.errors import InputError, require_count
 from chanceline.core.files import PathLike, check_suffix
@@ -81,7 +81,7 @@ class Study:
         if path is not None and not os.path.exists(path):  # the store judges a file that exists by its content
             check_suffix(path, "a study", ".jsonl", ".json")
         with closing(_runner(workers, scheduler)) as runner, closing(Store(path)) as store:
-            findings = _Sitting(self, settings, runner, store, watch).run()
+            findings = _Execution(self, settings, runner, store, watch).run()
         if len(findings.unreadable) == len(self.entries):
             others = f" None of the {len(self.entries)} files can be read." if len(self.entries) > 1 else ""
             raise InputError(findings.unreadable[0] + others)
@@ -98,7 +98,7 @@ def _runner(workers: int, scheduler: Any) -> Runner:
     return Cluster(scheduler)
 
 
-class _Sitting:
+class _Execution:
     """One go at a study, from what is stored to its end or to Ctrl-C."""
 
     def __init__(self, study: Study, settings: list[Setting], runner: Runner, store: Store, watch: Watch) -> None:
@@ -112,8 +112,8 @@ class _Sitting:
             for entry in self._study.entries:
                 if self._runner.order != "go":
                     break
-                for job in self._jobs(entry):
-                    self._runner.submit(job)
+                for spec in self._specs(entry):
+                    self._runner.submit(spec)
                     self._keep(self._runner.records())
                 self._keep(self._runner.records())
                 self._watch(self._findings)
@@ -126,7 +126,7 @@ class _Sitting:
     def _missing(self, entry: Entry) -> int:
         return sum((entry.instance, setting) not in self._store.finished for setting in self._settings)
 
-    def _jobs(self, entry: Entry) -> Iterator[Job]:
+    def _specs(self, entry: Entry) -> Iterator[RunSpec]:
         findings = self._findings
         try:
             line = entry.line(self._study.reading)
@@ -142,7 +142,7 @@ class _Sitting:
                 findings.reused += 1
             else:
                 findings.to_run += bool(stored)  # the line has changed since
-                yield Job(entry.instance, line, setting)
+                yield RunSpec(entry.instance, line, setting)
 
     def _keep(self, records: Iterator[Record]) -> None:
         for record in records:

@@ -1,4 +1,4 @@
-"""The figures of a study's tables, from runs alone: nothing here solves or knows an optimum.
+"""The metrics of a study's tables, from runs alone: nothing here solves or knows an optimum.
 
 Runs are rows of a DataFrame with the fields of `Outcome`, and a `line` that is equal for runs on the same line.
 A method's repeats on a line are averaged first, so every line weighs the same.
@@ -83,14 +83,14 @@ def spread(runs: pd.DataFrame, keys: Sequence[str], shift: float) -> pd.DataFram
 
 
 def _totals(runs: pd.DataFrame, keys: list[str], also_summed: list[str]) -> pd.DataFrame:
-    figures = {
+    metrics = {
         "#Feasible": runs["stations"].notna(),
         "#OPT": runs["stations"] == runs["best_bound"],
         "#Proven": runs["proven"],
         "ARPD": runs["rpd"],
         "Time": runs["seconds"],
     }
-    by_line = runs.assign(**figures).groupby([*keys, "line"], observed=True)[[*figures, *also_summed]].mean()
+    by_line = runs.assign(**metrics).groupby([*keys, "line"], observed=True)[[*metrics, *also_summed]].mean()
     groups = by_line.groupby(keys, observed=True)
     parts = [groups[_COUNTS].sum(), groups[["ARPD", "Time"]].mean(), groups[also_summed].sum()]
     return pd.concat([groups.size().rename("#Lines"), *parts], axis=1)

@@ -7,8 +7,6 @@ from typing import NamedTuple
 from chanceline.core.result import StopReason
 from chanceline.models.options import Native
 
-CANCEL = "cancel"
-
 Terms = list[tuple[int, float]]  # (column, coefficient)
 
 
@@ -38,9 +36,7 @@ class Message(NamedTuple):
 
     bound: float = -math.inf
     values: list[float] | None = None
-    last: bool = False
     stopped: StopReason | None = None
-    error: Exception | None = None
 
 
 Send = Callable[[Message], None]

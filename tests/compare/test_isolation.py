@@ -11,7 +11,7 @@ import pytest
 from studies import compare, living, noted, started, stored, wait_for, wait_for_stall
 
 import chanceline
-from chanceline.compare import worker
+from chanceline.compare import executor
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -31,7 +31,7 @@ def leftovers():
     ],
 )
 def test_a_fault_is_recorded_as_what_it_is_with_its_plan_and_bound(monkeypatch, method, limit, stopped_by, code, words):
-    monkeypatch.setattr(worker, "GRACE_SECONDS", 1)
+    monkeypatch.setattr(executor, "GRACE_SECONDS", 1)
     Path("lines/fast.csv").unlink()
     result = compare("--methods", f"{method},spread", "--time-limit", limit, "--memory-limit", "10")
     assert result.exit_code == code and words in result.stderr

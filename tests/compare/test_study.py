@@ -34,7 +34,7 @@ def test_several_workers_compile_once():
     assert len({row["stats"]["pid"] for row in stored()}) == 2
 
 
-@pytest.mark.parametrize(("method", "words"), [("liar", "liar claims that 4"), ("overloads", "invalid plan")])
+@pytest.mark.parametrize(("method", "words"), [("liar", "liar claims that no plan"), ("overloads", "invalid plan")])
 def test_a_contradiction_is_loud_and_exits_3(method, words):
     result = compare("--methods", f"spread,{method}")
     assert result.exit_code == 3

@@ -2,14 +2,17 @@ import os
 import random
 import signal
 import threading
+from pathlib import Path
 
 import oracle
+import psutil
 import pytest
 
 from chanceline import Line, Task, solve
 from chanceline.core.run import Limits, Run
 from chanceline.models import formulations, mip, process
 from chanceline.models.options import MipOptions
+from chanceline.processes.worker import Worker
 
 METHODS = ["nonlinear", "la", "mltt", "slack", "cpsat"]
 
@@ -87,30 +90,36 @@ def test_other_solvers_keep_the_time_limit_and_claim_no_proof(name, require):
     assert (result.stopped_by, result.status == "optimal") == ("time", False)
 
 
+def serving(worker):
+    return psutil.Process(worker.supervisor.pid).children()[0]
+
+
 @pytest.mark.parametrize("name", ["scip", "cbc"])
 def test_ctrl_c_ends_other_solvers_and_leaves_no_process_or_file(name, require, monkeypatch):
     require(name)
-    workers, start = [], process._Worker.start
+    solve(hard_line(2), f"mltt:solver={name}")
+    workers, start = [], Worker.start
 
-    def start_then_interrupt(worker, job):
+    def start_then_interrupt(worker, *call):
         workers.append(worker)
-        start(worker, job)
+        start(worker, *call)
         threading.Timer(0.6, os.kill, (os.getpid(), signal.SIGINT)).start()
 
-    monkeypatch.setattr(process._Worker, "start", start_then_interrupt)
+    monkeypatch.setattr(Worker, "start", start_then_interrupt)
     assert solve(hard_line(20), f"mltt:solver={name}", time_limit=None).stopped_by == "interrupt"
-    assert not workers[0].busy or workers[0].process.poll() is not None
-    assert not os.path.exists(workers[0].scratch)
+    assert workers[0].ready or workers[0].supervisor.poll() is not None
+    assert not list(Path(workers[0]._scratch).glob("*"))
 
 
 @pytest.mark.parametrize(("signal_name", "outcome"), [("SIGKILL", "memory"), ("SIGTERM", "crashed")])
 def test_a_solver_that_dies_is_not_taken_for_a_time_out(signal_name, outcome, monkeypatch):
-    def die(worker, job):
+    def die(worker, *_):
         worker.busy = True
-        worker.process.send_signal(getattr(signal, signal_name))
+        serving(worker).send_signal(getattr(signal, signal_name))
 
+    process.warm_up("highs")
     with monkeypatch.context() as patch:
-        patch.setattr(process._Worker, "start", die)
+        patch.setattr(Worker, "start", die)
         try:
             reason = solve(hard_line(8), "la").stopped_by
         except RuntimeError as error:
@@ -121,7 +130,7 @@ def test_a_solver_that_dies_is_not_taken_for_a_time_out(signal_name, outcome, mo
 
 def test_a_solver_that_ignores_a_stop_is_killed():
     process.warm_up("highs")
-    child = process._idle_workers("highs")[-1].process
-    child.send_signal(signal.SIGSTOP)
+    child = serving(process._idle[os.getpid(), "highs"][-1])
+    child.suspend()
     assert solve(hard_line(8), "la", time_limit=0.5).stopped_by == "time"
-    assert child.poll() is not None
+    assert not child.is_running()

@@ -23,7 +23,7 @@ _MARKDOWN = re.compile(r"[\\`*_\[\]<>|&~$]")
 
 
 class Cells(NamedTuple):
-    """A table as people read it, header first. Its first `labels` columns name the row, and the others hold figures."""
+    """A table as people read it, header first. Its first `labels` columns name the row, and the others hold metrics."""
 
     rows: list[tuple[str, ...]]
     labels: int
@@ -41,7 +41,7 @@ def cells(section: Section, escape: Callable[[str], str] = str) -> Cells:
             texts = {value: escape(label_text(value)) for value in column.unique()}
             columns.append([header, *map(texts.__getitem__, column)])
         else:
-            columns.append([escape(str(name)), *_figures(str(name), column)])
+            columns.append([escape(str(name)), *_numbers(str(name), column)])
     return Cells(list(zip(*columns, strict=True)), labels)
 
 
@@ -49,7 +49,7 @@ def label_text(value: object) -> str:
     return f"{value:.12g}" if isinstance(value, float) else one_line(str(value))
 
 
-def _figures(name: str, column: pd.Series) -> list[str]:
+def _numbers(name: str, column: pd.Series) -> list[str]:
     decimals = int(column.dtype == float) if name.startswith("#") else 3 if name.endswith("Time") else 2
     return ["-" if value != value else f"{value:.{decimals}f}" for value in column.astype(float).tolist()]
 
@@ -95,8 +95,8 @@ def as_latex(section: Section) -> str:
 def as_csv(sections: Sequence[Section]) -> str:
     """One header for all tables. The first column names a row's table, and what that table lacks is blank."""
     labels = [name for section in sections for name in section.table.index.names if name != "method"]
-    figures = [name for section in sections for name in section.table.columns]
-    header = list(dict.fromkeys([*labels, "method", *figures]))
+    metrics = [name for section in sections for name in section.table.columns]
+    header = list(dict.fromkeys([*labels, "method", *metrics]))
     rows = [[section.name, *map(row.get, header)] for section in sections for row in _records(section.table)]
     return csv_text([["table", *header], *rows])
 

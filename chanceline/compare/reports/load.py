@@ -1,4 +1,4 @@
-"""Read stored runs, and keep only what tables need: plans and histories are let go row by row."""
+"""Read stored runs, and keep only what tables need: plans and histories are let go one by one."""
 
 import math
 import os
@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 
 from chanceline.compare.outcome import Outcome
+from chanceline.compare.run_spec import Record
 from chanceline.compare.store import read_study
 from chanceline.compare.table import as_frame
 from chanceline.core.errors import InputError
 from chanceline.core.files import PathLike
 
-Row = dict[str, Any]
-Studies = PathLike | pd.DataFrame | Iterable[PathLike | pd.DataFrame | Row]
+Studies = PathLike | pd.DataFrame | Iterable[PathLike | pd.DataFrame | Record]
 
 _FACTS = ["study", "order", "time_limit", "memory_limit", "name", "size", "z", "graph_digest", "variation", "cpu"]
 _WHEN = itemgetter(0)
@@ -27,7 +27,7 @@ _WHEN = itemgetter(0)
 
 @dataclass(frozen=True)
 class Loaded:
-    """All three are in the order of the stored rows, which is also the index of `runs`."""
+    """All three are in the order of the stored records, which is also the index of `runs`."""
 
     outcomes: list[Outcome]
     runs: pd.DataFrame
@@ -37,11 +37,11 @@ class Loaded:
 def load(studies: Studies, cutoffs: Sequence[float]) -> Loaded:
     outcomes, facts = [], []
     earlier: list[float | None] = []
-    for study, place, row in _rows(studies):
+    for study, place, record in _records(studies):
         try:
-            outcomes.append(_checked(Outcome.of(row)))
-            facts.append((study, *_facts(row)))
-            earlier += _states(row, cutoffs) if cutoffs else ()
+            outcomes.append(_checked(Outcome.of(record)))
+            facts.append((study, *_facts(record)))
+            earlier += _states(record, cutoffs) if cutoffs else ()
         except (KeyError, TypeError, ValueError) as error:
             fault = f"it has no {error}" if isinstance(error, KeyError) else str(error)
             raise InputError(f"{place} is not a run of a study: {fault}. Give what compare --out stored.") from None
@@ -55,19 +55,19 @@ def load(studies: Studies, cutoffs: Sequence[float]) -> Loaded:
     return Loaded(outcomes, runs, np.array(earlier, dtype=float).reshape(len(runs), len(cutoffs), 3))
 
 
-def _rows(studies: Studies) -> Iterator[tuple[int, str, Row]]:
-    """Each row with the number of its study and its place. Loose rows make up study 0."""
+def _records(studies: Studies) -> Iterator[tuple[int, str, Record]]:
+    """Each record with the number of its study and its place. Loose records make up study 0."""
     single = isinstance(studies, str | os.PathLike | pd.DataFrame | dict) or not isinstance(studies, Iterable)
     sources: Any = [studies] if single else studies
     for study, source in enumerate(sources, 1):
         if isinstance(source, dict):
             yield 0, f"Row {study}", source
         elif isinstance(source, pd.DataFrame):
-            rows: Any = source.astype(object).where(source.notna(), None).to_dict("records")
-            yield from ((study, f"Row {number} of the DataFrame", row) for number, row in enumerate(rows, 1))
+            records: Any = source.astype(object).where(source.notna(), None).to_dict("records")
+            yield from ((study, f"Row {number} of the DataFrame", record) for number, record in enumerate(records, 1))
         elif isinstance(source, str | os.PathLike):
-            rows = read_study(Path(source).expanduser())
-            yield from ((study, f"{source}, run {number}", row) for number, row in enumerate(rows, 1))
+            records = read_study(Path(source).expanduser())
+            yield from ((study, f"{source}, run {number}", record) for number, record in enumerate(records, 1))
         else:
             raise InputError(f"Study {study} is a {type(source).__name__}. Give paths, rows or DataFrames of rows.")
 
@@ -84,24 +84,25 @@ def _checked(run: Outcome) -> Outcome:
     return run
 
 
-def _facts(row: Row) -> tuple[object, ...]:
-    line = row["line"]
-    limits = _limit(row["time_limit"]), _limit(row["memory_limit"])
+def _facts(record: Record) -> tuple[object, ...]:
+    line = record["line"]
+    limits = _limit(record["time_limit"]), _limit(record["memory_limit"])
     kind = int(line["tasks"]), float(line["z"]), str(line["graph_digest"]), float(line["variation"])
-    return int(row.get("order") or 0), *limits, str(line["name"] or row["instance"]), *kind, str(row.get("cpu") or "")
+    name = str(line["name"] or record["instance"])
+    return int(record.get("order") or 0), *limits, name, *kind, str(record.get("cpu") or "")
 
 
 def _limit(limit: float | None) -> float:
     return math.inf if limit is None else float(limit)
 
 
-def _states(row: Row, cutoffs: Sequence[float]) -> list[float | None]:
+def _states(record: Record, cutoffs: Sequence[float]) -> list[float | None]:
     """Seconds, stations and bound under each earlier limit. At the run's own limit, they are what it gave."""
-    end, history = min(row["seconds"], _limit(row["time_limit"])), row["history"]
+    end, history = min(record["seconds"], _limit(record["time_limit"])), record["history"]
     states: list[float | None] = []
     for cutoff in cutoffs:
         if cutoff >= end:
-            states += row["seconds"], row["stations"], row["lower_bound"]
+            states += record["seconds"], record["stations"], record["lower_bound"]
         else:
             steps = bisect_right(history, cutoff, key=_WHEN)
             _, stations, bound = history[steps - 1] if steps else (0, None, None)

@@ -8,12 +8,10 @@ from threading import Event
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.tempfiles import TempfileManager
 
 from chanceline.core.errors import InputError
 from chanceline.models.job import Job, Message, Send, finite
 from chanceline.models.solvers import SOLVERS
-from chanceline.models.worker import scratch_folder
 
 TOLERANCE = 1e-4
 _Ending = pyo.TerminationCondition
@@ -69,7 +67,6 @@ def _model(job: Job) -> pyo.ConcreteModel:
 
 
 def _run(job: Job, model: pyo.ConcreteModel, seconds: float) -> tuple[Any, str]:
-    TempfileManager.tempdir = scratch_folder()
     spellings: dict[str, dict[str, Any]] = {
         "glpk": {"tmlim": seconds},
         "cbc": {"sec": seconds, "timeMode": "elapsed", **({"threads": job.threads} if job.threads > 1 else {})},

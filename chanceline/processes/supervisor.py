@@ -1,7 +1,6 @@
-"""The process between a study and its worker, which sees to it that neither the worker nor a solver is left behind.
+"""The process between a parent and its worker, which leaves neither the worker nor a solver behind.
 
-A worker cannot do that itself: it may crash, or be stuck in a solver that lets no other thread run. The keeper runs
-no solver, so it always notices when the study or the worker has gone.
+A worker cannot see to that itself: it may crash, or be stuck in a solver that lets no other thread run.
 """
 
 import os
@@ -9,21 +8,21 @@ import shutil
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 from contextlib import suppress
 
 import psutil
 
-SIGNALLED = 128  # the keeper's exit code is the worker's, or this plus the signal that ended it
+SIGNALLED = 128  # the supervisor's exit code is the worker's, or this plus the signal that ended it
 _POLL_SECONDS = 0.05
 _PR_SET_CHILD_SUBREAPER = 36
+_HOME = os.path.abspath(os.path.join(__file__, "..", "..", ".."))  # holds the package, even if found through ""
 
 
 def python_command(module: str, call: str) -> list[str]:
     """Starts a fresh interpreter that finds the same packages as this one, and makes one call."""
-    code = f"import sys; sys.path[:] = sys.argv[1:]; from chanceline.compare import {module}; {module}.{call}"
-    return [sys.executable, "-c", code, *map(str, sys.path)]
+    code = f"import sys; sys.path[:] = sys.argv[1:]; from chanceline.processes import {module}; {module}.{call}"
+    return [sys.executable, "-c", code, *map(str, sys.path), _HOME]
 
 
 def descendants(pid: int) -> list[psutil.Process]:
@@ -45,24 +44,20 @@ def end_descendants(pid: int) -> None:
         time.sleep(0.005)
 
 
-def keep(parent: int) -> None:
-    """Run a worker on this process's pipes until it ends, `parent` ends, or SIGTERM comes."""
+def supervise(parent: int, scratch: str) -> None:
+    """Run a worker on this process's pipes until it ends, `parent` ends, or SIGTERM comes. Then remove `scratch`."""
     dismissed = []
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: dismissed.append(True))
     _adopt_orphans()
-    scratch = {}
-    with suppress(OSError):  # a killed solver leaves its files behind, so it gets a folder that goes with it
-        scratch["TMPDIR"] = tempfile.mkdtemp(prefix="chanceline-")
     try:
-        worker = subprocess.Popen(python_command("serve", "serve()"), env=os.environ | scratch)
+        worker = subprocess.Popen(python_command("serve", "serve()"))
         while worker.poll() is None and _lives(parent) and not dismissed:
             _reap_orphans(worker.pid)
             time.sleep(_POLL_SECONDS)
     finally:
         end_descendants(os.getpid())
-        for folder in scratch.values():
-            shutil.rmtree(folder, ignore_errors=True)
+        shutil.rmtree(scratch, ignore_errors=True)
     code = worker.wait()
     _reap_orphans(worker.pid)
     os._exit(SIGNALLED - code if code < 0 else code)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from statistics import fmean
+from threading import Event
 from typing import Any, NamedTuple
 
 from chanceline.core.errors import ContradictionError
@@ -15,7 +16,7 @@ from chanceline.core.result import Progress, Result
 from chanceline.core.run import Limits, Run
 from chanceline.methods import parse_method, run_method
 
-FORMAT = 1  # of a study's rows
+FORMAT = 1  # of a study's records
 
 Record = dict[str, Any]
 Loads = list[list[int]]
@@ -57,7 +58,7 @@ class Setting(NamedTuple):
 
 
 @dataclass
-class Trail:
+class RunLog:
     """What a run has reported so far. It is kept outside the run's process, which may not survive."""
 
     start: float | None = None
@@ -77,46 +78,52 @@ class Trail:
 
 
 @dataclass(frozen=True)
-class Job:
+class RunSpec:
     """Holds all that a run needs, so that it can travel to a worker."""
 
     instance: str
     line: Line
     setting: Setting
 
-    def run(self, report: Callable[[Progress | None, Loads | None], None]) -> Record:
+    def run(self, send: Callable[[tuple[Progress | None, Loads | None]], None], cancelled: Event) -> Record:
         """As `solve`, but plans are reported as they come, and a method's fault becomes its record.
 
-        `report` is called with no progress as the clock starts, and with a plan whenever that is new.
+        `send` gets no progress as the clock starts, and a plan whenever that is new.
         """
-        trail = Trail()
+        log = RunLog()
 
         def tell(progress: Progress | None, plan: Loads | None) -> None:
-            news = progress, None if plan is trail.plan else plan
-            trail.add(*news)
-            report(*news)
+            news = progress, None if plan is log.plan else plan
+            log.add(*news)
+            send(news)
+
+        class CancellableRun(Run):
+            def should_stop(self) -> bool:
+                if cancelled.is_set():
+                    self.stop("interrupt")
+                return super().should_stop()
 
         def start_run() -> Run:
             tell(None, None)
-            run: Run = Run(self.line, self.setting.limits, lambda progress: tell(progress, run.plan))
+            run: Run = CancellableRun(self.line, self.setting.limits, lambda progress: tell(progress, run.plan))
             return run
 
         try:
             return self._record(run_method(self.line, self.setting.seeded_method, start_run))
         except ContradictionError as error:
-            return self.cut_short(Trail(), "contradiction", str(error), trail.seconds)
+            return self.cut_short(RunLog(), "contradiction", str(error), log.seconds)
         except Exception as error:
             reason = "memory" if isinstance(error, MemoryError) else "crash"
-            return self.cut_short(trail, reason, f"{type(error).__name__}: {error}".removesuffix(": "), trail.seconds)
+            return self.cut_short(log, reason, f"{type(error).__name__}: {error}".removesuffix(": "), log.seconds)
 
-    def cut_short(self, trail: Trail, stopped_by: str, message: str, seconds: float) -> Record:
+    def cut_short(self, log: RunLog, stopped_by: str, message: str, seconds: float) -> Record:
         """The record of a run that gave no result. Its last plan is checked once more."""
         run = Run(self.line, self.setting.limits)
-        if trail.plan is not None:
-            run.offer(trail.plan)
-        if trail.history:
-            run.prove(trail.history[-1].lower_bound)
-        result = replace(run.result(self.setting.method), seconds=seconds, history=tuple(trail.history))
+        if log.plan is not None:
+            run.offer(log.plan)
+        if log.history:
+            run.prove(log.history[-1].lower_bound)
+        result = replace(run.result(self.setting.method), seconds=seconds, history=tuple(log.history))
         return self._record(result) | {"stopped_by": stopped_by, "message": message}
 
     def _record(self, result: Result) -> Record:

@@ -1,0 +1,151 @@
+"""Does one run at a time in a worker process, here or on a cluster. Whatever befalls a run, it leaves a record."""
+
+import io
+import math
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import redirect_stderr
+from functools import partial
+from typing import Any, Literal
+
+from chanceline.compare.provenance import cpu, package_versions, solver_versions
+from chanceline.compare.run_spec import Record, RunLog, RunSpec
+from chanceline.core.errors import InputError
+from chanceline.methods import load_method
+from chanceline.processes.memory import MemoryGauge
+from chanceline.processes.worker import Worker, WorkerDied
+
+Order = Literal["go", "stop", "kill"]  # "stop" has a run return what it has, and "kill" does not wait for that
+Orders = Callable[[], Order]
+
+POLL_SECONDS = 0.1
+GRACE_SECONDS = 3.0
+_GRACE_SHARE = 0.02  # of the time limit, on top: a long run has more to clear away
+_START_SECONDS = 120.0  # for a loaded method to start its clock
+_SPARE_MEGABYTES = 250  # on top of the memory limit, so that a method that keeps to it is never killed
+_LEFTOVER_MEGABYTES = 150  # what earlier runs may leave in a worker
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class _Abandoned(Exception):
+    """The worker must be ended with no reply. Holds the record's `stopped_by` and `message`."""
+
+
+class CompileCache:
+    """Lets one worker compile a method. The others wait, and then find its work in Numba's cache."""
+
+    def __init__(self) -> None:
+        self._methods: set[str] = set()
+        self._lock = threading.Lock()
+
+    def fill(self, method: str, load: Callable[[], None]) -> None:
+        if method not in self._methods:
+            with self._lock:
+                if method not in self._methods:
+                    load()
+                    self._methods.add(method)
+
+
+class Executor:
+    """Starts a worker on its first run, and reuses it while it is sound and holds little memory."""
+
+    def __init__(self, cache: CompileCache) -> None:
+        self._cache = cache
+        self._worker: Worker | None = None
+
+    def run(self, spec: RunSpec, orders: Orders) -> Record | None:
+        """None if it was called off before it began."""
+        if orders() != "go":
+            return None
+        if self._worker is None or not self._worker.ready:
+            self.close()
+            self._worker = Worker(_ONE_THREAD)
+            self._memory = MemoryGauge(self._worker.supervisor.pid)
+            self._loaded: dict[str, dict[str, str]] = {}  # the versions of each method's solver
+        method, log = spec.setting.method, RunLog()
+        try:
+            self._cache.fill(method, load := partial(self._load, self._worker, method, orders))
+            if method not in self._loaded:
+                load()
+            record = self._watch(self._worker, spec, log, orders)
+            if self._memory.gained() >= _LEFTOVER_MEGABYTES:
+                self.close()
+        except (_Abandoned, WorkerDied) as loss:
+            seconds = log.seconds
+            self.close()
+            reason, message = loss.args if isinstance(loss, _Abandoned) else ("crash", f"The worker process {loss}.")
+            if orders() != "go":
+                if log.start is None:
+                    return None
+                reason, message = "interrupt", ""
+            record = spec.cut_short(log, reason, message, seconds)
+        return record | {"versions": package_versions() | self._loaded.get(method, {}), "cpu": cpu()}
+
+    def close(self) -> None:
+        if self._worker is not None:
+            self._worker.close()
+            self._worker = None
+
+    def _load(self, worker: Worker, method: str, orders: Orders) -> None:
+        worker.start(_load_in_worker, method)
+        while worker.busy:
+            if orders() != "go":
+                raise _Abandoned("interrupt", "")
+            versions = _receive(worker)
+        self._loaded[method] = versions
+        self._memory.tare()
+
+    def _watch(self, worker: Worker, spec: RunSpec, log: RunLog, orders: Orders) -> Record:
+        worker.start(spec.run)
+        limits, cancelled = spec.setting.limits, False
+        allowed = math.inf if limits.seconds is None else limits.seconds * (1 + _GRACE_SHARE) + GRACE_SECONDS
+        deadline = time.monotonic() + _START_SECONDS
+        while (order := orders()) != "kill":
+            if order == "stop" and not cancelled:
+                worker.cancel()
+                cancelled, deadline = True, min(deadline, time.monotonic() + GRACE_SECONDS)
+            late = time.monotonic() > deadline  # judged before the wait, in case this process was suspended
+            reply = _receive(worker)
+            if not worker.busy:
+                return reply
+            if reply is not None:
+                if log.start is None and not cancelled:
+                    deadline = time.monotonic() + allowed
+                log.add(*reply)
+            elif late:
+                raise _Abandoned("killed", f"It was still running after {log.seconds or _START_SECONDS:.1f} s.")
+            elif (taken := self._memory.gained(rescan=True)) > limits.megabytes + _SPARE_MEGABYTES:
+                raise _Abandoned("memory", f"It took {taken:,.0f} MB, and --memory-limit is {limits.megabytes:g}.")
+        raise _Abandoned("interrupt", "")
+
+
+def _receive(worker: Worker) -> Any:
+    if not isinstance(reply := worker.receive(POLL_SECONDS), str):
+        return reply
+    print(reply, end="", file=sys.stderr, flush=True)
+    return None
+
+
+class _Notices(io.TextIOBase):
+    """Hands text to the parent, whose stderr may be a notebook or lie under a progress bar."""
+
+    def __init__(self, send: Callable[[str], None]) -> None:
+        self._send = send
+
+    def write(self, text: str) -> int:
+        self._send(text)
+        return len(text)
+
+
+def _load_in_worker(method: str, send: Callable[[str], None], _: threading.Event) -> dict[str, str]:
+    try:
+        with redirect_stderr(_Notices(send)):
+            load_method(method)
+            return solver_versions(method)
+    except InputError:
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"Method {method} cannot be loaded ({cause}). Leave it out or reinstall.") from None
