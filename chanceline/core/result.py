@@ -9,7 +9,8 @@ from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plan import Plan
 
-FORMAT = 2  # the newest of a result stored as JSON. A line without rules or a U layout is still stored as format 1.
+FORMAT = 2  # the newest of a result stored as JSON. One that format 1 can hold is still stored as that.
+_OPTIONAL = "line_alpha", "stations_allowed", "safest_proven"  # stored only when set
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason = Literal["finished", "time", "memory", "interrupt", "size", "evaluations"]
@@ -27,8 +28,9 @@ class Progress(NamedTuple):
 class Result:
     """A checked plan, if one was found, and a bound that is valid for the chance-constrained problem.
 
-    `lower_bound` and `gap` always count stations, at the cycle time of `line`. The last three fields are set by
-    `shortest_cycle_time`, whose result is "optimal" only if both its cycle time and its station count are proven.
+    `lower_bound` and `gap` always count stations, at the cycle time of `line`. `shortest_cycle_time` sets
+    `max_stations` and the two fields after it. Its result is "optimal" only if both its cycle time and its station
+    count are proven.
     """
 
     line: Line
@@ -44,6 +46,9 @@ class Result:
     max_stations: int | None = None
     cycle_time_lower_bound: Fraction | None = None  # no plan of at most `max_stations` has a shorter cycle time
     cycle_time_proven: bool = False  # the cycle time is the shortest for `max_stations`, rounded up
+    safest_proven: bool | None = None  # no plan with as many stations is safer, or evener; None if not polished
+    stations_allowed: int | None = None  # the safest plan on so many stations was asked for, not the fewest stations
+    line_alpha: float | None = None  # all stations must finish together with this chance, and the bound assumes so
 
     @property
     def cycle_time(self) -> float:
@@ -80,7 +85,7 @@ class Result:
         """The object that `chanceline solve --json` prints, without the plan's figures."""
         problem = problem_of(self.line)
         return {
-            "format": FORMAT if problem.features else 1,
+            "format": FORMAT if problem.features or self.line_alpha else 1,
             "method": self.method,
             "status": self.status,
             "stations": self.stations,
@@ -95,6 +100,7 @@ class Result:
             "cycle_time": self.cycle_time,
             **self._cycle_time_claims(),
             "alpha": self.line.alpha,
+            **{name: getattr(self, name) for name in _OPTIONAL if getattr(self, name) is not None},
             "line": {
                 "name": self.line.name,
                 "tasks": len(self.line.tasks),

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from chanceline.core.errors import InputError
+from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plan import Plan, Station, as_plan, check_plan, station
 from chanceline.core.result import Result
@@ -25,16 +26,21 @@ class PlanFigures:
 
 
 def plan_figures(line: Line, plan: Iterable[Iterable[TaskId]]) -> PlanFigures:
-    """The figures of a plan that holds each task once. It may overload stations or break precedence."""
-    require_line(line, "plan_figures")
+    """The figures of a plan that holds each task once. It may overload stations or break rules.
+
+    Each copy of a parallel station counts as a station with its share of the load. A unit meets only one copy, so
+    the station's chance counts once.
+    """
+    require_line(line, "plan_figures", EVERY_FEATURE)
     stations = [station(line, load) for load in whole_plan(line, plan)]
-    efficiency = float(sum(task.mean for task in line.tasks) / (len(stations) * line.cycle_time))
-    largest = max(each.mean for each in stations)
+    paces = [each.mean / each.copies for each in stations for _ in range(each.copies)]
+    efficiency = float(sum(task.mean for task in line.tasks) / (len(paces) * line.cycle_time))
+    largest = max(paces)
     weakest = min(stations, key=lambda each: _safety(line, each))
     return PlanFigures(
         efficiency,
         1 - efficiency,
-        math.hypot(*(largest - each.mean for each in stations)),
+        math.hypot(*(largest - pace for pace in paces)),
         stations.index(weakest) + 1,
         weakest.chance,
         math.prod(each.chance for each in stations),
@@ -43,7 +49,7 @@ def plan_figures(line: Line, plan: Iterable[Iterable[TaskId]]) -> PlanFigures:
 
 def _safety(line: Line, load: Station) -> tuple[float, float]:
     """Slack in deviations, which tells stations apart even where their chances round to 1, and then plain slack."""
-    slack = float(line.cycle_time) - load.mean
+    slack = float(load.copies * line.cycle_time) - load.mean
     return slack / load.sd if load.sd else math.inf if load.chance else -math.inf, slack
 
 

@@ -1,0 +1,1 @@
+"""Rebalancing: a valid plan with the fewest tasks moved from today's."""
