@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from chanceline import methods
-from chanceline.cli.common import note
+from chanceline.cli.common import ExitCode, fail, note
 from chanceline.cli.flags import LineFile
 from chanceline.cli.reading import Reading
 
@@ -31,8 +31,12 @@ def export(
     methods.parse_method(method)
     line = reading.read(file)
     from chanceline.modelling import export_model
+    from chanceline.models.method import NoPlanError
 
-    size = export_model(line, method, out, max_stations)
+    try:
+        size = export_model(line, method, out, max_stations)
+    except NoPlanError as error:
+        fail(str(error), ExitCode.FAILED)
     note(
         f"Wrote {out}: {size['variables']:,} variables, {size['rows']:,} rows and {size['nonzeros']:,} non-zeros, "
         f"with room for {size['stations']:,} stations."

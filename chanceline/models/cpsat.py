@@ -1,6 +1,7 @@
 """The method that solves the squared model with CP-SAT."""
 
 import math
+import sys
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
@@ -124,6 +125,8 @@ def new_solver(threads: int, native: Native | None = None) -> cp_model.CpSolver:
     for name, value in (native or {}).items():
         if not (hasattr(solver.parameters, name) and solver.parameters.merge_text_format(f"{name}: {value}")):
             raise InputError(f"CP-SAT rejects the option {name}={value}. Look it up in sat_parameters.proto.")
+    solver.parameters.log_to_stdout = False  # which is for results
+    solver.log_callback = partial(print, file=sys.stderr)
     return solver
 
 

@@ -18,6 +18,10 @@ LA_IS_DONE = "No plan on padded times has fewer stations, but an exact method ma
 WARM_START_ONLY = "The plan is the warm start, from a priority rule, not from the solver."
 
 
+class NoPlanError(InputError):
+    """A model was asked for, but some task of the line cannot be a station."""
+
+
 @dataclass(frozen=True)
 class Model:
     name: str
@@ -96,7 +100,7 @@ def _build_and_solve(run: Run, model: Model, frame: Frame) -> bool:
 def standalone_frame(line: Line, model: Model, max_stations: int | None = None, *, editable: bool = False) -> Frame:
     """For a model that is built outside a run. Unless told otherwise, it has room for an optimal plan."""
     if reason := why_infeasible(line):
-        raise InputError(reason)
+        raise NoPlanError(reason)
     facts = Deductions(line, no_poll, padded=model.padded)
     if max_stations is None and editable:
         max_stations = len(line.tasks)

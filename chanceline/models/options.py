@@ -1,5 +1,6 @@
 """The options of the model-based methods."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -8,9 +9,13 @@ from chanceline.core.options import option
 
 Native = dict[str, bool | int | float | str]
 
+# Options are matched in lower case, with a dot between words. CBC and CPLEX accept any unique start of a word.
 # Under these a solver says "infeasible" of a model that has solutions, which would pass for a proof.
-_UNSOUND = ("cutoff", "objective_bound", "objlimit")
-_CLOCKS = ("sec", "seconds", "tmlim", "timelimit", "time_limit", "limits/time", "max_time_in_seconds")
+_HIDES_PLANS = re.compile(
+    r".*(cut\.?off|objective\.bound|objlimit|objdifference|countsols\.active)|cutof?|fix(o|on|ond|ondj)?|tighten\w*"
+    r"|mip?\.t\w*\.(u\w*|lo\w*|ob\w*|relo\w*)"
+)
+_SETS_A_CLOCK = re.compile(r"sec(o|on|ond|onds)?|tmlim|time\.?l\w*|limits\.time|max\.time\.in\.seconds")
 
 
 @dataclass(frozen=True)
@@ -20,9 +25,10 @@ class ModelOptions:
 
     def __post_init__(self) -> None:
         for name in self.native:
-            if name.lower() in _CLOCKS:
+            words = ".".join(re.findall(r"[a-z0-9]+", name.lower()))
+            if _SETS_A_CLOCK.fullmatch(words):
                 raise InputError(f"The solver option {name} would compete with the time limit. Use --time-limit.")
-            if name.lower().endswith(_UNSOUND):
+            if _HIDES_PLANS.fullmatch(words):
                 raise InputError(f"The solver option {name} hides plans, so it would void the proof. Leave it out.")
 
     @property

@@ -33,3 +33,8 @@ def test_a_bad_export_is_explained_and_writes_nothing(cli, flags, words):
     done = cli(f"{EXPORT} {flags}")
     assert done.exit_code == 2 and words in done.stderr
     assert [path.name for path in Path().iterdir()] == ["line.csv"]
+
+
+def test_a_line_with_no_plan_exits_1_as_solve_does(cli):
+    done = cli("export line.csv --cycle-time 4 --z 1 --method slack --out m.lp")
+    assert done.exit_code == 1 and "No plan exists" in done.stderr and not Path("m.lp").exists()

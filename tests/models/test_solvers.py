@@ -1,5 +1,6 @@
 """One suite for every solver that is present."""
 
+import re
 from fractions import Fraction
 
 import oracle
@@ -9,6 +10,7 @@ import pytest
 from chanceline import InputError, Line, Task, read, solve
 from chanceline.core.graph import members
 from chanceline.core.line import problem_of
+from chanceline.models import options as model_options
 from chanceline.models import solvers
 from chanceline.models.backends.other import ran_out_of_time
 from chanceline.models.deductions import Deductions
@@ -127,3 +129,33 @@ def test_cbc_stopping_early_is_a_time_out_and_no_proof(ending, log, spent, late)
 
 def test_a_solver_is_also_reached_by_its_name_in_pyomo():
     assert solve(THREES, "la:solver=appsi_highs").status == "optimal"
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *["cuto", "CUTOF", "-cutoff", "Cut_Off", "fixO", "tightenF", "mip_tolerances_uppercutoff", "mip_tol_upp"],
+        *["mip tolerances objdifference", "MIPABSCUTOFF", "constraints/countsols/active"],
+    ],
+)
+def test_a_cutoff_is_refused_however_it_is_spelt(name):
+    with pytest.raises(InputError, match="void the proof"):
+        solve(THREES, f"slack:tight:solver-options={name}=1")
+
+
+@pytest.mark.parametrize("name", ["cuts", "cutD", "mip_tolerances_mipgap", "mip_rel_gap", "timeMode", "fix_variables"])
+def test_an_option_that_only_looks_like_a_cutoff_is_kept(name):
+    assert model_options.MipOptions(solver_options=f"{name}=1").native == {name: 1}
+
+
+def test_a_cutoff_under_an_unknown_name_is_found_by_its_effect(require, poor_start, monkeypatch):
+    require("cbc")
+    monkeypatch.setattr(model_options, "_HIDES_PLANS", re.compile("nothing"))
+    with pytest.raises(InputError, match="void the proof"):
+        solve(Line([Task(i, 4) for i in range(6)], cycle_time=10), "slack:tight:solver=cbc:solver-options=cuto=1")
+
+
+def test_the_log_of_cpsat_stays_out_of_the_results_on_stdout(capfd):
+    assert solve(THREES, "cpsat:solver-options=log_search_progress=true;log_to_stdout=true").stations == 3
+    printed = capfd.readouterr()
+    assert printed.out == "" and "CP-SAT" in printed.err

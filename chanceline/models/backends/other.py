@@ -31,6 +31,8 @@ def solve(job: Job, send: Send, cancelled: Event) -> Message:
     ending = results.solver.termination_condition
     late = ran_out_of_time(job.solver, ending, log, (time.perf_counter() - started) / seconds)
     if ending in _NO_SOLUTION and not late:
+        if job.native:
+            _refuse_a_cutoff(job)
         return Message(math.inf)
     if ending in _FAULTS and not late:
         raise _failure(job, results.solver.message or ending)
@@ -42,6 +44,19 @@ def solve(job: Job, send: Send, cancelled: Event) -> Message:
     if not (late or job.native):
         raise _failure(job, f"it ended with status {ending}")
     return Message(_bound(job, results), usable, stopped="time" if late else "evaluations")
+
+
+def _refuse_a_cutoff(job: Job) -> None:
+    """Solvers have many names for a cutoff, so try the options on a small model whose solutions all cost much."""
+    m = pyo.ConcreteModel()
+    m.v = pyo.Var(range(2), domain=pyo.NonNegativeIntegers)
+    m.cost = pyo.Objective(expr=10**6 * (m.v[0] + m.v[1]))
+    m.cover = pyo.Constraint(expr=2 * m.v[0] + 3 * m.v[1] >= 7)
+    if _run(job, m, 10)[0].solver.termination_condition in _NO_SOLUTION:
+        raise InputError(
+            f"With these solver-options, {job.solver} calls a model infeasible that has solutions, which would void "
+            "the proof. Leave out the option that sets a cutoff."
+        )
 
 
 def ran_out_of_time(solver: str, ending: Any, log: str, spent: float) -> bool:
