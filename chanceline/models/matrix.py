@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
@@ -19,17 +19,20 @@ WHOLE = 0.01  # how far an integer variable may be from a whole number
 
 
 class Matrix:
-    """Minimises the sum of the variables `counted`. Rows may be added to the model between jobs."""
+    """Constraints may be added to the model between jobs. A model with no objective asks for any solution."""
 
-    def __init__(self, model: pyo.ConcreteModel, counted: Sequence[Any], poll: Poll) -> None:
-        self._model, self._poll, self._counted = model, poll, len(counted)
-        self._variables = list(counted)
-        self._columns = {id(variable): column for column, variable in enumerate(counted)}
+    def __init__(self, model: pyo.ConcreteModel, poll: Poll) -> None:
+        if any(True for _ in model.component_data_objects((pyo.SOSConstraint, pyo.LogicalConstraint), active=True)):
+            raise InputError("The model has an SOS or a logical constraint. Write it as linear rows.")
+        self._model, self._poll = model, poll
+        self._variables: list[Any] = []
+        self._columns: dict[int, int] = {}
         self._seen: set[Any] = set()
         self._starts, self._indices, self._values = array("i"), array("i"), array("d")
         self._lower, self._upper = array("d"), array("d")
         self._roots: dict[int, Terms] = {}
         self._impossible = False
+        self._read_objective()
         self._read_new_rows()
 
     @property
@@ -37,20 +40,20 @@ class Matrix:
         nonzeros = len(self._values) + sum(map(len, self._roots.values()))
         return {"variables": len(self._variables), "rows": len(self._starts), "nonzeros": nonzeros}
 
-    def job(self, allowed: int, solver: str, native: Native, threads: int, seconds: float) -> Job | None:
-        """With all but the first `allowed` counted variables at 0. None if it plainly has no solution."""
+    def job(self, solver: str, native: Native, threads: int, seconds: float, zeros: Iterable[Any] = ()) -> Job | None:
+        """With the variables `zeros` held at 0. None if it plainly has no solution."""
         self._read_new_rows()
         if self._roots and solver != "scip":
             raise InputError(f"The model has a square root, which {solver} cannot take. Use solver=scip.")
-        columns = []
+        columns, closed = [], set(map(id, zeros))
         for column, variable in enumerate(self._variables):
             self._poll()
             lower, upper = _limits(*variable.bounds)
             if variable.fixed:
                 lower, upper = max(lower, variable.value), min(upper, variable.value)
-            if allowed <= column < self._counted:
+            if id(variable) in closed:
                 upper = 0
-            columns.append((float(column < self._counted), lower, upper, variable.is_integer()))
+            columns.append((self._costs.get(column, 0.0), lower, upper, variable.is_integer()))
         if self._impossible or any(lower > upper for _, lower, upper, _ in columns):
             return None
         rows = self._lower, self._upper, self._starts, self._indices, self._values
@@ -66,6 +69,22 @@ class Matrix:
                 )
             if not variable.fixed:
                 variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
+
+    def objective(self, cost: float) -> float:
+        """The model's objective for a solver's cost, which is minimised and has no constant."""
+        return self._constant + self.sense * cost
+
+    def _read_objective(self) -> None:
+        objectives = list(self._model.component_data_objects(pyo.Objective, active=True))
+        if len(objectives) > 1:
+            raise InputError(f"The model has {len(objectives)} active objectives. Deactivate all but one.")
+        body = generate_standard_repn(objectives[0].expr if objectives else 0, quadratic=False)
+        if not body.is_linear():
+            raise InputError(f"The objective {objectives[0].name} is not linear. Write it as a sum.")
+        self.sense = -1 if objectives and not objectives[0].is_minimizing() else 1
+        self._constant = body.constant
+        terms = zip(body.linear_vars, body.linear_coefs, strict=True)
+        self._costs = {self._column(variable): float(self.sense * cost) for variable, cost in terms}
 
     def _read_new_rows(self) -> None:
         with PauseGC():

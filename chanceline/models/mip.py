@@ -68,9 +68,7 @@ class Mip:
         objectives = list(m.component_data_objects(pyo.Objective, active=True))
         if len(objectives) != 1 or objectives[0].expr is not self._objective or not objectives[0].is_minimizing():
             raise InputError("The objective was changed, but a Result counts stations. Solve `native` yourself.")
-        if any(True for _ in m.component_data_objects((pyo.SOSConstraint, pyo.LogicalConstraint), active=True)):
-            raise InputError("The model has an SOS or a logical constraint. Write it as linear rows.")
-        self._matrix = Matrix(m, list(m.used.values()), self._frame.poll)
+        self._matrix = Matrix(m, self._frame.poll)
 
     @property
     def size(self) -> dict[str, int]:
@@ -78,7 +76,8 @@ class Mip:
 
     def search(self, stations: int, threads: int, seconds: float) -> Generator[Report, None, None]:
         solver = find_solver(self._options.solver)
-        job = self._matrix.job(stations, solver.name, self._options.native, threads, seconds)
+        closed = [used for j, used in self.native.used.items() if j > stations]
+        job = self._matrix.job(solver.name, self._options.native, threads, seconds, closed)
         if job is None:
             yield Report(math.inf)
             return
@@ -109,10 +108,10 @@ class Mip:
             raise InputError(
                 "This model holds only some cuts of the square root. Build it with solver=scip to write it."
             )
-        mip_files.write(self.native, path, linear=self._name != "nonlinear")
+        mip_files.write(self.native, path, self._frame.line, linear=self._name != "nonlinear")
 
     def lp_value(self) -> float:
-        job = self._matrix.job(len(self._frame.stations), "highs", {}, 1, math.inf)
+        job = self._matrix.job("highs", {}, 1, math.inf)
         assert job is not None
         relaxed = job._replace(columns=[(cost, lower, upper, False) for cost, lower, upper, _ in job.columns])
         *_, last = process.messages("highs", relaxed)

@@ -12,13 +12,14 @@ from pyomo.repn.plugins.nl_writer import NLWriter
 
 from chanceline.core.errors import InputError
 from chanceline.core.files import replacing, write_text
+from chanceline.core.line import Line
 from chanceline.models.labels import task_labels
 
 _FORMATS = {"lp": ProblemFormat.cpxlp, "mps": ProblemFormat.mps}
 
 
-def write(m: pyo.ConcreteModel, path: Path, *, linear: bool) -> None:
-    kind, label = path.suffix.lower()[1:], _labeler(m)
+def write(m: pyo.ConcreteModel, path: Path, line: Line, *, linear: bool) -> None:
+    kind, label = path.suffix.lower()[1:], _labeler(m, line)
     if kind == "nl":
         _write_nl(m, path, label)
     elif linear and kind in _FORMATS:
@@ -45,15 +46,16 @@ def _write_nl(m: pyo.ConcreteModel, path: Path, label: Callable[[Any], str]) -> 
             write_text(path.with_suffix(suffix), "".join(f"{label(part)}\n" for part in parts))
 
 
-def _labeler(m: pyo.ConcreteModel) -> Callable[[Any], str]:
-    tasks = task_labels(m.frame.line)
+def _labeler(m: pyo.ConcreteModel, line: Line) -> Callable[[Any], str]:
+    tasks = task_labels(line)
+    by_id = {task.id: label for task, label in zip(line.tasks, tasks, strict=True)}
     owners: dict[str, int] = {}
 
     def label(part: Any) -> str:
         family, index = part.parent_component().name, part.index()
         index = () if index is None else index if isinstance(index, tuple) else (index,)
-        letters = m.letters.get(family, "k" * len(index))
-        words = [tasks[k] if letter in "ih" else str(k) for letter, k in zip(letters, index, strict=True)]
+        letters = getattr(m, "letters", {}).get(family, "k" * len(index))
+        words = [tasks[k] if letter in "ih" else by_id.get(k, str(k)) for letter, k in zip(letters, index, strict=True)]
         name = re.sub(r"[^\w(),.]", "_", f"{family}({','.join(words)})" if words else family, flags=re.ASCII)
         while owners.setdefault(name, id(part)) != id(part):  # a user's own names may clash once simplified
             name += "_"
