@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from chanceline.methods import solve as solve
     from chanceline.modelling import build_model as build_model
     from chanceline.modelling import lp_relaxation as lp_relaxation
-    from chanceline.models.editable import OpenModel as OpenModel
+    from chanceline.models.exact.open_model import OpenModel as OpenModel
     from chanceline.outputs.charts.plots import plot_graph as plot_graph
     from chanceline.outputs.charts.plots import plot_loads as plot_loads
     from chanceline.outputs.write import write_plan as write_plan
@@ -51,7 +51,7 @@ _HOMES = {
     "ContradictionError": "core.errors",
     "InputError": "core.errors",
     "Line": "core.line",
-    "OpenModel": "models.editable",
+    "OpenModel": "models.exact.open_model",
     "PlanFigures": "planning.metrics",
     "Progress": "core.result",
     "Report": "compare.reports.api",

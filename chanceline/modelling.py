@@ -7,8 +7,8 @@ from pathlib import Path
 from chanceline.core.errors import InputError
 from chanceline.core.line import Line, require_line
 from chanceline.methods import METHODS, load_method, parse_method
-from chanceline.models.editable import OpenModel
-from chanceline.models.method import Model, standalone_frame
+from chanceline.models.exact.method import ModelSpec, data_for
+from chanceline.models.exact.open_model import OpenModel
 from chanceline.models.options import MipOptions, ModelOptions
 
 
@@ -19,27 +19,27 @@ def build_model(line: Line, method: str, *, max_stations: int | None = None) -> 
     """
     require_line(line, "build_model")
     model = _model(method)
-    frame = standalone_frame(line, model, max_stations, editable=True)
-    return OpenModel(method, model, frame, lambda: load_method(method))
+    data = data_for(line, model, max_stations, editable=True)
+    return OpenModel(method, model, data, lambda: load_method(method))
 
 
 def lp_relaxation(line: Line, method: str) -> float:
     """The stations that a method's model needs when tasks may be split, before any cuts. HiGHS solves it."""
     require_line(line, "lp_relaxation")
     model = _model(method, solver="highs")
-    return model.build(standalone_frame(line, model)).lp_value()
+    return model.build(data_for(line, model)).lp_value()
 
 
 def export_model(line: Line, method: str, path: Path, max_stations: int | None = None) -> dict[str, int]:
     """Write a method's model in the format that the suffix names, and return its size."""
     model = _model(method, for_file=True)
-    frame = standalone_frame(line, model, max_stations)
-    built = model.build(frame)
+    data = data_for(line, model, max_stations)
+    built = model.build(data)
     built.write(path)
-    return {"stations": len(frame.stations), **built.size}
+    return {"stations": len(data.stations), **built.size}
 
 
-def _model(text: str, *, for_file: bool = False, solver: str = "") -> Model:
+def _model(text: str, *, for_file: bool = False, solver: str = "") -> ModelSpec:
     method, options = parse_method(text)
     names = {entry: name for name, entry in METHODS.items() if issubclass(entry.options, ModelOptions)}
     if method not in names:

@@ -31,7 +31,7 @@ def export(
     methods.parse_method(method)
     line = reading.read(file)
     from chanceline.modelling import export_model
-    from chanceline.models.method import NoPlanError
+    from chanceline.models.exact.method import NoPlanError
 
     try:
         size = export_model(line, method, out, max_stations)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from chanceline.core.fit_rule import FitRule
-from chanceline.models.grid import MOST_UNITS, Grid
+from chanceline.models.rounding import MOST_UNITS, RoundedTimes
 
 MOST_LEVELS = 48
 
@@ -17,26 +17,26 @@ class Levels:
     """
 
     def __init__(self, rule: FitRule, tasks: Sequence[int], most: int = MOST_LEVELS) -> None:
-        grid = Grid(rule, min(rule.cycle, MOST_UNITS))
-        top = _enough_slack(grid, tasks)
+        times = RoundedTimes(rule, min(rule.cycle, MOST_UNITS))
+        top = _enough_slack(times, tasks)
         per_square = Fraction(MOST_UNITS, max(1, top) ** 2)
-        self.cycle, self.means, self.spreads = grid.cycle, grid.means, grid.spreads(per_square)
+        self.cycle, self.means, self.spreads = times.cycle, times.means, times.spreads(per_square)
         self.step = top // most + 1
         self.allowed = {k: int(min(k + self.step - 1, top) ** 2 * per_square) for k in range(0, top + 1, self.step)}
 
 
-def _enough_slack(grid: Grid, tasks: Sequence[int]) -> int:
+def _enough_slack(times: RoundedTimes, tasks: Sequence[int]) -> int:
     """A slack that covers the variance of any load which leaves that much, by the fractional knapsack."""
-    rule, means = grid.rule, grid.means
+    rule, means = times.rule, times.means
     riskiest_first = sorted(tasks, key=lambda i: (means[i] > 0, -Fraction(rule.spreads[i], means[i] or 1)))
 
     def is_enough(slack: int) -> bool:
-        room, spread = grid.cycle - slack, Fraction(0)
+        room, spread = times.cycle - slack, Fraction(0)
         for task in riskiest_first:
             if means[task] > room:
                 spread += Fraction(rule.spreads[task] * room, means[task])
                 break
             room, spread = room - means[task], spread + rule.spreads[task]
-        return spread * grid.cycle**2 <= rule.spread_scale * (slack * rule.cycle) ** 2
+        return spread * times.cycle**2 <= rule.spread_scale * (slack * rule.cycle) ** 2
 
-    return bisect_left(range(grid.cycle), True, key=is_enough)
+    return bisect_left(range(times.cycle), True, key=is_enough)

@@ -9,8 +9,8 @@ import pyomo.environ as pyo
 
 from chanceline.core.errors import InputError
 from chanceline.core.line import Line
-from chanceline.models import mip_files, process
-from chanceline.models.matrix import Matrix
+from chanceline.models.backends import files, process
+from chanceline.models.backends.matrix import Matrix
 from chanceline.models.options import Native
 from chanceline.models.solvers import find_solver
 
@@ -34,10 +34,10 @@ def solve_linear(
             raise TimeoutError
 
     matrix = Matrix(model, poll)
-    job = matrix.job(found.name, options or {}, threads, deadline - time.monotonic())
-    if job is None or not job.columns:
-        return job is not None
-    with closing(process.messages(found.backend, job)) as messages:
+    request = matrix.request(found.name, options or {}, threads, deadline - time.monotonic())
+    if request is None or not request.columns:
+        return request is not None
+    with closing(process.messages(found.backend, request)) as messages:
         for message in messages:
             if message.values is not None:
                 matrix.load(message.values)
@@ -52,4 +52,4 @@ def solve_linear(
 
 def write_linear(model: pyo.ConcreteModel, path: Path, line: Line) -> None:
     """Write the format that the suffix names. The line's task ids become labels that every solver reads."""
-    mip_files.write(model, path, line, linear=True)
+    files.write(model, path, line, linear=True)

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from chanceline.core.line import problem_of
-from chanceline.models import method
+from chanceline.models.exact import method
 from chanceline.models.solvers import SOLVERS
 
 

@@ -7,8 +7,8 @@ import pytest
 from chanceline import ContradictionError, Line, Task, lp_relaxation, read, solve
 from chanceline.core.line import problem_of
 from chanceline.core.run import Limits, Run
-from chanceline.models.loop import Report
-from chanceline.models.method import Model, solve_model
+from chanceline.models.exact.loop import Update
+from chanceline.models.exact.method import ModelSpec, solve_model
 
 EXACT = ["nonlinear", "mltt", "slack", "cpsat"]
 CASES = oracle.expected("exact")
@@ -121,7 +121,7 @@ def test_a_solver_that_denies_a_known_plan_is_a_contradiction():
         size = ()
 
         def search(self, *limits):
-            yield Report(math.inf)
+            yield Update(math.inf)
 
     with pytest.raises(ContradictionError, match="priority rule"):
-        solve_model(Run(oracle.random_line(1), Limits()), Model("denier", lambda *_: Denier()))
+        solve_model(Run(oracle.random_line(1), Limits()), ModelSpec("denier", lambda *_: Denier()))

@@ -9,9 +9,9 @@ import pytest
 
 from chanceline import InputError, Line, Task, build_model, solve
 from chanceline.core.run import Limits, Run
-from chanceline.models import cpsat
-from chanceline.models.loop import Report
-from chanceline.models.method import Model, solve_model
+from chanceline.models.cpsat import solver as cpsat
+from chanceline.models.exact.loop import Update
+from chanceline.models.exact.method import ModelSpec, solve_model
 
 LINE = oracle.random_line(5, least=7)
 
@@ -41,9 +41,9 @@ def test_a_bound_is_rounded_past_its_tolerance(bound):
 
         def search(self, *limits):
             run.stop("time")
-            yield Report(bound)
+            yield Update(bound)
 
-    solve_model(run, Model("bounder", lambda *_: Bounder()))
+    solve_model(run, ModelSpec("bounder", lambda *_: Bounder()))
     assert run.lower_bound == 9
 
 

@@ -10,7 +10,9 @@ import pytest
 
 from chanceline import Line, Task, solve
 from chanceline.core.run import Limits, Run
-from chanceline.models import formulations, mip, process
+from chanceline.models.backends import process
+from chanceline.models.exact import mip
+from chanceline.models.formulations import loads as formulations
 from chanceline.models.options import MipOptions
 from chanceline.processes.worker import Worker
 
@@ -37,7 +39,7 @@ def test_the_time_limit_ends_a_search(method):
 
 def test_a_stop_is_heeded_while_the_model_is_built(monkeypatch, caplog):
     run = Run(hard_line(20), Limits())
-    monkeypatch.setattr(formulations.SquaredGrid, "single", lambda *_: run.stop("time") or -1)
+    monkeypatch.setattr(formulations.RoundedSquares, "single", lambda *_: run.stop("time") or -1)
     mip.solve_mltt(run, MipOptions())
     assert (run.result("mltt").stopped_by, run.stats["rounds"], caplog.text) == ("time", 0, "")
 
@@ -78,7 +80,7 @@ def test_a_model_too_large_is_refused_before_it_is_built(method, tasks, instead,
 
 
 def test_a_tight_model_too_large_leaves_its_warm_start(monkeypatch):
-    monkeypatch.setattr("chanceline.models.size.MOST_BINARIES", 10)
+    monkeypatch.setattr("chanceline.models.exact.size.MOST_BINARIES", 10)
     result = solve(hard_line(60), "mltt:tight")
     assert (result.status, result.stopped_by, result.stats["warm_start_only"]) == ("feasible", "size", True)
 

@@ -7,13 +7,14 @@ import pytest
 from chanceline import Line, Task, check_plan
 from chanceline.core.graph import members
 from chanceline.core.line import problem_of
-from chanceline.models import cpsat_model, formulations
-from chanceline.models.frame import Frame
-from chanceline.models.grid import MOST_UNITS, Grid, SquaredGrid
+from chanceline.models.cpsat import model as cpsat_model
+from chanceline.models.data import ModelData
+from chanceline.models.exact.loop import smallest_overload
+from chanceline.models.exact.size import size_of
+from chanceline.models.formulations import loads as formulations
 from chanceline.models.levels import Levels
-from chanceline.models.loop import smallest_overload
-from chanceline.models.priority import priority_plan, varied_plans
-from chanceline.models.size import size_of
+from chanceline.models.rounding import MOST_UNITS, RoundedSquares, RoundedTimes
+from chanceline.models.tightening.warm_start import priority_plan, varied_plans
 
 LINES = [oracle.random_line(seed) for seed in range(300)]
 
@@ -25,19 +26,21 @@ def loads_of(line):
 def test_growth_rows_keep_every_load_that_fits_whatever_the_order():
     rng = random.Random(0)
     for line in LINES:
-        grid = Grid(problem_of(line).fit_rule)
-        growths = grid.growths(rng.sample(range(len(line.tasks)), len(line.tasks)))
-        assert all(sum(growths[i] for i in load) <= grid.cycle <= MOST_UNITS for load in loads_of(line))
+        times = RoundedTimes(problem_of(line).fit_rule)
+        increments = times.increments(rng.sample(range(len(line.tasks)), len(line.tasks)))
+        assert all(sum(increments[i] for i in load) <= times.cycle <= MOST_UNITS for load in loads_of(line))
 
 
 def test_growths_are_tight_on_each_prefix():
-    grid = Grid(problem_of(Line([Task("a", 1, variance=9), Task("b", 2, variance=16)], cycle_time=20, z=2)).fit_rule)
-    assert grid.growths([0, 1]) == pytest.approx({0: 7 * grid.cycle / 20, 1: 6 * grid.cycle / 20}, abs=1)
+    times = RoundedTimes(
+        problem_of(Line([Task("a", 1, variance=9), Task("b", 2, variance=16)], cycle_time=20, z=2)).fit_rule
+    )
+    assert times.increments([0, 1]) == pytest.approx({0: 7 * times.cycle / 20, 1: 6 * times.cycle / 20}, abs=1)
 
 
 def test_the_squared_row_keeps_every_load_that_fits():
     for line in LINES:
-        square = SquaredGrid(problem_of(line).fit_rule)
+        square = RoundedSquares(problem_of(line).fit_rule)
         for load in loads_of(line):
             pairs = sum(square.pair(i, h) for i, h in combinations(load, 2))
             assert square.constant + sum(map(square.single, load)) + pairs >= 0
@@ -45,20 +48,20 @@ def test_the_squared_row_keeps_every_load_that_fits():
 
 def test_cpsat_rows_keep_every_load_that_fits_and_stay_below_2_to_the_31():
     for line in LINES:
-        grid, spreads, scale = cpsat_model.scaled(problem_of(line).fit_rule)
-        assert sum(spreads) + scale * grid.cycle**2 < 2**31
+        times, spreads, scale = cpsat_model.scaled(problem_of(line).fit_rule)
+        assert sum(spreads) + scale * times.cycle**2 < 2**31
         for load in loads_of(line):
-            slack = grid.cycle - sum(grid.means[i] for i in load)
+            slack = times.cycle - sum(times.means[i] for i in load)
             assert slack >= 0 and sum(spreads[i] for i in load) <= scale * slack**2
 
 
 @pytest.mark.parametrize("padded", [False, True])
 def test_the_priority_rule_gives_a_valid_plan(padded):
     for line in LINES:
-        grid = Grid(problem_of(line).fit_rule)
+        times = RoundedTimes(problem_of(line).fit_rule)
         for plan in priority_plan(line, padded=padded), *islice(varied_plans(line, padded=padded), 2):
             assert not check_plan(line, [[line.tasks[i].id for i in load] for load in plan])
-            assert not padded or all(sum(grid.padded[i] for i in load) <= grid.cycle for load in plan)
+            assert not padded or all(sum(times.padded[i] for i in load) <= times.cycle for load in plan)
 
 
 @pytest.mark.parametrize("most", [2, 48])
@@ -84,5 +87,5 @@ def test_a_cut_names_only_the_tasks_that_overload():
 @pytest.mark.parametrize("formulation", [formulations.nonlinear, formulations.la, formulations.mltt])
 def test_the_size_told_before_building_is_the_size_built(formulation):
     line = oracle.random_line(3, least=6)
-    size = size_of(Frame(line, 4), products=formulation is formulations.mltt)
-    assert formulation(Frame(line, 4)).nvariables() == size.binaries
+    size = size_of(ModelData(line, 4), products=formulation is formulations.mltt)
+    assert formulation(ModelData(line, 4)).nvariables() == size.binaries

@@ -13,9 +13,9 @@ from chanceline.core.line import problem_of
 from chanceline.models import options as model_options
 from chanceline.models import solvers
 from chanceline.models.backends.other import ran_out_of_time
-from chanceline.models.deductions import Deductions
-from chanceline.models.frame import no_poll
-from chanceline.models.grid import Grid
+from chanceline.models.data import no_poll
+from chanceline.models.rounding import RoundedTimes
+from chanceline.models.tightening.deductions import Deductions
 
 CASES = [(read(oracle.CASES / "exact" / row["file"]), int(row["stations"])) for row in oracle.expected("exact")]
 SEEDED = [oracle.random_line(seed, most=6, least=5) for seed in range(100, 104)]
@@ -50,9 +50,9 @@ def test_exact_formulations_equal_enumeration(name, options):
 
 def test_la_equals_enumeration_on_padded_times(options):
     for line, stations in LINES:
-        grid, result = Grid(problem_of(line).fit_rule), solve(line, "la" + options)
+        times, result = RoundedTimes(problem_of(line).fit_rule), solve(line, "la" + options)
         loads = [
-            load for load in oracle.feasible_loads(line) if sum(grid.padded[i] for i in members(load)) <= grid.cycle
+            load for load in oracle.feasible_loads(line) if sum(times.padded[i] for i in members(load)) <= times.cycle
         ]
         assert result.lower_bound <= stations <= result.stations == oracle.optimum(line, loads), line
         oracle.assert_valid(line, result.plan)

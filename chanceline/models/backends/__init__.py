@@ -1,1 +1,1 @@
-"""One module for each way to drive a solver. Each has `solve(job, send, cancelled)`, and runs in the worker."""
+"""One module for each way to drive a solver. Each has `solve(request, send, cancelled)`, and runs in the worker."""

@@ -8,13 +8,13 @@ import highspy
 import numpy as np
 
 from chanceline.core.errors import InputError
-from chanceline.models.job import Job, Message, Send
+from chanceline.models.backends.request import Message, Request, Send
 
 OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0}
 
 
-def solve(job: Job, send: Send, cancelled: Event) -> Message:
-    highs, best_bound = _load(job), -math.inf
+def solve(request: Request, send: Send, cancelled: Event) -> Message:
+    highs, best_bound = _load(request), -math.inf
 
     def on_poll(event: Any) -> None:
         nonlocal best_bound
@@ -41,21 +41,23 @@ def solve(job: Job, send: Send, cancelled: Event) -> Message:
     return Message()
 
 
-def _load(job: Job) -> Any:
-    highspy.Highs.resetGlobalScheduler(True)  # or the first job would fix the thread count
+def _load(request: Request) -> Any:
+    highspy.Highs.resetGlobalScheduler(True)  # or the first request would fix the thread count
     highs: Any = highspy.Highs()
     # HiGHS raises nothing: it would go on to solve what is left of the model, and call that optimal.
-    for name, value in {**OPTIONS, "threads": job.threads, **job.native}.items():
+    for name, value in {**OPTIONS, "threads": request.threads, **request.native}.items():
         if highs.setOptionValue(name, str(value)) != highspy.HighsStatus.kOk:
             raise InputError(f"HiGHS rejects the option {name}={value}. Look it up in the HiGHS manual.")
-    costs, lower, upper, integer = np.array(job.columns, dtype=float).T.copy()
+    costs, lower, upper, integer = np.array(request.columns, dtype=float).T.copy()
     count, every = len(costs), np.arange(len(costs), dtype=np.int32)
-    starts, indices, values = np.asarray(job.starts), np.asarray(job.indices), np.asarray(job.values)
+    starts, indices, values = np.asarray(request.starts), np.asarray(request.indices), np.asarray(request.values)
     statuses = [
         highs.addVars(count, lower, upper),
         highs.changeColsCost(count, every, costs),
         highs.changeColsIntegrality(count, every, integer.astype(np.uint8)),
-        highs.addRows(len(starts), np.asarray(job.lower), np.asarray(job.upper), len(values), starts, indices, values),
+        highs.addRows(
+            len(starts), *map(np.asarray, (request.lower, request.upper)), len(values), starts, indices, values
+        ),
     ]
     if any(status != highspy.HighsStatus.kOk for status in statuses):
         raise InputError("HiGHS rejects a coefficient or a limit that is too large or too small. Scale that row.")

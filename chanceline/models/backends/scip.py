@@ -7,13 +7,13 @@ from typing import Any
 import pyscipopt
 
 from chanceline.core.errors import InputError
-from chanceline.models.job import Job, Message, Send, Terms, finite
+from chanceline.models.backends.request import Message, Request, Send, Terms, finite
 
 _EVENTS = pyscipopt.SCIP_EVENTTYPE
 
 
-def solve(job: Job, send: Send, cancelled: Event) -> Message:
-    scip, columns = _load(job)
+def solve(request: Request, send: Send, cancelled: Event) -> Message:
+    scip, columns = _load(request)
     best_bound = -math.inf
 
     def best_values() -> list[float]:
@@ -46,23 +46,23 @@ def solve(job: Job, send: Send, cancelled: Event) -> Message:
     return Message()
 
 
-def _load(job: Job) -> tuple[Any, list[Any]]:
+def _load(request: Request) -> tuple[Any, list[Any]]:
     scip = pyscipopt.Model()
     scip.hideOutput()
-    for name, value in {"misc/catchctrlc": False, "lp/threads": min(job.threads, 64), **job.native}.items():
+    for name, value in {"misc/catchctrlc": False, "lp/threads": min(request.threads, 64), **request.native}.items():
         try:
             scip.setParam(name, value)
         except (LookupError, TypeError, ValueError):
             raise InputError(f"SCIP rejects the option {name}={value}. Look it up in the SCIP manual.") from None
     columns = [
         scip.addVar(vtype="I" if integer else "C", lb=finite(lower), ub=finite(upper), obj=cost)
-        for cost, lower, upper, integer in job.columns
+        for cost, lower, upper, integer in request.columns
     ]
 
     def total(terms: Terms) -> Any:
         return pyscipopt.quicksum(value * columns[column] for column, value in terms)
 
-    for row, (lower, terms, upper) in enumerate(job.rows()):
-        body = total(terms) + pyscipopt.sqrt(total(job.roots[row])) if row in job.roots else total(terms)
+    for row, (lower, terms, upper) in enumerate(request.rows()):
+        body = total(terms) + pyscipopt.sqrt(total(request.roots[row])) if row in request.roots else total(terms)
         scip.addCons(pyscipopt.ExprCons(body, lhs=finite(lower), rhs=finite(upper)))
     return scip, columns

@@ -8,11 +8,11 @@ from chanceline.core.errors import InputError
 from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import why_infeasible
 from chanceline.core.run import Run
-from chanceline.models.deductions import Deductions
-from chanceline.models.frame import Frame, Poll, no_poll
-from chanceline.models.loop import Loop, Relaxation, polling
-from chanceline.models.priority import priority_plan, varied_plans
-from chanceline.models.size import Size, refusal, size_of
+from chanceline.models.data import ModelData, Poll, no_poll
+from chanceline.models.exact.loop import ExactLoop, Relaxation, polling
+from chanceline.models.exact.size import Size, refusal, size_of
+from chanceline.models.tightening.deductions import Deductions
+from chanceline.models.tightening.warm_start import priority_plan, varied_plans
 
 LA_IS_DONE = "No plan on padded times has fewer stations, but an exact method may find one."
 WARM_START_ONLY = "The plan is the warm start, from a priority rule, not from the solver."
@@ -23,9 +23,9 @@ class NoPlanError(InputError):
 
 
 @dataclass(frozen=True)
-class Model:
+class ModelSpec:
     name: str
-    build: Callable[[Frame], Relaxation]
+    build: Callable[[ModelData], Relaxation]
     tight: bool = False
     padded: bool = False  # restricts the problem, as LA does
     products: bool = False  # has a variable for each pair of tasks
@@ -34,25 +34,23 @@ class Model:
     def is_exact(self, line: Line) -> bool:
         return not (self.padded and any(problem_of(line).fit_rule.spreads))
 
-    def size(self, frame: Frame) -> Size:
-        levels = min(self.levels, frame.problem.fit_rule.cycle + 1)
-        return size_of(frame, products=self.products, levels=levels)
+    def size(self, data: ModelData) -> Size:
+        return size_of(data, products=self.products, levels=min(self.levels, data.problem.fit_rule.cycle + 1))
 
 
 def begin(run: Run) -> None:
     """The bound and the statistics that every model starts from."""
-    rule = run.problem.fit_rule
-    run.prove(rule.pooled_bound())
+    run.prove(run.problem.fit_rule.pooled_bound())
     run.stats.update(variables=0, rows=0, nonzeros=0, build_seconds=0.0, rounds=0, cuts=0, warm_start_only=False)
 
 
-def solve_model(run: Run, model: Model) -> None:
+def solve_model(run: Run, model: ModelSpec) -> None:
     begin(run)
     start = priority_plan(run.line, padded=model.padded)
     run.stats["max_stations"] = len(start)
     with polling(run) as poll:
-        frame = _tight_frame(run, model, start, poll) if model.tight else Frame(run.line, len(start), poll=poll)
-        finished = frame is None or _build_and_solve(run, model, frame)
+        data = _tight_data(run, model, start, poll) if model.tight else ModelData(run.line, len(start), poll=poll)
+        finished = data is None or _build_and_solve(run, model, data)
         if finished and not run.proven:
             run.message = LA_IS_DONE
     if run.stats["warm_start_only"] and run.stations == run.stats["max_stations"]:
@@ -61,58 +59,58 @@ def solve_model(run: Run, model: Model) -> None:
         run.stats["warm_start_only"] = False
 
 
-def _tight_frame(run: Run, model: Model, start: list[list[int]], poll: Poll) -> Frame | None:
-    """Warm-start the run, and frame a model for one station fewer. None if its bound rules that out already."""
+def _tight_data(run: Run, model: ModelSpec, start: list[list[int]], poll: Poll) -> ModelData | None:
+    """Warm-start the run, and size a model for one station fewer. None if its bound rules that out already."""
     run.stats["warm_start_only"] = run.offer(start)
-    facts = Deductions(run.line, poll)
-    run.prove(facts.bound)
+    deduced = Deductions(run.line, poll)
+    run.prove(deduced.bound)
     if model.padded:
-        facts = Deductions(run.line, poll, padded=True)
-    run.stats["model_bound"] = facts.bound
+        deduced = Deductions(run.line, poll, padded=True)
+    run.stats["model_bound"] = deduced.bound
     for plan in varied_plans(run.line, padded=model.padded):
-        if run.stats["max_stations"] <= facts.bound:
+        if run.stats["max_stations"] <= deduced.bound:
             break
         poll()
         run.stats["warm_start_only"] |= run.offer(plan)
         run.stats["max_stations"] = min(run.stats["max_stations"], len(plan))
     assert run.stations is not None
-    return Frame(run.line, run.stations - 1, facts, poll) if run.stations > facts.bound else None
+    return ModelData(run.line, run.stations - 1, deduced, poll) if run.stations > deduced.bound else None
 
 
-def _build_and_solve(run: Run, model: Model, frame: Frame) -> bool:
-    """Whether the model was solved. A stop leaves by way of the frame's poll."""
-    size = model.size(frame)
+def _build_and_solve(run: Run, model: ModelSpec, data: ModelData) -> bool:
+    """Whether the model was solved. A stop leaves by way of the data's poll."""
+    size = model.size(data)
     run.stats["binaries"] = size.binaries
     if size.too_large and not run.proven:
-        run.stop("size", refusal(model.name, frame, size))
+        run.stop("size", refusal(model.name, data, size))
         return False
-    frame.poll()
+    data.poll()
     started = time.perf_counter()
     try:
-        relaxation = model.build(frame)
+        relaxation = model.build(data)
     finally:
         run.stats["build_seconds"] = round(time.perf_counter() - started, 6)
     run.stats.update(relaxation.size)
-    Loop(run, relaxation, frame, run.stats["max_stations"], exact=model.is_exact(run.line)).solve()
+    ExactLoop(run, relaxation, data, run.stats["max_stations"], exact=model.is_exact(run.line)).solve()
     return True
 
 
-def standalone_frame(line: Line, model: Model, max_stations: int | None = None, *, editable: bool = False) -> Frame:
+def data_for(line: Line, model: ModelSpec, max_stations: int | None = None, *, editable: bool = False) -> ModelData:
     """For a model that is built outside a run. Unless told otherwise, it has room for an optimal plan."""
     if reason := why_infeasible(line):
         raise NoPlanError(reason)
-    facts = Deductions(line, no_poll, padded=model.padded)
+    deduced = Deductions(line, no_poll, padded=model.padded)
     if max_stations is None and editable:
         max_stations = len(line.tasks)
     elif max_stations is None:
         others = varied_plans(line, padded=model.padded) if model.tight else ()
         max_stations = min(map(len, [priority_plan(line, padded=model.padded), *others]))
-    elif not isinstance(max_stations, int) or max_stations < facts.bound:
+    elif not isinstance(max_stations, int) or max_stations < deduced.bound:
         raise InputError(
             f"max_stations (--max-stations) is {max_stations!r}, but the {model.name} model of this line needs a "
-            f"whole number of at least {facts.bound}. Raise it, or leave it out."
+            f"whole number of at least {deduced.bound}. Raise it, or leave it out."
         )
-    frame = Frame(line, min(max_stations, len(line.tasks)), facts if model.tight else None, editable=editable)
-    if (size := model.size(frame)).too_large:
-        raise InputError(refusal(model.name, frame, size))
-    return frame
+    data = ModelData(line, min(max_stations, len(line.tasks)), deduced if model.tight else None, editable=editable)
+    if (size := model.size(data)).too_large:
+        raise InputError(refusal(model.name, data, size))
+    return data

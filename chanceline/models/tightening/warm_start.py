@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from chanceline.core.graph import Graph, members
 from chanceline.core.line import Line, problem_of
-from chanceline.models.grid import Grid
+from chanceline.models.rounding import RoundedTimes
 
 PASSES_PER_TASK = 6
 MOST_WORK = 2_000_000  # passes times tasks squared, which is a few tenths of a second
@@ -16,18 +16,16 @@ def priority_plan(line: Line, *, padded: bool = False) -> list[list[int]]:
 
     With `padded`, a load must also fit by LA's padded times, since LA may need more stations than the true problem.
     """
-    grid = Grid(problem_of(line).fit_rule)
-    return _fill(grid, problem_of(line).graph, grid.padded, padded)
+    times = RoundedTimes(problem_of(line).fit_rule)
+    return _fill(times, problem_of(line).graph, times.padded, padded)
 
 
 def varied_plans(line: Line, *, padded: bool = False) -> Iterator[list[list[int]]]:
     """The same rule from both ends of the line, with a seeded mix of a task's length and the work behind it."""
-    grid, rng, count = Grid(problem_of(line).fit_rule), random.Random(0), len(line.tasks)
-    sizes = grid.padded if padded else grid.shares
-    ends = [
-        (problem_of(line).graph, problem_of(line).graph.descendants, 1),
-        (problem_of(line).graph.reversed(), problem_of(line).graph.ancestors, -1),
-    ]
+    times, rng, count = RoundedTimes(problem_of(line).fit_rule), random.Random(0), len(line.tasks)
+    sizes = times.padded if padded else times.shares
+    graph = problem_of(line).graph
+    ends = [(graph, graph.descendants, 1), (graph.reversed(), graph.ancestors, -1)]
     behind = [[sum(sizes[h] for h in members(tasks)) for tasks in followers] for _, followers, _ in ends]
     for number in range(max(4, min(PASSES_PER_TASK * count, MOST_WORK // count**2))):
         graph, _, step = ends[number % 2]
@@ -36,11 +34,11 @@ def varied_plans(line: Line, *, padded: bool = False) -> Iterator[list[list[int]
             size * (1 + noise * rng.uniform(-1, 1)) + pull * work
             for size, work in zip(sizes, behind[number % 2], strict=True)
         ]
-        yield _fill(grid, graph, keys, padded)[::step]
+        yield _fill(times, graph, keys, padded)[::step]
 
 
-def _fill(grid: Grid, graph: Graph, keys: Sequence[float], padded: bool) -> list[list[int]]:
-    rule, sizes = grid.rule, grid.padded if padded else grid.means
+def _fill(times: RoundedTimes, graph: Graph, keys: Sequence[float], padded: bool) -> list[list[int]]:
+    rule, sizes = times.rule, times.padded if padded else times.means
     waiting = [len(tasks) for tasks in graph.predecessors]
     ready = [task for task, count in enumerate(waiting) if not count]
     plan: list[list[int]] = []
@@ -51,7 +49,7 @@ def _fill(grid: Grid, graph: Graph, keys: Sequence[float], padded: bool) -> list
         ]
         if not fitting:
             plan.append([])
-            fitting, mean, spread, room = ready, 0, 0, grid.cycle
+            fitting, mean, spread, room = ready, 0, 0, times.cycle
         task = max(fitting, key=keys.__getitem__)
         plan[-1].append(task)
         mean, spread, room = mean + rule.means[task], spread + rule.spreads[task], room - sizes[task]

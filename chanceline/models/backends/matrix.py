@@ -10,8 +10,8 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.repn import generate_standard_repn
 
 from chanceline.core.errors import InputError
-from chanceline.models.frame import Poll
-from chanceline.models.job import Job, Terms
+from chanceline.models.backends.request import Request, Terms
+from chanceline.models.data import Poll
 from chanceline.models.options import Native
 
 TOLERANCE = 1e-9  # for a row whose variables are all fixed
@@ -40,7 +40,9 @@ class Matrix:
         nonzeros = len(self._values) + sum(map(len, self._roots.values()))
         return {"variables": len(self._variables), "rows": len(self._starts), "nonzeros": nonzeros}
 
-    def job(self, solver: str, native: Native, threads: int, seconds: float, zeros: Iterable[Any] = ()) -> Job | None:
+    def request(
+        self, solver: str, native: Native, threads: int, seconds: float, zeros: Iterable[Any] = ()
+    ) -> Request | None:
         """With the variables `zeros` held at 0. None if it plainly has no solution."""
         self._read_new_rows()
         if self._roots and solver != "scip":
@@ -57,7 +59,7 @@ class Matrix:
         if self._impossible or any(lower > upper for _, lower, upper, _ in columns):
             return None
         rows = self._lower, self._upper, self._starts, self._indices, self._values
-        return Job(columns, *rows, self._roots, solver, native, int(threads), seconds)
+        return Request(columns, *rows, self._roots, solver, native, int(threads), seconds)
 
     def load(self, values: Sequence[float]) -> None:
         """Put a solution into the model's variables."""

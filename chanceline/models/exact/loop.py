@@ -10,7 +10,7 @@ from chanceline.core.errors import ContradictionError
 from chanceline.core.fit_rule import FitRule
 from chanceline.core.result import StopReason
 from chanceline.core.run import Run
-from chanceline.models.frame import Frame, Poll
+from chanceline.models.data import ModelData, Poll
 
 POLL_SECONDS = 0.05
 BOUND_TOLERANCE = 1e-3
@@ -20,7 +20,7 @@ class Stopped(Exception):
     """Raised by a `Poll`, to abandon building or solving a model once the run is over."""
 
 
-class Report(NamedTuple):
+class Update(NamedTuple):
     """News from a solver. An infinite bound says that the model has no solution."""
 
     bound: float = -math.inf
@@ -35,9 +35,9 @@ class Relaxation(Protocol):
 
     @property
     def size(self) -> dict[str, int]:
-        """Its variables, rows and nonzeros."""
+        """Its variables, constraints and nonzeros."""
 
-    def search(self, stations: int, threads: int, seconds: float) -> Generator[Report, None, None]:
+    def search(self, stations: int, threads: int, seconds: float) -> Generator[Update, None, None]:
         """Solve on the first few stations, reporting at least every POLL_SECONDS. Closing cancels the solve."""
 
     def cut_off(self, load: Sequence[int]) -> None:
@@ -46,8 +46,8 @@ class Relaxation(Protocol):
     def x(self, task: int, station: int) -> Any:
         """The binary that puts a task at a station."""
 
-    def add(self, row: Any) -> None:
-        """Take a user's row."""
+    def add(self, constraint: Any) -> None:
+        """Take a user's constraint."""
 
     def reread(self) -> None:
         """Take in whatever a user has done to `native`."""
@@ -84,23 +84,23 @@ def smallest_overload(rule: FitRule, load: Sequence[int]) -> list[int]:
     return kept
 
 
-class Loop:
+class ExactLoop:
     """`exact` says that the model loses no true plan, so that its bound holds for the true problem.
 
-    `room` is the station count of a priority rule. Only a user's rows can make it too small, and it is then widened.
+    `room` is the station count of a priority rule. It is widened if a user's constraints make it too small.
     """
 
-    def __init__(self, run: Run, relaxation: Relaxation, frame: Frame, room: int, *, exact: bool) -> None:
-        self.run, self.relaxation, self.frame = run, relaxation, frame
+    def __init__(self, run: Run, relaxation: Relaxation, data: ModelData, room: int, *, exact: bool) -> None:
+        self.run, self.relaxation, self.data = run, relaxation, data
         self.room, self.exact = room, exact
         self.bound = 0  # of the model
 
     @property
     def solved(self) -> bool:
-        return self.bound >= (self.run.stations or len(self.frame.stations) + 1)
+        return self.bound >= (self.run.stations or len(self.data.stations) + 1)
 
     def solve(self) -> None:
-        poll, widening = self.frame.poll, 1
+        poll, widening = self.data.poll, 1
         while not self.solved:
             poll()
             if self.bound > self.room:
@@ -123,7 +123,7 @@ class Loop:
         Searching on would be wasted: an overloaded plan hides every true plan that is no better.
         """
         run, rule = self.run, self.run.problem.fit_rule
-        allowed = min(self.room, len(self.frame.stations), (run.stations or self.room + 1) - 1)
+        allowed = min(self.room, len(self.data.stations), (run.stations or self.room + 1) - 1)
         run.stats["rounds"] += 1
         with closing(self.relaxation.search(allowed, run.limits.threads, run.seconds_left)) as reports:
             for bound, loads, stopped in reports:
@@ -139,7 +139,7 @@ class Loop:
 
     def _note_bound(self, bound: float) -> None:
         self.bound = math.ceil(max(self.bound, bound - BOUND_TOLERANCE))
-        if self.bound > self.room and not self.frame.editable:
+        if self.bound > self.room and not self.data.editable:
             raise ContradictionError(
                 f"The solver ruled out {self.room} stations, but a priority rule needs no more. Please report this."
             )

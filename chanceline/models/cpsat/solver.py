@@ -14,10 +14,10 @@ from ortools.sat.python import cp_model
 from chanceline.core.errors import InputError
 from chanceline.core.files import replacing
 from chanceline.core.run import Run
-from chanceline.models.cpsat_model import SquaredModel
-from chanceline.models.frame import Frame
-from chanceline.models.loop import POLL_SECONDS, Report
-from chanceline.models.method import Model, solve_model
+from chanceline.models.cpsat.model import SquaredModel
+from chanceline.models.data import ModelData
+from chanceline.models.exact.loop import POLL_SECONDS, Update
+from chanceline.models.exact.method import ModelSpec, solve_model
 from chanceline.models.options import ModelOptions, Native
 
 
@@ -25,8 +25,8 @@ def prepare(options: ModelOptions) -> None:
     new_solver(1, options.native)  # a wrong option is an error even if no model is needed
 
 
-def model(name: str, options: ModelOptions, *, for_file: bool = False) -> Model:
-    return Model(name, partial(CpSat, options), options.tight)
+def model(name: str, options: ModelOptions, *, for_file: bool = False) -> ModelSpec:
+    return ModelSpec(name, partial(CpSat, options), options.tight)
 
 
 def solve(run: Run, options: ModelOptions) -> None:
@@ -37,8 +37,8 @@ def solve(run: Run, options: ModelOptions) -> None:
 class CpSat:
     """The `Relaxation` that the exact loop works on."""
 
-    def __init__(self, options: ModelOptions, frame: Frame) -> None:
-        self._options, self._frame, self._model = options, frame, SquaredModel(frame)
+    def __init__(self, options: ModelOptions, data: ModelData) -> None:
+        self._options, self._data, self._model = options, data, SquaredModel(data)
         self.native = self._model.native
         self._objective = str(self.native.proto.objective)
 
@@ -55,8 +55,8 @@ class CpSat:
         return {"variables": len(proto.variables), "rows": len(proto.constraints), "nonzeros": nonzeros}
 
     def cut_off(self, load: Sequence[int]) -> None:
-        for j in self._frame.stations:
-            if all(j in self._frame.windows[i] for i in load):
+        for j in self._data.stations:
+            if all(j in self._data.windows[i] for i in load):
                 self.native.add_bool_or([~self.x(i, j) for i in load])
 
     def x(self, task: int, station: int) -> Any:
@@ -77,16 +77,16 @@ class CpSat:
     def lp_value(self) -> float:
         raise InputError("The cpsat model is not linear, so it has no LP relaxation. Use slack, mltt, nonlinear or la.")
 
-    def search(self, stations: int, threads: int, seconds: float) -> Generator[Report, None, None]:
+    def search(self, stations: int, threads: int, seconds: float) -> Generator[Update, None, None]:
         narrowed = self.native.clone()
         closed = [narrowed.get_bool_var_from_proto_index(v.index) for j, v in self._model.used.items() if j > stations]
         narrowed.add_bool_and([~used for used in closed])
-        reports: SimpleQueue[Report | None] = SimpleQueue()
+        reports: SimpleQueue[Update | None] = SimpleQueue()
         # On a tight model a lone worker proves more by propagation than with an LP. Several workers try both.
         chosen: Native = {"linearization_level": 0} if self._options.tight and threads == 1 else {}
         solver = new_solver(threads, chosen | self._options.native)
-        solver.best_bound_callback = lambda bound: reports.put(Report(bound))
-        listener = _Listener(lambda solution: reports.put(Report(loads=self._loads(solution))))
+        solver.best_bound_callback = lambda bound: reports.put(Update(bound))
+        listener = _Listener(lambda solution: reports.put(Update(loads=self._loads(solution))))
         # Python handles Ctrl-C on the main thread only, so that thread must stay out of the solver.
         with ThreadPoolExecutor(1) as pool:
             outcome = pool.submit(solver.solve, narrowed, listener)
@@ -100,21 +100,21 @@ class CpSat:
                     wait([outcome], POLL_SECONDS)
         yield self._last_report(solver, outcome.result())
 
-    def _last_report(self, solver: cp_model.CpSolver, status: Any) -> Report:
+    def _last_report(self, solver: cp_model.CpSolver, status: Any) -> Update:
         if status == cp_model.OPTIMAL:  # perhaps only within a gap that an option allows
-            return Report(solver.best_objective_bound, self._loads(solver))
+            return Update(solver.best_objective_bound, self._loads(solver))
         if status == cp_model.INFEASIBLE:
-            return Report(math.inf)
+            return Update(math.inf)
         if status == cp_model.MODEL_INVALID and self._options.native:
             raise InputError(f"CP-SAT rejects an option: {solver.solution_info()}. Correct solver-options.")
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT rejected the model: {self.native.validate()} Please report this.")
         if self._options.native:
-            return Report(stopped="evaluations")
+            return Update(stopped="evaluations")
         raise MemoryError  # the one limit that CP-SAT sets for itself
 
     def _loads(self, solution: Any) -> list[list[int]]:
-        return [[i for i in tasks if solution.value(self.x(i, j))] for j, tasks in self._frame.at.items()]
+        return [[i for i in tasks if solution.value(self.x(i, j))] for j, tasks in self._data.at.items()]
 
 
 def new_solver(threads: int, native: Native | None = None) -> cp_model.CpSolver:
@@ -141,11 +141,11 @@ def _terms(row: Any) -> int:
     return count + (1 + len(row.int_prod.exprs) if row.has_int_prod() else 0)
 
 
-def _next(reports: SimpleQueue[Report | None]) -> Report | None:
+def _next(reports: SimpleQueue[Update | None]) -> Update | None:
     try:
         return reports.get(timeout=POLL_SECONDS)
     except Empty:
-        return Report()
+        return Update()
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):

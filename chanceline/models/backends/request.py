@@ -10,7 +10,7 @@ from chanceline.models.options import Native
 Terms = list[tuple[int, float]]  # (column, coefficient)
 
 
-class Job(NamedTuple):
+class Request(NamedTuple):
     """Minimise over `columns`, each (cost, lower, upper, is integer), subject to rows in compressed sparse form."""
 
     columns: list[tuple[float, float, float, bool]]

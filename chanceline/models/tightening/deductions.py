@@ -1,6 +1,6 @@
-"""What holds in every plan of a line, whatever its station count. A tight model is built from these facts.
+"""What holds in every plan of a line, whatever its station count. A tight model is built from these deduced.
 
-None of them prefers one plan to another, so they stay true under any rows that a user adds.
+None of them prefers one plan to another, so they stay true under any constraints that a user adds.
 """
 
 from collections import defaultdict
@@ -8,17 +8,17 @@ from collections.abc import Callable, Iterable, Sequence
 
 from chanceline.core.graph import members
 from chanceline.core.line import Line, problem_of
-from chanceline.models.grid import Grid
-from chanceline.models.weights import strongest
+from chanceline.models.rounding import RoundedTimes
+from chanceline.models.tightening.weights import strongest
 
 
 class Deductions:
     """With `padded`, they hold for LA's plans only. Sets of tasks are integers, bit i standing for task i."""
 
     def __init__(self, line: Line, poll: Callable[[], None], *, padded: bool = False) -> None:
-        grid, graph = Grid(problem_of(line).fit_rule), problem_of(line).graph
-        self._line, self._poll = line, poll
-        self._sizes, self.capacity = grid.padded if padded else grid.shares, grid.cycle
+        times, graph = RoundedTimes(problem_of(line).fit_rule), problem_of(line).graph
+        self._rule, self._graph, self._poll = times.rule, graph, poll
+        self._sizes, self.capacity = times.padded if padded else times.shares, times.cycle
         self._oversized = self._oversized_pairs()
         self.apart = list(self._oversized)  # for each task, those that cannot share its station
         self.gaps = dict.fromkeys(graph.arcs, 0)  # (i, h): h comes at least so many stations after i
@@ -49,25 +49,23 @@ class Deductions:
         return list(found.values())
 
     def _fit(self, tasks: Sequence[int]) -> bool:
-        return sum(self._sizes[i] for i in tasks) <= self.capacity and problem_of(self._line).fit_rule.fits(tasks)
+        return sum(self._sizes[i] for i in tasks) <= self.capacity and self._rule.fits(tasks)
 
     def _oversized_pairs(self) -> list[int]:
-        rule, sizes = problem_of(self._line).fit_rule, self._sizes
+        rule, sizes = self._rule, self._sizes
         pairs = [0] * len(sizes)
         for i, (mean, spread) in enumerate(zip(rule.means, rule.spreads, strict=True)):
             self._poll()
             for h in range(i):
-                if sizes[i] + sizes[h] > self.capacity or not rule.holds(
-                    mean + rule.means[h], spread + rule.spreads[h]
-                ):
+                fits = rule.holds(mean + rule.means[h], spread + rule.spreads[h])
+                if sizes[i] + sizes[h] > self.capacity or not fits:
                     pairs[i] |= 1 << h
                     pairs[h] |= 1 << i
         return pairs
 
     def _separate_from_descendants(self, task: int) -> None:
         """Two tasks share a station only with all that lie between them. The first that cannot get a gap."""
-        graph = problem_of(self._line).graph
-        below, far = graph.descendants[task], 0
+        graph, below, far = self._graph, self._graph.descendants[task], 0
         for after in graph.order:
             if (below & ~far) >> after & 1 and not self._fit([task, after, *members(below & graph.ancestors[after])]):
                 self.gaps[task, after] = 1

@@ -10,7 +10,7 @@ from importlib import import_module
 from threading import Event
 
 from chanceline.core.errors import InputError
-from chanceline.models.job import Job, Message, Send
+from chanceline.models.backends.request import Message, Request, Send
 from chanceline.processes.worker import Worker, WorkerDied
 
 POLL_SECONDS = 0.05
@@ -19,10 +19,10 @@ GRACE_SECONDS = 0.2  # between asking a solver to stop and killing it
 _idle: dict[tuple[int, str], list[Worker]] = defaultdict(list)  # by process id, so that a fork starts its own
 
 
-def messages(backend: str, job: Job) -> Generator[Message, None, None]:
-    """The solver's news, at least every POLL_SECONDS. Closing the generator cancels the job."""
+def messages(backend: str, request: Request) -> Generator[Message, None, None]:
+    """The solver's news, at least every POLL_SECONDS. Closing the generator cancels the request."""
     with _worker(backend) as worker:
-        worker.start(_solve, backend, job)
+        worker.start(_solve, backend, request)
         while worker.busy:
             yield worker.receive(POLL_SECONDS) or Message()
 
@@ -80,10 +80,10 @@ def _load(backend: str, *_: object) -> None:
     import_module(f"chanceline.models.backends.{backend}")
 
 
-def _solve(backend: str, job: Job, send: Send, cancelled: Event) -> Message:
+def _solve(backend: str, request: Request, send: Send, cancelled: Event) -> Message:
     try:
-        return import_module(f"chanceline.models.backends.{backend}").solve(job, send, cancelled)
+        return import_module(f"chanceline.models.backends.{backend}").solve(request, send, cancelled)
     except (MemoryError, InputError):
         raise
     except Exception as error:
-        raise RuntimeError(f"The solver {job.solver} failed: {error}. Try another.") from None
+        raise RuntimeError(f"The solver {request.solver} failed: {error}. Try another.") from None

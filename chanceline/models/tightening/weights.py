@@ -1,4 +1,4 @@
-"""Task weights such that no load weighs more than a station: a row for a model, and a bound for any set of tasks."""
+"""Task weights such that no load weighs more than a station: a constraint, and a bound for any set of tasks."""
 
 from collections.abc import Iterator, Sequence
 

@@ -13,10 +13,10 @@ from chanceline.core.line import problem_of
 from chanceline.core.result import Progress, Result
 from chanceline.core.run import DEFAULT_TIME_LIMIT, Limits, Run
 from chanceline.core.task import TaskId
-from chanceline.models.frame import Frame, no_poll
-from chanceline.models.loop import Loop, polling
-from chanceline.models.method import LA_IS_DONE, Model, begin
-from chanceline.models.priority import priority_plan
+from chanceline.models.data import ModelData, no_poll
+from chanceline.models.exact.loop import ExactLoop, polling
+from chanceline.models.exact.method import LA_IS_DONE, ModelSpec, begin
+from chanceline.models.tightening.warm_start import priority_plan
 
 
 class OpenModel:
@@ -25,10 +25,10 @@ class OpenModel:
     Stations count from 1, as in the plan that results, and none before the last may be empty.
     """
 
-    def __init__(self, method: str, model: Model, frame: Frame, prepare: Callable[[], object]) -> None:
+    def __init__(self, method: str, model: ModelSpec, data: ModelData, prepare: Callable[[], object]) -> None:
         started = time.perf_counter()
-        self._method, self._model, self._frame, self._prepare = method, model, frame, prepare
-        self._built = model.build(frame)
+        self._method, self._model, self._data, self._prepare = method, model, data, prepare
+        self._built = model.build(data)
         self._build_seconds = round(time.perf_counter() - started, 6)
 
     @property
@@ -39,14 +39,14 @@ class OpenModel:
     @property
     def stations(self) -> range:
         """The numbers of the stations on offer."""
-        return self._frame.stations
+        return self._data.stations
 
     def x(self, task: TaskId, station: int) -> Any:
         """The binary variable that is 1 when a task is at a station."""
         if not isinstance(station, Integral) or station not in self.stations:
-            more = ", or raise max_stations" if len(self.stations) < len(self._frame.tasks) else ""
+            more = ", or raise max_stations" if len(self.stations) < len(self._data.tasks) else ""
             raise InputError(f"There is no station {station!r}. Give a number from 1 to {len(self.stations)}{more}.")
-        return self._built.x(problem_of(self._frame.line).position(task), int(station))
+        return self._built.x(problem_of(self._data.line).position(task), int(station))
 
     def station_of(self, task: TaskId) -> Any:
         """A task's station number, as a linear expression."""
@@ -77,29 +77,29 @@ class OpenModel:
         progress: Callable[[Progress], object] | None = None,
     ) -> Result:
         """Find the fewest stations under the added rows. The status and the bound are for the line with those rows."""
-        limits, frame, model = Limits(time_limit, threads), self._frame, self._model
+        limits, data, model = Limits(time_limit, threads), self._data, self._model
         self._prepare()
-        run = Run(frame.line, limits, progress)
-        room = max(len(priority_plan(frame.line, padded=model.padded)), frame.facts.bound if frame.facts else 1)
-        loop = Loop(run, self._built, frame, room, exact=model.is_exact(frame.line))
+        run = Run(data.line, limits, progress)
+        room = max(len(priority_plan(data.line, padded=model.padded)), data.deduced.bound if data.deduced else 1)
+        loop = ExactLoop(run, self._built, data, room, exact=model.is_exact(data.line))
         try:
-            with run.interruptible(), polling(run) as frame.poll:
+            with run.interruptible(), polling(run) as data.poll:
                 begin(run)
                 run.stats.update(open_model=True, max_stations=len(self.stations), build_seconds=self._build_seconds)
-                if frame.facts and loop.exact:
-                    run.prove(frame.facts.bound)
+                if data.deduced and loop.exact:
+                    run.prove(data.deduced.bound)
                 self._built.reread()
                 run.stats.update(self._built.size)
                 loop.solve()
         finally:
-            frame.poll = no_poll
+            data.poll = no_poll
         return self._explained(run.result(self._method), loop)
 
-    def _explained(self, result: Result, loop: Loop) -> Result:
+    def _explained(self, result: Result, loop: ExactLoop) -> Result:
         if result.plan is not None or not loop.solved:
             message = LA_IS_DONE if loop.solved and result.status != "optimal" else result.message
             return replace(result, message=f"{message} The status and the bound count any added rows.".strip())
-        if len(self.stations) < len(self._frame.tasks):
+        if len(self.stations) < len(self._data.tasks):
             message = (
                 f"No plan of this model on {len(self.stations)} stations keeps the added rows. Raise max_stations."
             )
@@ -111,4 +111,4 @@ class OpenModel:
         return replace(result, message=message)
 
     def __repr__(self) -> str:
-        return f"<OpenModel {self._method}: {len(self._frame.tasks)} tasks, up to {len(self.stations)} stations>"
+        return f"<OpenModel {self._method}: {len(self._data.tasks)} tasks, up to {len(self.stations)} stations>"

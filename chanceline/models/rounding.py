@@ -1,7 +1,7 @@
 """A line's numbers as modest integers, rounded so that no load that fits is lost.
 
 Solvers mistreat coefficients that are huge, tiny, or within their tolerance of a boundary. With small integers a
-row holds exactly or fails by a whole unit. A load that the rounding lets in is caught by the exact check.
+constraint holds exactly or fails by a whole unit. A load that the rounding lets in is caught by the exact check.
 """
 
 import math
@@ -11,7 +11,7 @@ from functools import cached_property
 
 from chanceline.core.fit_rule import FitRule
 
-# One unit must outweigh what a binary's tolerance of 1e-6 can add to a row.
+# One unit must outweigh what a binary's tolerance of 1e-6 can add to a constraint.
 MOST_UNITS = 200_000
 
 
@@ -20,7 +20,7 @@ def units_for(whole: int, most: int = MOST_UNITS) -> int:
     return most // whole * whole or most
 
 
-class Grid:
+class RoundedTimes:
     """Times in units of which the cycle time has `cycle`, each rounded down."""
 
     def __init__(self, rule: FitRule, cycle: int | None = None) -> None:
@@ -31,7 +31,7 @@ class Grid:
 
     @property
     def brief_tasks(self) -> list[int]:
-        """Tasks too short for a load row to be trusted to open their station."""
+        """Tasks too short for a load constraint to be trusted to open their station."""
         return [task for task, mean in enumerate(self.means) if mean * 1000 < self.cycle]
 
     @cached_property
@@ -53,19 +53,19 @@ class Grid:
         rule = self.rule
         return [spread * self.cycle**2 * per_square // (rule.spread_scale * rule.cycle**2) for spread in rule.spreads]
 
-    def growths(self, order: Iterable[int]) -> dict[int, int]:
+    def increments(self, order: Iterable[int]) -> dict[int, int]:
         """How much mean + z * deviation grows with each task, when tasks are added in this order.
 
-        The square root is submodular, so the growths of any load's tasks sum to no more than that load needs.
+        The square root is submodular, so the increments of any load's tasks sum to no more than that load needs.
         """
         fine = 2**32
-        growths, spread, root = {}, 0, 0
+        increments, spread, root = {}, 0, 0
         for task in order:
             spread += self.rule.spreads[task]
             before, root = root, self._root(spread, fine)
             margin = max(0, root - before - 1)  # each root is short by less than 1
-            growths[task] = (self.rule.means[task] * self.cycle * fine + margin) // (self.rule.cycle * fine)
-        return growths
+            increments[task] = (self.rule.means[task] * self.cycle * fine + margin) // (self.rule.cycle * fine)
+        return increments
 
     def _needed(self, mean: int, spread: int) -> int:
         return (mean * self.cycle + self._root(spread)) // self.rule.cycle
@@ -74,7 +74,7 @@ class Grid:
         return math.isqrt(spread * (self.cycle * fine) ** 2 // self.rule.spread_scale)
 
 
-class SquaredGrid:
+class RoundedSquares:
     """The terms of (cycle - sum(means))**2 - z**2 * sum(variances) for binary choices, each rounded up."""
 
     def __init__(self, rule: FitRule) -> None:

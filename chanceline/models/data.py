@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import cached_property
 
 from chanceline.core.line import Line, problem_of
-from chanceline.models.deductions import Deductions
-from chanceline.models.grid import Grid
+from chanceline.models.rounding import RoundedTimes
+from chanceline.models.tightening.deductions import Deductions
 
 Poll = Callable[[], None]
 
@@ -14,11 +14,11 @@ def no_poll() -> None:
     """For a build that has no time limit."""
 
 
-class Frame:
+class ModelData:
     """Tasks are positions, and stations count from 1.
 
-    `facts` makes the model tight, and `stations` is then at least their bound. `poll` is called all through a build,
-    and may raise to abandon it. An `editable` model is to take a user's rows: it has a variable for each task at each
+    `deduced` makes the model tight, and `stations` is then at least their bound. `poll` is called all through a build,
+    and may raise to abandon it. An `editable` model takes a user's constraints: it has every task at every
     station, and its stations are numbered as in the plan, with none left empty.
     """
 
@@ -26,17 +26,17 @@ class Frame:
         self,
         line: Line,
         stations: int,
-        facts: Deductions | None = None,
+        deduced: Deductions | None = None,
         poll: Poll = no_poll,
         *,
         editable: bool = False,
     ) -> None:
-        self.line, self.facts, self.poll, self.editable = line, facts, poll, editable
+        self.line, self.deduced, self.poll, self.editable = line, deduced, poll, editable
         self.problem = problem_of(line)
-        self.grid = Grid(self.problem.fit_rule)
+        self.times = RoundedTimes(self.problem.fit_rule)
         self.tasks, self.stations = range(len(line.tasks)), range(1, stations + 1)
         self.windows = [
-            range(facts.heads[i], stations + 2 - facts.tails[i]) if facts else self.stations for i in self.tasks
+            range(deduced.heads[i], stations + 2 - deduced.tails[i]) if deduced else self.stations for i in self.tasks
         ]
 
     @cached_property
@@ -47,7 +47,7 @@ class Frame:
     @cached_property
     def cliques(self) -> dict[int, list[tuple[int, ...]]]:
         """For each station, sets of tasks of which it takes at most one."""
-        whole, found = self.facts.cliques() if self.facts else [], {}
+        whole, found = self.deduced.cliques() if self.deduced else [], {}
         for j in self.stations:
             self.poll()
             parts = (tuple(i for i in clique if j in self.windows[i]) for clique in whole)
@@ -59,5 +59,5 @@ class Frame:
 
     def partners(self, task: int, station: int) -> list[int]:
         """The tasks of higher position that may share this station with a task."""
-        apart = self.facts.apart[task] if self.facts else 0
+        apart = self.deduced.apart[task] if self.deduced else 0
         return [h for h in self.at[station] if h > task and not apart >> h & 1]

@@ -1,0 +1,1 @@
+"""The squared chance constraint on OR-Tools' CP-SAT."""

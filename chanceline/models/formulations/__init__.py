@@ -1,0 +1,1 @@
+"""The mathematics of each Pyomo model, to be read beside the paper."""
