@@ -3,18 +3,21 @@
 A worker cannot see to that itself: it may crash, or be stuck in a solver that lets no other thread run.
 """
 
+import ctypes
 import os
 import shutil
 import signal
 import subprocess
 import sys
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 
 import psutil
 
 SIGNALLED = 128  # the supervisor's exit code is the worker's, or this plus the signal that ended it
 _POLL_SECONDS = 0.05
+_SCAN_SECONDS = 0.5
 _PR_SET_CHILD_SUBREAPER = 36
 _HOME = os.path.abspath(os.path.join(__file__, "..", "..", ".."))  # holds the package, even if found through ""
 
@@ -32,10 +35,10 @@ def descendants(pid: int) -> list[psutil.Process]:
         return []
 
 
-def end_descendants(pid: int) -> None:
+def end_descendants(pid: int, orphans: Iterable[psutil.Process] = ()) -> None:
     """Repeats, since a process may start another just before it is killed."""
-    refused = set()
-    while living := [process for process in descendants(pid) if process not in refused and _lives(process.pid)]:
+    refused: set[psutil.Process] = set()
+    while living := [process for process in {*descendants(pid), *orphans} - refused if _lives(process.pid)]:
         for process in living:
             try:
                 process.kill()
@@ -49,18 +52,21 @@ def supervise(parent: int, scratch: str) -> None:
     dismissed = []
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: dismissed.append(True))
-    _adopt_orphans()
+    adopts, scanned = _adopt_orphans(), 0.0
+    seen: set[psutil.Process] = set()  # where orphans cannot be adopted, they must be known beforehand
     try:
         worker = subprocess.Popen(python_command("serve", "serve()"))
         while worker.poll() is None and _lives(parent) and not dismissed:
             _reap_orphans(worker.pid)
+            if not adopts and time.monotonic() - scanned > _SCAN_SECONDS:
+                seen, scanned = {*filter(psutil.Process.is_running, seen), *descendants(os.getpid())}, time.monotonic()
             time.sleep(_POLL_SECONDS)
     finally:
-        end_descendants(os.getpid())
+        end_descendants(os.getpid(), seen)
         shutil.rmtree(scratch, ignore_errors=True)
     code = worker.wait()
     _reap_orphans(worker.pid)
-    os._exit(SIGNALLED - code if code < 0 else code)
+    os._exit(SIGNALLED - code if code < 0 else ctypes.c_int(code).value)  # Windows's crash codes overflow an int
 
 
 def _lives(pid: int) -> bool:
@@ -70,12 +76,11 @@ def _lives(pid: int) -> bool:
         return False
 
 
-def _adopt_orphans() -> None:
+def _adopt_orphans() -> bool:
     """So that the solvers of a worker that has crashed can still be found. Only Linux offers this."""
-    if sys.platform == "linux":
-        import ctypes
-
-        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0)))
+    if sys.platform != "linux":
+        return False
+    return ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, *map(ctypes.c_ulong, (1, 0, 0, 0))) == 0
 
 
 def _reap_orphans(worker: int) -> None:

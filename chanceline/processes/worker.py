@@ -15,6 +15,7 @@ from chanceline.processes.serve import CANCEL, forward, write
 from chanceline.processes.supervisor import SIGNALLED, end_descendants, python_command
 
 _EXIT_SECONDS = 3.0
+_TEMPORARY = "TMPDIR", "TEMP", "TMP"  # programs on Windows read the last two
 
 
 class WorkerDied(Exception):
@@ -27,7 +28,7 @@ class WorkerDied(Exception):
         if code is None:
             super().__init__("sent a reply that cannot be read")
         elif code >= 0:
-            super().__init__(f"ended with exit code {code}")
+            super().__init__(f"ended with exit code {code if code < 2**31 else hex(code)}")
         else:
             hint = ", as happens when the machine runs out of memory" * self.out_of_memory
             super().__init__(f"was killed by signal {-code}{hint}")
@@ -45,7 +46,7 @@ class Worker:
             python_command("supervisor", f"supervise({os.getpid()}, {self._scratch!a})"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, **environment, **({"TMPDIR": self._scratch} if self._scratch else {})},
+            env={**os.environ, **environment, **dict.fromkeys(_TEMPORARY if self._scratch else (), self._scratch)},
             start_new_session=True,  # Ctrl-C at the terminal is for the parent alone
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
@@ -89,6 +90,6 @@ class Worker:
             end_descendants(self.supervisor.pid)
             self.supervisor.terminate()
             self.supervisor.wait()
-        shutil.rmtree(self._scratch, ignore_errors=True)
+        shutil.rmtree(self._scratch, ignore_errors=True)  # on Windows, `terminate` lets the supervisor do nothing more
         with suppress(OSError):
             self._requests.close()
