@@ -67,25 +67,26 @@ def _print_comparison(study: "Study", findings: "Findings") -> None:
     from chanceline.compare.table import comparison, default_reference
 
     reference = default_reference(study.methods)
-    table = comparison(findings.outcomes, study.methods, reference)
+    table = comparison(findings.outcomes, study.methods, reference, findings.evidence)
     print(as_text(comparison_section(table, reference, [study.limits.seconds])), flush=True)
 
 
 def _report_faults(study: "Study", findings: "Findings", out: Path | None) -> ExitCode:
     """Say what the table does not show, the gravest last, and choose the exit code."""
-    runs = findings.outcomes
+    runs, evidence = findings.outcomes, findings.evidence
+    wrong = contradictions(evidence)
     stopped = ["The table covers the lines on which every method had ended."] if findings.interrupted else []
     if stopped and out:
         stopped.append("The same command goes on from here.")
     code = ExitCode.DONE
     for heading, remarks, its_code in (
         ("Counted as runs with no plan:", refusals(runs, study.methods), ExitCode.DONE),
-        ("Left out, since no plan exists:", infeasible_lines(runs), ExitCode.DONE),
+        ("Left out, since no plan exists:", infeasible_lines(evidence), ExitCode.DONE),
         ("Cut short, and counted with what they had reached:", overruns(runs), ExitCode.DONE),
         ("Crashed, and counted with what they had reached:", crashes(runs), ExitCode.FAILED),
         ("Left out, since they cannot be read:", findings.unreadable, ExitCode.BAD_INPUT),
         ("Interrupted.", stopped, ExitCode.INTERRUPTED),
-        ("CONTRADICTION: a method is wrong, so do not trust this table.", contradictions(runs), ExitCode.CONTRADICTION),
+        ("CONTRADICTION: a method is wrong, so do not trust this table.", wrong, ExitCode.CONTRADICTION),
     ):
         if remarks:
             code = its_code

@@ -58,12 +58,12 @@ def compare_methods(
     reading = vars(Settings.among(locals()))
     study = Study(find_lines(lines), method_list(methods), Limits(time_limit, 1, memory_limit), reading, repeats)
     findings = study.run(workers, out, scheduler=scheduler)
-    if found := contradictions(findings.outcomes):
+    if found := contradictions(findings.evidence):
         raise ContradictionError(f"The methods contradict each other. {listing(found, separator=' ')}")
-    remarks = [f"Left out: {reason}" for reason in findings.unreadable + infeasible_lines(findings.outcomes)]
+    remarks = [f"Left out: {reason}" for reason in findings.unreadable + infeasible_lines(findings.evidence)]
     remarks += overruns(findings.outcomes) + crashes(findings.outcomes)
     if findings.interrupted:
         remarks.append("The study was interrupted. The table covers the lines on which every method had ended.")
     for remark in remarks:
         warnings.warn(remark, stacklevel=2)
-    return comparison(findings.outcomes, study.methods, default_reference(study.methods))
+    return comparison(findings.outcomes, study.methods, default_reference(study.methods), findings.evidence)

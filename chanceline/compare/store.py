@@ -74,6 +74,7 @@ class Store:
 
     def __init__(self, path: Path | None) -> None:
         self.finished: dict[tuple[str, Setting], dict[str, Outcome]] = {}  # by instance and setting, then by digest
+        self.by_digest: dict[str, list[Outcome]] = {}  # every finished run that the file held, asked for or not
         self._path = path
         self._file: BinaryIO | None = None
         self._on_disk = False  # and not a pipe or a terminal
@@ -118,6 +119,7 @@ class Store:
                 if record["stopped_by"] != "interrupt":
                     run = Outcome.of(record)
                     self.finished.setdefault((run.instance, Setting.of(record)), {})[run.digest] = run
+                    self.by_digest.setdefault(run.digest, []).append(run)
                     end = reader.tell()
         if file.seek(0, os.SEEK_END) > end:
             file.truncate(end)

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,7 @@ class Findings:
     total: int  # runs, on the files not yet found unreadable
     to_run: int  # those of them that are not known to be stored already
     outcomes: list[Outcome] = field(default_factory=list)
+    stored: dict[str, list[Outcome]] = field(default_factory=dict)  # all earlier runs on these lines, by digest
     reused: int = 0  # outcomes that were stored already
     proofs: int = 0
     unreadable: list[str] = field(default_factory=list)  # the reader's message for each such file
@@ -50,6 +52,11 @@ class Findings:
     def add(self, run: Outcome) -> None:
         self.outcomes.append(run)
         self.proofs += run.status == "optimal"
+
+    @property
+    def evidence(self) -> list[Outcome]:
+        """All runs whose bounds and plans bear on the table, each once."""
+        return list(dict.fromkeys(chain(self.outcomes, *self.stored.values())))
 
     @property
     def seconds_left(self) -> float | None:
@@ -135,10 +142,12 @@ class _Execution:
             findings.total -= len(self._settings)
             findings.to_run -= self._missing(entry)
             return
+        digest = problem_of(line).digest
+        findings.stored[digest] = self._store.by_digest.get(digest, [])
         for setting in self._settings:
             stored = self._store.finished.get((entry.instance, setting), {})
-            if problem_of(line).digest in stored:
-                findings.add(stored[problem_of(line).digest])
+            if digest in stored:
+                findings.add(stored[digest])
                 findings.reused += 1
             else:
                 findings.to_run += bool(stored)  # the line has changed since

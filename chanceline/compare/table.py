@@ -13,6 +13,7 @@ from chanceline.compare.outcome import Outcome
 
 _COUNTS = ["#Feasible", "#OPT", "#Proven"]
 _AGAINST_REFERENCE = ["#Worse", "#Equal", "#Better"]
+_PROOF = ["digest", "status", "stopped_by", "lower_bound"]
 _GAVE_UP = ["crash", "contradiction", "memory", "size"]
 
 
@@ -21,10 +22,12 @@ def default_reference(methods: Sequence[str]) -> str:
     return min(methods, key=lambda method: (method.lower() != "bbr", not method.lower().startswith("bbr")))
 
 
-def comparison(outcomes: Sequence[Outcome], methods: Sequence[str], reference: str) -> pd.DataFrame:
+def comparison(
+    outcomes: Sequence[Outcome], methods: Sequence[str], reference: str, evidence: Sequence[Outcome] = ()
+) -> pd.DataFrame:
     """A row for each method, over the lines that have a plan and on which every method ran to its end."""
     runs = as_frame(outcomes)
-    return against(comparable(ended(runs.assign(line=runs["instance"])), methods), reference)
+    return against(comparable(ended(runs.assign(line=runs["instance"]), evidence), methods), reference)
 
 
 def as_frame(outcomes: Sequence[Outcome]) -> pd.DataFrame:
@@ -32,15 +35,20 @@ def as_frame(outcomes: Sequence[Outcome]) -> pd.DataFrame:
     return runs.astype({"stations": float, "lower_bound": float, "seconds": float})
 
 
-def ended(runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs that were not interrupted, each with the best bound that any of them proved for its problem."""
-    runs = runs[runs["stopped_by"] != "interrupt"]
-    return runs.assign(best_bound=runs.groupby("digest")["lower_bound"].transform("max"))
+def ended(runs: pd.DataFrame, evidence: Sequence[Outcome] = ()) -> pd.DataFrame:
+    """The runs that were not interrupted, each with the best bound that they or `evidence` have for its problem.
+
+    That bound is infinite if the problem was proven to have no plan.
+    """
+    known = pd.concat([runs[_PROOF], as_frame(evidence)[_PROOF]], ignore_index=True) if evidence else runs
+    known, runs = (each[each["stopped_by"] != "interrupt"] for each in (known, runs))
+    best = known["lower_bound"].mask(known["status"] == "infeasible", np.inf).groupby(known["digest"].to_numpy()).max()
+    return runs.assign(best_bound=runs["digest"].map(best).astype(float))
 
 
 def comparable(runs: pd.DataFrame, methods: Sequence[str]) -> pd.DataFrame:
     """The runs of `methods` on the feasible lines that all of them have, with their RPD."""
-    runs = runs[runs["method"].isin(methods) & (runs["status"] != "infeasible")]
+    runs = runs[runs["method"].isin(methods) & (runs["best_bound"] != np.inf)]
     runs = runs[runs.groupby("line")["method"].transform("nunique") == len(methods)]
     return scored(runs.assign(method=runs["method"].astype(pd.CategoricalDtype(list(methods)))))
 

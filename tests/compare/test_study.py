@@ -42,6 +42,21 @@ def test_a_contradiction_is_loud_and_exits_3(method, words):
     assert len(stored()) == 4
 
 
+def test_compare_and_report_agree_when_the_study_holds_the_bounds_of_other_methods():
+    compare("--methods", "halfway")
+    compared = compare("--methods", "spread")
+    report = chanceline.report("study.jsonl", methods="spread")
+    assert report.render().startswith(compared.stdout) and report.tables["comparison"].loc["spread", "ARPD"] == 50
+    table = compare_methods("lines", "spread", cycle_time=11, z=1, out="study.jsonl")
+    assert table.equals(report.tables["comparison"])
+
+
+def test_a_stored_bound_that_a_new_plan_refutes_is_a_contradiction():
+    compare("--methods", "liar")
+    result = compare("--methods", "spread")
+    assert result.exit_code == 3 and "liar claims" in result.stderr
+
+
 def test_a_row_says_what_its_run_was_made_with():
     compare("--methods", "spread", "--time-limit", "inf", "--memory-limit", "99")
     row = stored()[0]

@@ -59,7 +59,7 @@ def overloads(run, _):
     run.offer([range(len(run.line.tasks))])
 
 
-def halfway(run):
+def halfway(run, _=None):
     spread(run, None)
     run.prove(2)
 
@@ -131,7 +131,22 @@ def add_module(name, **contents):
 
 
 add_module("options", NoOptions=NoOptions, SeedOptions=SeedOptions)
-for solver in (spread, noisy, liar, overloads, raises, exhausts, dies, hangs, swells, leaks, stalls, compiles, seeded):
+for solver in (
+    spread,
+    noisy,
+    liar,
+    overloads,
+    halfway,
+    raises,
+    exhausts,
+    dies,
+    hangs,
+    swells,
+    leaks,
+    stalls,
+    compiles,
+    seeded,
+):
     name = solver.__name__
     add_module(name, solve=solver, **({"prepare": compile_once} if solver is compiles else {}))
     METHODS[name] = Method(f"fakes.{name}:solve", "SeedOptions" if solver is seeded else "NoOptions", "a fake")
