@@ -58,7 +58,7 @@ class Reading:
         str | None, typer.Option(metavar="NAME", help="The code page of a text file that is not Unicode, like cp1250.")
     ] = None
     last_row: Annotated[
-        int | None, typer.Option(metavar="N", help="The table ends at this row, and every row up to it is a task.")
+        int | None, typer.Option(metavar="N", help="The row of a table in which its last task stands.")
     ] = None
     machines_per_station: Annotated[
         int | None,

@@ -9,15 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from chanceline.core.errors import InputError, listing
+from chanceline.core.files import read_bytes
 from chanceline.core.line import Line
 from chanceline.instances.examples import example_names, example_path
 from chanceline.instances.readers.read import read
 from chanceline.instances.readers.settings import Settings
+from chanceline.instances.readers.text import decode, unicode_form
 
 Source = str | os.PathLike[str] | Line
 
-LINE_SUFFIXES = (".alb", ".csv", ".in2", ".tsv", ".txt", ".xlsm", ".xlsx")  # not .json, which certificates have too
-_EARLY_ROWS = 20
+# Not .json, which certificates have too.
+LINE_SUFFIXES = (".alb", ".csv", ".in2", ".ods", ".tsv", ".txt", ".xls", ".xlsm", ".xlsx")
+_EARLY_ROWS, _EARLY_BYTES = 20, 2**14
 
 
 @dataclass(frozen=True)
@@ -88,17 +91,23 @@ def _in_folder(folder: Path) -> Iterator[Path]:
             yield path
 
 
-def _rows(path: Path) -> Iterator[tuple[int, str]]:
-    with path.open(encoding="utf-8-sig", errors="replace") as file:
-        for number, row in enumerate(map(str.strip, file), 1):
-            if row and not row.startswith("#"):
-                yield number, row
+def _rows(text: str) -> Iterator[tuple[int, str]]:
+    """Windows puts quotes around a path that is copied."""
+    for number, row in enumerate(text.lstrip("\ufeff").splitlines(), 1):
+        if (row := row.strip().strip('"')) and not row.startswith("#"):
+            yield number, row
+
+
+def _opening(path: Path) -> str:
+    with path.open("rb") as file:
+        content = file.read(_EARLY_BYTES)
+    return content.decode(unicode_form(content), errors="replace")
 
 
 def _is_list(path: Path) -> bool:
     """Whether the first row and half of the early rows are names of files. A table's title may end in one too."""
     try:
-        rows = list(islice(_rows(path), _EARLY_ROWS)) if path.is_file() else []
+        rows = list(islice(_rows(_opening(path)), _EARLY_ROWS)) if path.is_file() else []
     except OSError:
         return False  # Reading it as a line reports the fault.
     is_name = [row.lower().endswith((*LINE_SUFFIXES, ".json")) for _, row in rows]
@@ -109,7 +118,7 @@ def _listed(path: Path) -> list[Path]:
     folder = path.parent
     above = folder.parent if folder.name not in ("", "..") else folder / ".."
     files, missing = [], []
-    for number, name in _rows(path):
+    for number, name in _rows(decode(read_bytes(path), str(path))):
         if found := [base / name for base in (folder, above) if os.path.isfile(base / name)]:
             files.append(found[0])
         else:

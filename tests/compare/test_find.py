@@ -37,6 +37,13 @@ def test_a_list_names_files_from_its_own_folder_or_the_one_above(monkeypatch):
     assert found("list.txt") == ["slow.csv", "../lines/fast.csv"]
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be", "utf-8-sig"])
+def test_a_list_may_be_saved_as_windows_saves_text(encoding):
+    Path("lines/list.txt").write_text('slow.csv\r\n"fast.csv"\r\n', encoding=encoding)
+    assert found("lines/list.txt") == ["lines/slow.csv", "lines/fast.csv"]
+    assert found("lines") == ["lines/fast.csv", "lines/slow.csv"]
+
+
 def test_a_list_with_a_missing_file_names_its_row():
     Path("list.txt").write_text("lines/gone.csv\nlines/fast.csv\n")
     with pytest.raises(InputError, match=r"gone.csv \(row 1\)"):

@@ -59,6 +59,7 @@ def test_the_command_prints_a_random_line(read_text):
     assert problem_of(read_text(result.stdout)).digest == problem_of(line).digest
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_command_adds_variances_to_a_file(tmp_path):
     source = CASES / "files" / "trailer.IN2"
     assert generate(source, "--cycle-time", 50, "--z", 1.28, "--out", tmp_path / "out").exit_code == 0

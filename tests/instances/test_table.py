@@ -69,7 +69,7 @@ def test_a_decimal_comma_is_trusted_once_another_number_shows_it(read_text):
         (HEADER + "A,1_0,1,\n", "not a number"),
         (HEADER + "A,5,,\n", "column sd: the sd of task A is missing"),
         (HEADER + ",5,1,\n", "row 2, column task: the task has no id"),
-        (HEADER + "A,5,1,\nTotal,5,1,\n", "row of totals"),
+        (HEADER + "A,5,1,\nTotal,4,1,\n", "row of totals"),
         (HEADER + "OP120,5,1,\n\nOP130,5,1,OP12\n", "row 4, .* Did you mean OP120"),
         ('task,mean,predecessors,note\nA,5,,"3 inch\nB,5,A,\n', "row 2: a quote"),
         ("task,mean,sd,variance,predecessors\nA,5,1,1,\n", "'sd', 'variance' could each hold"),

@@ -1,12 +1,16 @@
 """The arcs of a table: from its own columns, another sheet, or another file."""
 
+import re
 from collections.abc import Iterator
 
 from chanceline.core.errors import InputError, listing
-from chanceline.instances.readers.cells import cited_tasks
+from chanceline.instances.readers.cells import UNCALCULATED, UNREADABLE, cited_tasks
+from chanceline.instances.readers.dot import dot_grid, is_dot
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Book, Row, Sheet
-from chanceline.instances.readers.roles import ADVICE, LINKS, Found, Header, Table, best_header
+from chanceline.instances.readers.headers import rule_suggested
+from chanceline.instances.readers.roles import ADVICE, LINKS, PAIR_RULES, Found, Header, Table, best_header
+from chanceline.instances.readers.separators import with_split_cells
 from chanceline.instances.readers.settings import Named, Settings, named_columns
 from chanceline.instances.readers.sizes import MOST_ARCS
 from chanceline.instances.readers.sources import as_book, load, source_name
@@ -20,7 +24,8 @@ def add_links(table: Table, draft: Draft) -> None:
         for column in table.columns.get(role, []):
             for row in table.rows:
                 task = table.cell(row, "task")
-                for other in cited_tasks(row.cell(column), draft.rows) if task else ():
+                readable = task and row.cell(column) not in UNREADABLE
+                for other in cited_tasks(row.cell(column), draft.rows) if readable else ():
                     before, after = (other, task) if role == "predecessors" else (task, other)
                     draft.add_arc(row.number, before, after, table.header.row.cell(column))
 
@@ -31,7 +36,11 @@ def add_given_arcs(settings: Settings, draft: Draft, book: Book | None = None) -
     if book is not None and isinstance(settings.arcs, str) and (name := book.find(settings.arcs)):
         _add(_header(book.sheets[name], named, draft), draft)
         return
-    other = as_book(load(settings.arcs), source_name(settings.arcs))
+    content, source = load(settings.arcs, settings.encoding), source_name(settings.arcs)
+    if isinstance(content, str) and is_dot(content):
+        _add(_header([dot_grid(content, source)], {}, draft), draft)
+        return
+    other = as_book(content, source)
     names = list(_arc_sheets(other, named, draft)) if len(other.visible) > 1 else other.visible
     if len(names) != 1:
         raise InputError(f"{other.source} has {len(names)} sheets of arcs. Give --arcs a file with one.")
@@ -89,13 +98,16 @@ def _arc_sheets(book: Book, named: Named, draft: Draft, tasks: Header | None = N
             ends = [column for role in _ends(header.found) for column in header.found[role]]
             cells = (row.cell(column) for row in header.grid.head[header.start :] for column in ends)
             timed = "task" in header.found and header.found.keys() & {"mean", "readings"}
-            if not timed and any(task in draft.rows for cell in cells for task in cited_tasks(cell, draft.rows)):
+            cited = (task for cell in cells for task in cited_tasks(cell, draft.rows))
+            is_rule = rule_suggested(name) in PAIR_RULES
+            if not timed and not is_rule and any(task in draft.rows or task == UNCALCULATED for task in cited):
                 sheets[name] = header
     return sheets
 
 
 def _header(sheet: Sheet, named: Named, draft: Draft) -> Header:
     """A list of pairs needs none: each row is then before, after."""
+    sheet = with_split_cells(sheet)
     header = best_header(sheet, _ROLES, named, _ends)
     by_number = len(named) == 2 and all(title.isdecimal() for titles in named.values() for title in titles)
     if _ends(header.found) and not by_number:
@@ -103,11 +115,17 @@ def _header(sheet: Sheet, named: Named, draft: Draft) -> Header:
         return header
     for grid in sheet:
         first = grid.head[0] if grid.head else Row(0, [])
+        titled = (
+            first.extent == 1
+            and len(grid.head) > 1
+            and draft.rows.keys().isdisjoint(re.findall(r"\w+", first.cells[0]))
+        )
+        first = grid.head[1] if titled and not named else first
         tasks = sum(task in draft.rows for cell in first.cells for task in cited_tasks(cell, draft.rows))
         if by_number and _ends(header.found) and grid is header.grid:
             return Header(grid, Row(0, []), int(not (tasks and first.number)), header.found, invented=True)
         if not grid.head or (tasks > 1 and first.number and first.extent == 2 and not named):
-            return Header(grid, Row(0, []), 0, {"from": [0], "to": [1]}, invented=True)
+            return Header(grid, Row(0, []), int(titled), {"from": [0], "to": [1]}, invented=True)
     raise InputError(
         f"{header.grid.source} has no header for arcs, and does not start with a pair of task ids. Name two columns "
         "from and to, or say which they are with --columns from=HEADER,to=HEADER."
@@ -148,5 +166,7 @@ def _add(header: Header, draft: Draft) -> None:
             for first in before:
                 for second in after:
                     draft.add_arc(row.number, first, second, source=source)
+    if rules := [title for title in header.row.cells if rule_suggested(title) in (*PAIR_RULES, "fixed station")]:
+        draft.doubts.append(f"{source} has {listing(rules)}, but rules are read only from the table of tasks.")
     titles = (header.titles(header.found[role]) or f"column {header.found[role][0] + 1}" for role in ends)
     draft.how.append(f"arcs {' -> '.join(titles)} from {source}")

@@ -13,6 +13,9 @@ UNREADABLE = {
     "spreadsheet program, let it recalculate, and save it.",
 }
 
+# As project planners write it: a task, the kind of link, and a lag other than 0.
+PROJECT_LINK = re.compile(r"(.{1,80}?) ?(FS|SS|FF|SF)(?: ?[+-] ?0 ?[a-z]*| ?([+-].*))?", re.IGNORECASE)
+
 _BLANK = {"", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}", "none", "na", "n/a", "nan", "null"}
 _NO_TASK = _BLANK | {"0", "0.0", "0.00", "00", "nil"}
 _JOINS = {"and", "&", "+"}
@@ -25,6 +28,10 @@ _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '\u2019\xa0\u202f])\d{3}(?:\2\d{3
 
 class Numeric(str):
     """The text of a value that was stored as a number, so that its point is a decimal point in any country."""
+
+
+class DoubtfulZero(Numeric):
+    """A formula's result on a sheet whose formulas all give 0, as they do if they were never calculated."""
 
 
 def is_blank(cell: str) -> bool:
@@ -42,7 +49,7 @@ def cited_tasks(cell: str, ids: Container[str]) -> list[str]:
     tasks = []
     for piece in pieces(cell):
         words = piece.split()
-        if piece not in ids and any(known_as(word, ids) in ids for word in words):
+        if known_as(piece, ids) not in ids and any(known_as(word, ids) in ids for word in words):
             tasks += [known_as(word, ids) for word in words if word in ids or word.casefold() not in _JOINS]
         else:
             tasks.append(known_as(piece, ids))
@@ -63,6 +70,8 @@ def pieces(cell: str) -> list[str]:
 
 def known_as(word: str, ids: Container[str]) -> str:
     """Spreadsheets respell a lone 7 as 7.0 or 07, and 007 as 7. It is known if only one id could be meant."""
+    if word not in ids and (link := PROJECT_LINK.fullmatch(word)) and link[2].upper() == "FS" and not link[3]:
+        return task if (task := known_as(link[1], ids)) in ids else word
     whole = None if word in ids else _WHOLE.fullmatch(word)
     if whole is None:
         return word

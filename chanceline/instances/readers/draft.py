@@ -3,13 +3,15 @@
 import logging
 import re
 import warnings
+from collections.abc import Collection
 from fractions import Fraction
+from typing import NamedTuple
 
 from chanceline.core.errors import InputError, did_you_mean, listing
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text, exact
 from chanceline.core.task import Task
-from chanceline.instances.readers.cells import DecimalMark
+from chanceline.instances.readers.cells import PROJECT_LINK, UNREADABLE, DecimalMark, known_as
 from chanceline.instances.readers.headers import letters
 from chanceline.instances.readers.rule_draft import RuleDraft, station_range
 from chanceline.instances.readers.settings import Settings
@@ -18,8 +20,17 @@ from chanceline.instances.readers.sizes import MOST_ARCS, MOST_TASKS, too_many
 _log = logging.getLogger("chanceline.read")
 
 _MOST_FAULTS = 20  # shown in one error
+_LINK_KINDS = {"SS": "start-to-start", "FF": "finish-to-finish", "SF": "start-to-finish"}
 _FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789."}  # as East Asian keyboards type them
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+
+
+class _Arc(NamedTuple):
+    row: int
+    before: str
+    after: str
+    column: str
+    source: str
 
 
 class Draft:
@@ -36,10 +47,12 @@ class Draft:
         self.z: Fraction | None = None
         self.rules = RuleDraft()
         self.doubts: list[str] = []  # warned of, if the line is sound otherwise
+        self.hints: list[str] = []  # told after the faults, if there are any
+        self.stations = ""  # how many the file says that there are
         self.why_fixed = ""  # why no variation was read, for a user who expects some
         self.rows: dict[str, int] = {}  # of every task, also one with a bad number
         self._tasks: list[Task] = []
-        self._arcs: list[tuple[int, str, str, str, str]] = []
+        self._arcs: list[_Arc] = []
         self._faults: list[tuple[str, int, str, str]] = []
 
     @property
@@ -56,6 +69,8 @@ class Draft:
 
     def number(self, row: int, text: str, what: str, column: str = "", mark: DecimalMark | None = None) -> Fraction:
         """A number of 0 or more. Anything else is noted as a fault, and 0 stands in for it."""
+        if text in UNREADABLE:  # which is a fault of its own
+            return Fraction(0)
         text = text if text.isascii() else text.translate(_FULL_WIDTH)
         if mark is not None:
             if mark.is_ambiguous(text):
@@ -101,8 +116,21 @@ class Draft:
             self.fault(row, str(error))
 
     def add_arc(self, row: int, before: str, after: str, column: str = "", source: str = "") -> None:
-        self._arcs.append((row, before, after, column, source))
+        self._arcs.append(_Arc(row, before, after, column, source))
         self.check_size(arcs=len(self._arcs))
+
+    def forget_rows(self, skipped: Collection[int]) -> None:
+        """Drop the arcs of rows that proved to be no tasks, and start the tasks afresh."""
+        self._arcs = [arc for arc in self._arcs if arc.source or arc.row not in skipped]
+        self.rows = {}
+
+    def count_rows_if_arcs_do(self) -> None:
+        """Tasks may have only names, and a table of arcs may number them from 1 up to the last."""
+        places = {str(place): task for place, task in enumerate(self.rows, 1)}
+        ends = {end for arc in self.arcs for end in arc}
+        if str(len(places)) in ends and ends <= places.keys() and not any(map(str.isdecimal, self.rows)):
+            self._arcs = [arc._replace(before=places[arc.before], after=places[arc.after]) for arc in self._arcs]
+            self.doubts.append(f"the arcs were taken to count the rows of tasks, so that 1 is {places['1']!r}.")
 
     def add_pairs(self, rule: str, row: int, task: str, others: list[str], column: str = "") -> None:
         """Keep a task together with others, or apart from them. All tasks must have been added."""
@@ -129,12 +157,18 @@ class Draft:
         if not self._faults:
             return
         faults = sorted(dict.fromkeys(self._faults), key=lambda fault: fault[:2])
-        raise InputError(listing([self._told(*fault) for fault in faults], _MOST_FAULTS, "\n"))
+        told = listing([self._told(*fault) for fault in faults], _MOST_FAULTS, "\n")
+        raise InputError("\n".join([told, *dict.fromkeys(self.hints)]))
 
     def line(self, settings: Settings) -> Line:
         """The line. The caller's settings override what was read."""
         self._check_arcs()
         self.raise_faults()
+        if self.stations and self.cycle_time is None and settings.cycle is None:
+            raise InputError(
+                f"{self.source} gives a number of stations, and no cycle time. Find the shortest cycle time with solve "
+                f"--stations {self.stations}, or give --cycle-time."
+            )
         own_level = settings.alpha is None and settings.z is None
         try:
             line = Line(
@@ -178,6 +212,11 @@ class Draft:
                 self.fault(row, f"task {before} lists successor {after}, {self._unknown(after)}", column, source)
 
     def _unknown(self, task: str) -> str:
+        if task in UNREADABLE:
+            return f"but {UNREADABLE[task]}"
+        if (link := PROJECT_LINK.fullmatch(task)) and known_as(link[1], self.rows) in self.rows:
+            kind = "a lag" if link[2].upper() == "FS" else f"a {_LINK_KINDS[link[2].upper()]} link"
+            return f"but {kind} cannot be kept. Give only finish-to-start links, with no lag."
         hint = ""
         if len(self._faults) < _MOST_FAULTS and not task.isdigit():  # a search of all ids for each would be slow
             same_letters = [known for known in self.rows if known.casefold() == task.casefold()]

@@ -1,30 +1,26 @@
 """A table as rows of text cells, whether it came from text, a workbook, JSON or a DataFrame."""
 
-import csv
 import datetime
-import io
 import json
 import re
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from chanceline.core.errors import InputError, did_you_mean, listing
 from chanceline.core.numbers import decimal_text
-from chanceline.core.plain_text import unguarded
 from chanceline.instances.readers.cells import Numeric
 from chanceline.instances.readers.sizes import MOST_ARCS, MOST_COLUMNS, too_many
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _HEAD = 50  # rows searched for the header
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
+INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 
 
 class Row(NamedTuple):
@@ -40,7 +36,7 @@ class Row(NamedTuple):
         return next((count for count in range(len(self.cells), 0, -1) if self.cells[count - 1]), 0)
 
 
-class _BrokenQuote(InputError):
+class BrokenQuote(InputError):
     pass
 
 
@@ -56,7 +52,7 @@ class Grid:
     @cached_property
     def head(self) -> list[Row]:
         rows = []
-        with suppress(_BrokenQuote):  # perhaps only because this is the wrong separator
+        with suppress(BrokenQuote):  # perhaps only because this is the wrong separator
             for row in islice(self.stream(), _HEAD):
                 rows.append(Row(row.number, row.cells[:MOST_COLUMNS]))
         return rows
@@ -106,29 +102,6 @@ class Book:
         return name
 
 
-def text_sheet(text: str, source: str) -> Sheet:
-    """The text split at each usual separator that it holds. The right grid is the one with a header."""
-    text = _INVISIBLE.sub("", text)
-    return [
-        Grid(source, f"a table separated by {_SEPARATORS[mark]}", partial(_split, text, source, mark), mark)
-        for mark in [mark for mark in _SEPARATORS if mark in text] or [","]
-    ]
-
-
-def _split(text: str, source: str, separator: str) -> Iterator[Row]:
-    # Strict reading keeps a stray quote from swallowing rows, but it allows no padding around quotes.
-    padding = "[ \xa0]" if separator == "\t" else "[ \xa0\t]"
-    text = re.sub(rf'"{padding}+(?=[{separator}\n]|\Z)', '"', text)
-    number, guarded = 0, "'" in text
-    try:
-        for cells in csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True):
-            number += 1
-            if any(cells) and any(trimmed := [cell.strip() for cell in cells]):
-                yield Row(number, [unguarded(cell) for cell in trimmed] if guarded else trimmed)
-    except csv.Error:
-        raise _BrokenQuote(f'{source}, row {number + 1}: a quote (") is out of place. Close it or remove it.') from None
-
-
 def frame_grid(frame: "pd.DataFrame") -> Grid:
     """The column names are row 0, so the first row of data is row 1. An index of names counts as a column."""
     if len(frame) > MOST_ARCS:
@@ -154,7 +127,7 @@ def cell_text(value: Any) -> str:
     if value is None or isinstance(value, Numeric):
         return value or ""
     if isinstance(value, str):
-        return _INVISIBLE.sub("", value).strip()
+        return INVISIBLE.sub("", value).strip()
     if isinstance(value, Collection) and not isinstance(value, bytes | dict):
         items = [cell_text(item) for item in value]
         return json.dumps(sorted(items) if isinstance(value, set | frozenset) else items)

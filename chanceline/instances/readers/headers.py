@@ -19,7 +19,8 @@ _HEADERS = {
     "readings": "readings, observations, measurements, observed times",
     "predecessors": "predecessors, predecessor, immediate predecessors, immediate predecessor, direct predecessors,"
     " pred, preds, precedence, precedences, preceded by, depends on, dependencies, prerequisites, preceding tasks,"
-    " preceding task, predecessor ids, predecessor id, predecessor tasks",
+    " preceding task, predecessor ids, predecessor id, predecessor tasks, task predecessors, task predecessor,"
+    " preceding operations, preceding operation",
     "successors": "successors, successor, immediate successors, immediate successor, direct successors, succ, succs,"
     " followers, immediate followers, followed by, successor id",
     "station": "station, stations, workstation, station no, station number, station id, workstation no, workstation id,"
@@ -29,8 +30,14 @@ _HEADERS = {
     "fixed station": "fixed station, fixed stations, station fixed, fixed workstation, workstation fixed,"
     " fixed station no, fixed to station, required station, allowed stations, station range",
     "machine": "machine, machine type, machine kind, machine name, mc, mc type, equipment, equipment type, tool",
-    "from": "from, from task, from id, before, source",
-    "to": "to, to task, to id, after, target",
+    "from": "from, from task, from id, from node, from activity, from operation, before, source",
+    "to": "to, to task, to id, to node, to activity, to operation, after, target",
+}
+# These count only in a table that has no better column for the role.
+_FALLBACKS = {
+    "task": "process, process name, job task, work item, work step, ref, label, node",
+    "mean": "s, sec, secs, seconds, minutes, mins, cycle time, work time, work content, observed time, measured time,"
+    " reading, observation, measurement",
 }
 ROLES = tuple(_HEADERS)
 _ROLE_OF = {header.replace(" ", ""): role for role, headers in _HEADERS.items() for header in headers.split(",")}
@@ -78,6 +85,17 @@ def letters(title: str) -> str:
 
 def role_named(word: str) -> str:
     return "fixed station" if letters(word) == "fixed" else _ROLE_OF.get(letters(word), "")
+
+
+def fallback_role(title: str) -> str:
+    name = letters(_BRACKETS.sub("", title[:_LONGEST]))
+    return next((role for role, headers in _FALLBACKS.items() if name in headers.replace(" ", "").split(",")), "")
+
+
+def unit_named(title: str) -> str:
+    """The unit in a header such as Time (s), or in a cell that holds nothing else, such as [min] or Seconds."""
+    alone = re.sub(r"^in |\^?2$|²$", "", title.casefold().strip("()[] .")).strip()
+    return meaning(title)[1] or (UNITS[alone] if UNITS.get(alone) in SECONDS else "")
 
 
 def words(text: str) -> str:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from chanceline.core.errors import InputError
+from chanceline.core.errors import InputError, listing
 from chanceline.instances.readers.cells import Numeric
 from chanceline.instances.readers.grid import Book, Grid, Row, cell_text
 from chanceline.instances.readers.headers import letters, meaning
@@ -51,6 +51,12 @@ def json_book(content: Any, source: str) -> Book:
     if isinstance(parts.get("columns"), list) and isinstance(parts.get("data"), list):
         return Book(source, {"": [_grid([parts["columns"], *parts["data"]], source)]})
     tasks = next((parts[key] for key in _TASKS if _is_table(parts.get(key))), None)
+    others = [value for key, value in parts.items() if key not in _ARCS and _holds_tasks(value)]
+    others = [rows for rows in others if any(meaning(key)[0] in ("mean", "readings") for key in rows[0])] or others
+    if tasks is None and len(others) > 1:
+        keys = [key for key, value in content.items() if value in others]
+        raise InputError(f'{source} has several lists of tasks: {listing(keys)}. Rename the right one "tasks".')
+    tasks = others[0] if tasks is None and others else tasks
     if tasks is None:
         return Book(source, {"": [_grid(content, source)]})
     sheets = {"": [_grid(tasks, source)]}
@@ -58,6 +64,12 @@ def json_book(content: Any, source: str) -> Book:
         sheets[key] = [_grid(parts[key] or [], f"{source}, {key}")]
     stated = {key: value for key, value in content.items() if value is not tasks and letters(key) not in _ARCS}
     return Book(source, sheets, stated=stated)
+
+
+def _holds_tasks(value: Any) -> bool:
+    """Whether this is a list of objects, under whatever key, and no list of arcs."""
+    is_records = isinstance(value, list) and bool(value) and all(isinstance(item, dict) for item in value)
+    return is_records and any(meaning(key)[0] in ("task", "name") for key in value[0]) and len(value[0]) > 1
 
 
 def _is_table(value: Any) -> bool:

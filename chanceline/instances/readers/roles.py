@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from chanceline.core.errors import InputError, did_you_mean, listing
 from chanceline.instances.readers.grid import Grid, Row, Sheet
-from chanceline.instances.readers.headers import letters, meaning
+from chanceline.instances.readers.headers import fallback_role, letters, meaning
+from chanceline.instances.readers.separators import is_cut_wrongly, numeric_rows
 from chanceline.instances.readers.settings import Named
 
 Found = dict[str, list[int]]  # the columns that could have each role
@@ -84,6 +85,10 @@ class Table:
     rows: list[Row]
     columns: Found
     named: Named
+    readings: dict[int, list[Row]] = field(default_factory=dict)  # by a task's first row, if it has one per reading
+
+    def rows_of(self, row: Row) -> list[Row]:
+        return self.readings.get(row.number, [row])
 
     def title(self, role: str) -> str:
         return self.header.row.cell(self.columns[role][0])
@@ -123,6 +128,10 @@ def roles_in(row: Row, roles: Iterable[str], named: Named) -> Found:
     for column, title in enumerate(row.cells):
         if column not in taken and (role := meaning(title)[0]) in roles:
             found["name" if role == "task" and "task" in given and "name" in roles else role].append(column)
+    taken |= {column for columns in found.values() for column in columns}
+    for role, rival in ("task", "name"), ("mean", "readings"):
+        if role in roles and (found.keys() | given.keys()).isdisjoint({role, rival}) and taken:
+            found[role] = [at for at, title in enumerate(row.cells) if at not in taken and fallback_role(title) == role]
     return {role: columns for role, columns in (found | given).items() if columns}
 
 
@@ -133,13 +142,14 @@ def best_header(sheet: Sheet, roles: Iterable[str], named: Named, enough: Callab
         return sum(role in header.found for role in named), len(header.found)
 
     headers = [
-        Header(grid, row, place, roles_in(row, roles, named))
+        Header(grid, row, place, {} if is_cut_wrongly(grid, row) else roles_in(row, roles, named))
         for grid in sheet
         for place, row in enumerate(grid.head or [Row(0, [])], 1)
     ]
     best = max(headers, key=score)
     if not best.found:
-        return max(headers, key=lambda header: (header.grid.separator != " ", header.row.extent))
+        grid = max(sheet, key=lambda grid: (numeric_rows(grid), grid.separator != " "))
+        return max((header for header in headers if header.grid is grid), key=lambda header: header.row.extent)
     rivals = (header for header in headers if header.grid is best.grid and score(header)[0] == score(best)[0])
     return next((header for header in rivals if header is best or enough(header.found)), best)
 

@@ -5,8 +5,8 @@ import re
 from chanceline.core.errors import listing
 from chanceline.instances.readers.cells import UNREADABLE, DecimalMark, cited_tasks, is_blank, looks_numeric, pieces
 from chanceline.instances.readers.draft import Draft
-from chanceline.instances.readers.grid import Row
-from chanceline.instances.readers.headers import letters, rule_suggested
+from chanceline.instances.readers.grid import Book, Row
+from chanceline.instances.readers.headers import letters, meaning, role_named, rule_suggested
 from chanceline.instances.readers.roles import PAIR_RULES, Table, columns_called
 from chanceline.instances.readers.settings import Settings
 
@@ -93,3 +93,19 @@ def _notice_unused(table: Table, settings: Settings, draft: Draft) -> None:
             f"column {header.titles([column])} looks like {_RULE_WORDS[rule]}, but the plan takes no account of it. "
             f"Give {keep} to make it a rule, or {drop} to hide this notice."
         )
+
+
+def notice_other_sheets(book: Book, table: Table, draft: Draft) -> None:
+    """Rules are read only from the table of tasks, so a sheet of their own must not pass unnoticed."""
+    for name in book.visible:
+        grid = book.sheets[name][0]
+        if not name or grid.source == table.header.grid.source:
+            continue
+        titles = [cell for row in grid.head[:3] for cell in row.cells]
+        is_line = {"mean", "readings"} & {meaning(title)[0] for title in titles}
+        rules = {rule_suggested(name), *map(role_named, titles)} & {*PAIR_RULES, "fixed station"}
+        if rules and grid.head and not is_line and rules.isdisjoint(table.columns):
+            draft.doubts.append(
+                f"sheet {name} looks like {_RULE_WORDS[min(rules)]}, but the plan takes no account of it. Give the "
+                f"table of tasks a column called {min(rules)!r}."
+            )

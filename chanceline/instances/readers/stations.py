@@ -13,7 +13,7 @@ from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plain_text import one_line, unguarded
 from chanceline.core.plan import Plan, as_plan
 from chanceline.core.rules import LAST_FIXED_STATION
-from chanceline.instances.readers.cells import MERGED, cited_tasks, is_blank, known_as
+from chanceline.instances.readers.cells import MERGED, UNCALCULATED, UNREADABLE, cited_tasks, is_blank, known_as
 from chanceline.instances.readers.grid import Book, Row
 from chanceline.instances.readers.json_tables import is_json, parse_json
 from chanceline.instances.readers.roles import PAIR_RULES, Header, Table, best_header, roles_in
@@ -127,6 +127,8 @@ def _plan(header: Header, rows: list[Row], tasks: int, stations: list[int], line
         label = label if row.cell(column) == MERGED else row.cell(column)
         if header.grid.separator and not header.invented and row.extent > header.row.extent:
             raise InputError(f'{header.grid.source}, row {row.number}: too many cells. Put quotes around "3,4".')
+        if UNCALCULATED in (label, row.cell(tasks)) and label:
+            raise InputError(f"{header.grid.source}, row {row.number}: {UNREADABLE[UNCALCULATED]}")
         if not is_blank(label):
             loads[label] += [ids.get(task, str(task)) for task in cited_tasks(row.cell(tasks), ids)]
     if not loads:

@@ -4,17 +4,19 @@ from dataclasses import replace
 
 from chanceline.core.errors import InputError, listing
 from chanceline.instances.readers.arcs import add_links, add_other_arcs
-from chanceline.instances.readers.cells import UNREADABLE, looks_numeric
+from chanceline.instances.readers.cells import UNREADABLE, is_blank
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Book, Row
-from chanceline.instances.readers.roles import LINKS, PAIR_RULES, VARIATION, Header, Table
-from chanceline.instances.readers.rule_columns import add_rules
+from chanceline.instances.readers.headers import letters, unit_named
+from chanceline.instances.readers.reading_rows import as_readings, grouped
+from chanceline.instances.readers.roles import VARIATION, Header, Table
+from chanceline.instances.readers.rule_columns import add_rules, notice_other_sheets
 from chanceline.instances.readers.settings import Named, Settings
 from chanceline.instances.readers.stated import take_stated, with_stated_flags
+from chanceline.instances.readers.summary_rows import only_tasks
+from chanceline.instances.readers.table_checks import advise, check_cells, check_titles, check_widths
 from chanceline.instances.readers.task_columns import line_roles, task_header, task_table
 from chanceline.instances.readers.times import Times
-
-_TOTALS = {"total", "totals", "sum", "grand total", "total time", "subtotal"}
 
 
 def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
@@ -23,12 +25,23 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     header, other_lines = _task_sheet(book, settings, named)
     table = task_table(header, named, settings)
     draft = Draft(header.grid.source, header.grid.form)
-    _check_widths(table, draft)
-    table = replace(table, rows=[row for row in table.rows if _is_task(table, row, draft)])
-    _check_titles(table, draft)
-    _add_tasks(table, settings, draft)
+    whole = _with_units(table)
+    table = as_readings(replace(whole, rows=[row for row in whole.rows if _is_filled(whole, row)]), draft)
+    # The arcs come first, since they show which rows are surely tasks.
+    draft.rows = {str(task): row.number for row in table.rows if (task := table.cell(row, "task"))}
     add_links(table, draft)
     add_other_arcs(book, table, other_lines, settings, draft)
+    candidates, table = table.rows, only_tasks(table, draft, settings.last_row)
+    skipped = {row.number for row in candidates} - {row.number for row in table.rows}
+    draft.forget_rows(skipped)
+    check_widths(replace(whole, rows=[row for row in whole.rows if row.number not in skipped]), draft)
+    check_cells(table, draft)
+    check_titles(table, draft)
+    table = grouped(table, draft)
+    _add_tasks(table, settings, draft)
+    draft.count_rows_if_arcs_do()
+    advise(table, draft)
+    notice_other_sheets(book, table, draft)
     add_rules(table, settings, draft)
     take_stated(book.stated, draft)
     return draft, table
@@ -52,27 +65,25 @@ def _task_sheet(book: Book, settings: Settings, named: Named) -> tuple[Header, b
     return headers[lines[0]] if lines else likeliest, False
 
 
-def _is_task(table: Table, row: Row, draft: Draft) -> bool:
-    """A row with nothing in the columns in use is a remark beside the table."""
-    cells = {at: row.cell(at) for role, columns in table.columns.items() if role != "name" for at in columns}
-    for column, cell in cells.items():
-        if cell in UNREADABLE:
-            draft.fault(row.number, UNREADABLE[cell], table.header.row.cell(column))
-    return any(cells.values()) or bool(table.cell(row, "name"))
-
-
-def _check_titles(table: Table, draft: Draft) -> None:
-    """Rows above the header are skipped, which must not lose a task unnoticed."""
+def _with_units(table: Table) -> Table:
+    """A row of units under the header becomes part of it."""
+    row = table.rows[0] if table.rows else Row(0, [])
+    times = [at for role in ("mean", *VARIATION, "readings") for at in table.columns.get(role, [])]
+    units = {at: row.cell(at).strip("()[]") for at in times if not is_blank(row.cell(at).strip("()[]"))}
+    has_id = letters(table.cell(row, "task")) not in ("", "merged", "unit", "units", "no", "id")
+    if has_id or not units or not all(map(unit_named, units.values())):
+        return table
     header = table.header
-    times = [column for role in ("mean", *VARIATION) for column in table.columns.get(role, [])]
-    skipped = [
-        str(row.number)
-        for row in header.grid.head[: header.start]
-        if header.invented
-        or (row.extent > 2 and times and table.cell(row, "task") and all(looks_numeric(row.cell(at)) for at in times))
+    titles = [
+        f"{title} ({units[at]})" if at in units and not unit_named(title) else title
+        for at, title in enumerate(header.row.cells)
     ]
-    if skipped:
-        draft.doubts.append(f"these rows were taken for titles, not tasks: {listing(skipped)}.")
+    return replace(table, header=replace(header, row=Row(header.row.number, titles)), rows=table.rows[1:])
+
+
+def _is_filled(table: Table, row: Row) -> bool:
+    """A row with nothing in the columns in use is a remark beside the table."""
+    return any(row.cell(column) for columns in table.columns.values() for column in columns)
 
 
 def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:
@@ -83,37 +94,11 @@ def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:
             draft.fault(row.number, "the task has no id. Fill it in, or remove the row.", table.title("task"))
             continue
         draft.add_task(row.number, str(task), *times.of(row, task), "" if name in UNREADABLE else str(name))
-        if task.casefold().rstrip(":") in _TOTALS and not table.cell(row, "predecessors"):
-            draft.fault(row.number, f"{task!r} looks like a row of totals. Remove the row, or rename the task.")
     times.warn_of_few_readings()
-    draft.how += [f"{role} from {table.header.titles(columns)}" for role, columns in table.columns.items()]
+    draft.how[:0] = [f"{role} from {table.header.titles(columns)}" for role, columns in table.columns.items()]
     draft.how += ["times in seconds"] * times.in_seconds
     titles = [table.header.row.cell(column) for column in table.unused_columns]
     unused = f"not used: {listing(titles)}" if titles else ""
     draft.left_out = unused
     if table.columns.keys().isdisjoint({*VARIATION, "readings"}):
         draft.why_fixed = "no column is named sd or variance" + (f" ({unused})" if unused else "")
-
-
-def _check_widths(table: Table, draft: Draft) -> None:
-    """An unquoted 3,4 becomes two cells and shifts the rest of its row, which must not pass for other numbers."""
-    header, separator = table.header, table.header.grid.separator
-    used = {column for columns in table.columns.values() for column in columns}
-    narrowest = min((len(row.cells) for row in table.rows), default=0)
-    named = max(max(used) + 1, narrowest if header.invented else header.row.extent)
-    usual = named if header.invented else max(len(header.row.cells), narrowest)
-    beside = [
-        at + 1 for role in (*LINKS, *PAIR_RULES) for at in table.columns.get(role, []) if not header.row.cell(at + 1)
-    ]
-    widest = max((row.extent for row in table.rows), default=0) if header.invented else header.row.extent
-    for row in table.rows:
-        if separator == " " and row.extent < widest:
-            draft.fault(row.number, "there are fewer cells than columns. Between spaces, write - for an empty cell.")
-        elif (separator and (any(row.cells[named:]) or (separator != " " and len(row.cells) > usual))) or any(
-            row.cell(column) for column in beside if column not in used
-        ):
-            draft.fault(
-                row.number,
-                "there are more cells than the table has columns. Keep a list in one cell, with quotes around it in a "
-                'text file, like "3,4"; or name the extra column.',
-            )

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from fractions import Fraction
 
-from chanceline.core.errors import listing
+from chanceline.core.errors import InputError, listing
 from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.files import PathLike, check_suffix, write_text
 from chanceline.core.line import Line, problem_of, require_line
@@ -16,13 +16,15 @@ from chanceline.instances.readers.tagged_rules import RULE_TAGS, read_rules, rul
 
 _COUNT, _CYCLE, _Z = "number of tasks", "cycle time", "z alpha"
 _TIMES, _ARCS, _NAMES, _END = "task times", "precedence relations", "task names", "end"
-_FORMAT = "format"
-_KNOWN = (_COUNT, _CYCLE, _Z, _TIMES, _ARCS, _NAMES, _END, _FORMAT, "order strength", *RULE_TAGS)
+_FORMAT, _STATIONS = "format", "number of stations"
+_KNOWN = (_COUNT, _CYCLE, _Z, _TIMES, _ARCS, _NAMES, _END, _FORMAT, _STATIONS, "order strength", *RULE_TAGS)
 # Other programs stop at the first <end>. Releases that read only format 1 refuse a second, and so ignore no rule.
 _FORMAT_2 = [f"<{_FORMAT}>", "2", "# A chanceline that refuses the next row is too old for these rules.", f"<{_END}>"]
 _OPENING = re.compile(r"^[^\S\n]*<\s*(number[\s_]+of[\s_]+tasks|task[\s_]+times)\s*>", re.IGNORECASE | re.MULTILINE)
 _TAG = re.compile(r"<([^<>]*)>(.*)")
-_BARE_ID = re.compile(r'[^\s,"<#]+')
+_BARE_ID = re.compile(r'(?!\d+:)[^\s,"<#]+')
+_COLON = re.compile(r"^(\d+)\s*:")
+_SEVERAL_TIMES = re.compile(r"(number|types?) of (the )?(model|product|worker|operator)|.*robot")
 
 
 def is_tagged(text: str) -> bool:
@@ -33,10 +35,14 @@ def parse_tagged(text: str, source: str, decimal: str | None = None) -> Draft:
     draft = Draft(source, "a tagged file", "line")
     sections = _sections(text, draft)
     draft.check_size(len(sections[_TIMES]), len(sections[_ARCS]))
+    if not any(":" in content for _, content in sections[_ARCS]):  # in which case 1:31 would be an id
+        sections[_TIMES] = [(row, _COLON.sub(r"\1 ", content)) for row, content in sections[_TIMES]]
     numbers = [word for _, content in sections[_TIMES] for word in content.split()[1:]]
     mark = DecimalMark(numbers + [content for tag in (_CYCLE, _Z) for _, content in sections.get(tag, [])], decimal)
     draft.cycle_time = _single(sections, _CYCLE, draft, mark)
     draft.z = _single(sections, _Z, draft, mark)
+    if (stations := _single(sections, _STATIONS, draft, mark)) is not None:
+        draft.stations, draft.left_out = decimal_text(stations), f"not used: <{_STATIONS}>"
     _read_tasks(sections, draft, mark)
     for row, content in sections.get(_ARCS, []):
         ends = ITEM.findall(content)
@@ -90,6 +96,12 @@ def _read_tasks(sections: dict[str, Rows], draft: Draft, mark: DecimalMark) -> N
     names = dict(first_and_rest(content) for _, content in sections.get(_NAMES, []))
     rows = [(row, WORD.findall(content)) for row, content in sections[_TIMES]]
     varies = any(len(fields) == 3 for _, fields in rows)
+    several = [tag for tag in sections if _SEVERAL_TIMES.match(tag)]
+    if several and _Z not in sections and any(len(fields) > 2 for _, fields in rows):
+        raise InputError(
+            f"{draft.source} has <{several[0]}>, so the third column of <{_TIMES}> is another time, not a variance. "
+            f"A task may have only one time: keep one column. If it is a variance after all, add <z_alpha>."
+        )
     for row, fields in rows:
         task = unquoted(fields[0])
         if len(fields) > 3:

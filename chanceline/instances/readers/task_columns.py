@@ -1,9 +1,12 @@
 """Find the header of a table of tasks, and settle on one column for each role."""
 
+import re
+
 from chanceline.core.errors import InputError
 from chanceline.instances.readers.cells import cited_tasks, looks_numeric
 from chanceline.instances.readers.grid import Grid, Row, Sheet
-from chanceline.instances.readers.headers import is_numbered
+from chanceline.instances.readers.headers import fallback_role, is_numbered, meaning, rule_suggested
+from chanceline.instances.readers.reading_rows import counter_column
 from chanceline.instances.readers.roles import (
     ADVICE,
     LINKS,
@@ -16,8 +19,9 @@ from chanceline.instances.readers.roles import (
     has_tasks,
     roles_in,
 )
+from chanceline.instances.readers.separators import with_split_cells
 from chanceline.instances.readers.settings import Named, Settings, named_columns
-from chanceline.instances.readers.sizes import MOST_COLUMNS, MOST_TASKS
+from chanceline.instances.readers.sizes import MOST_ARCS, MOST_COLUMNS, MOST_TASKS
 
 _LINE_ROLES = ("task", "name", "mean", *VARIATION, "readings", *LINKS, *RULES)
 
@@ -30,6 +34,7 @@ def line_roles(settings: Settings) -> Named:
 
 
 def task_header(sheet: Sheet, named: Named) -> Header:
+    sheet = with_split_cells(sheet)
     titles = "".join(title for titles in named.values() for title in titles)
     has_names = bool(sheet[0].head) and sheet[0].head[0].number == 0
     if has_tasks(named) and not has_names and not titles.strip("0123456789.+"):
@@ -54,6 +59,8 @@ def _numeric_rows(header: Header) -> tuple[int, int]:
 
 def task_table(header: Header, named: Named, settings: Settings) -> Table:
     """One column for each role, or an error that says what is missing or ambiguous."""
+    if not header.has_tasks:
+        _refuse_if_no_flag_helps(header)
     if not header.found and not named:
         raise InputError(
             f"{header.grid.source} has no header row that is recognised, and is not in the tagged or .IN2 format. "
@@ -68,12 +75,38 @@ def task_table(header: Header, named: Named, settings: Settings) -> Table:
             f"{header.place}: there is no column for {' or '.join(missing)} among {header.titles()}. {ADVICE}. "
             "For stopwatch readings, give readings=First..Last in place of mean and sd."
         )
-    rows = header.grid.rows(header.start, MOST_TASKS, "tasks", settings.last_row)
-    ids = _id_columns(rows, found["task"], [column for role in LINKS for column in found.get(role, [])])
+    per_reading = "readings" in found or counter_column(header) is not None
+    most, things = (MOST_ARCS, "rows") if per_reading else (MOST_TASKS, "tasks")
+    rows = header.grid.rows(header.start, most, things, settings.last_row)
+    links = [column for role in LINKS for column in found.get(role, [])]
+    ids = _id_columns(rows, found["task"], links)
+    if "task" not in named:
+        ids = _cited_column(header, rows, ids, links) or ids
     names = [*found.get("name", []), *(column for column in found["task"] if column not in ids)]
     found |= {"task": header.one("task", ids, "task ids"), "name": names[:1]}
     _check_roles(header, found, named)
+    if "mean" not in named and len(rows) > 1:
+        _check_cycle_time_column(header, rows, found.get("mean", []))
     return Table(header, rows, {role: found[role] for role in _LINE_ROLES if found.get(role)}, named)
+
+
+def _refuse_if_no_flag_helps(header: Header) -> None:
+    grid = header.grid
+    margin = {meaning(row.cell(0))[0] for row in grid.head if row.extent > 2}
+    if "mean" in margin and margin & {"task", "name", "predecessors"}:
+        raise InputError(
+            f"{grid.source}: the tasks run across the columns. Give each task a row: in a spreadsheet, copy the table "
+            "and paste it transposed. List each task's predecessors in one column."
+        )
+    if (
+        grid.head
+        and not header.found
+        and not any(row.extent > 1 and re.search(r"\d", "".join(row.cells)) for row in grid.head)
+    ):
+        raise InputError(
+            f"{grid.source} holds no table with times, and is not in the tagged or .IN2 format. Give each task a row, "
+            "under the headers task, mean, sd and predecessors."
+        )
 
 
 def _preferred(header: Header, named: Named, settings: Settings) -> Found:
@@ -148,3 +181,32 @@ def _id_columns(rows: list[Row], candidates: list[int], links: list[int]) -> lis
     if not cited and not links:  # The arcs stand elsewhere, and could mean any column of numbers.
         cited = [column for cells, column in distinct.items() if all(map(looks_numeric, cells))]
     return sorted(cited) or candidates[:1]
+
+
+def _cited_column(header: Header, rows: list[Row], ids: list[int], links: list[int]) -> list[int]:
+    """If the arcs name none of the ids, the one other column that holds everything that they name."""
+
+    def named_in(column: int) -> list[bool]:
+        cells = {row.cell(column) for row in rows}
+        return [task in cells for row in rows for link in links for task in cited_tasks(row.cell(link), cells)]
+
+    if any(any(named_in(column)) for column in ids):
+        return []
+    spare = [
+        at
+        for at, title in enumerate(header.row.cells)
+        if meaning(title)[0] in ("", "name") and not rule_suggested(title)
+    ]
+    spare = [at for at in spare if at not in links and len({row.cell(at) for row in rows}) > len(rows) / 2]
+    fitting = [column for column in spare if (named := named_in(column)) and all(named)]
+    return fitting if len(fitting) == 1 else []
+
+
+def _check_cycle_time_column(header: Header, rows: list[Row], means: list[int]) -> None:
+    """Many call a task's time its cycle time. One value for all tasks is rather the line's."""
+    for column in means:
+        if fallback_role(header.row.cell(column)) and len({row.cell(column) for row in rows} - {""}) == 1:
+            raise InputError(
+                f"{header.place}: column {header.titles([column])} has one value for all tasks, so it may be the "
+                "line's cycle time. Say which column holds the tasks' times, with --columns mean=HEADER."
+            )

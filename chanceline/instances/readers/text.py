@@ -2,6 +2,8 @@
 
 import codecs
 import re
+import warnings
+from contextlib import suppress
 
 from chanceline.core.errors import InputError
 
@@ -12,15 +14,16 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_ASCII = bytes([9, 10, *range(32, 92), *range(97, 123)])
 
 
 def decode(content: bytes, source: str, encoding: str | None = None) -> str:
-    """The text of a file, each line ended by a line feed alone."""
-    if content.startswith(_OLD_WORKBOOK):
-        raise InputError(f"{source} is an .xls workbook, or has a password. Save it as xlsx without one, or as CSV.")
-    text = _first_decoding(content, encoding)
+    """The text of a file, each line ended by a line feed alone. `encoding` is for a file that is not Unicode."""
+    form = unicode_form(content, encoding)
+    text = _decoded(content, form)
+    if text is None and form == "utf-8" and not _CONTROL.search(content.decode("latin-1")):
+        text = _in_code_page(content.removeprefix(codecs.BOM_UTF8), source, encoding)
     if text is None or _CONTROL.search(text):
         raise InputError(f"{source} is not text in a known encoding. Save it as CSV or plain text, in UTF-8.")
     # Old DOS editors end a file with Ctrl-Z.
@@ -30,14 +33,38 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> str:
     return text
 
 
-def _first_decoding(content: bytes, given: str | None) -> str | None:
-    """Windows-1252 is the last resort. Under another single-byte code page, only accented letters come out wrong."""
-    encodings = [encoding for mark, encoding in _MARKS.items() if content.startswith(mark)][:1]
-    if not encodings and content[:200].count(0) > len(content[:200]) / 4:  # UTF-16 without its mark
-        encodings = ["utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"]
-    for encoding in encodings or ([given] if given else ["utf-8", "cp1252", "latin-1"]):
-        try:
-            return content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+def unicode_form(content: bytes, given: str | None = None) -> str:
+    """The encoding that the file has, if it is Unicode. Its first 200 bytes are enough to tell."""
+    if marked := [encoding for mark, encoding in _MARKS.items() if content.startswith(mark)]:
+        return marked[0]
+    if given and codecs.lookup(given).name.startswith(("utf-16-", "utf-32-", "iso2022")):
+        return given
+    if content[:200].count(0) > len(content[:200]) / 4:  # UTF-16 without its mark
+        return "utf-16-le" if content[1:200:2].count(0) > content[:200:2].count(0) else "utf-16-be"
+    return "utf-8"
+
+
+def _decoded(content: bytes, encoding: str) -> str | None:
+    with suppress(UnicodeError, LookupError):
+        return content.decode(encoding)
     return None
+
+
+def _in_code_page(content: bytes, source: str, given: str | None) -> str:
+    if given is not None:
+        if (text := _decoded(content, given)) is None:
+            raise InputError(f"{source} is not {given} text. Give another --encoding, or save the file in UTF-8.")
+        return text
+    import chardet
+
+    detected = chardet.detect(content, prefer_superset=True, compat_names=False)["encoding"] or "cp1252"
+    # A code page that changes digits or separators is never taken on a guess. Latin-1 decodes anything.
+    guesses = [guess for guess in (detected, "cp1252", "latin-1") if _decoded(_ASCII, guess) == _ASCII.decode()]
+    guess, text = next((guess, text) for guess in guesses if (text := _decoded(content, guess)) is not None)
+    sample = next((word for word in re.findall(r'[^\s,;|"]+', text) if not word.isascii()), "")
+    warnings.warn(
+        f"{source}: this is not UTF-8, and {guess} was a guess. If {sample[:30]!r} looks wrong, give the file's code "
+        f"page with --encoding. Otherwise --encoding {guess} hides this warning.",
+        stacklevel=2,
+    )
+    return text

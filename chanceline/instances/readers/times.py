@@ -1,15 +1,16 @@
 """The times of a table's tasks: their units, and each way to give their variation."""
 
 import json
+import math
 import re
 from fractions import Fraction
 
 from chanceline.core.errors import InputError, listing
 from chanceline.core.numbers import decimal_text, exact
-from chanceline.instances.readers.cells import DecimalMark, Numeric, is_blank
+from chanceline.instances.readers.cells import UNREADABLE, DecimalMark, Numeric, is_blank
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
-from chanceline.instances.readers.headers import SECONDS, UNITS, meaning
+from chanceline.instances.readers.headers import SECONDS, UNITS, unit_named
 from chanceline.instances.readers.roles import VARIATION, Table
 from chanceline.instances.readers.settings import Settings, share
 
@@ -26,8 +27,9 @@ class Times:
     def __init__(self, table: Table, settings: Settings, draft: Draft) -> None:
         self._table, self._settings, self._draft = table, settings, draft
         timed = {column: role for role in _WORDS for column in table.columns.get(role, [])}
-        self._units = {column: meaning(table.header.row.cell(column))[1] for column in timed}
-        cells = [(at, text) for row in table.rows for at, role in timed.items() for text in self._texts(row, at, role)]
+        self._units = {column: unit_named(table.header.row.cell(column)) for column in timed}
+        rows = [row for first in table.rows for row in table.rows_of(first)]
+        cells = [(at, text) for row in rows for at, role in timed.items() for text in self._texts(row, at, role)]
         parts = [(column, *_split(text)) for column, text in cells]
         numbers = (number.removesuffix("%") for _, number, unit in parts if unit != "clock")
         self._mark = DecimalMark(numbers, settings.decimal, doubt_points=table.header.grid.separator == ";")
@@ -64,6 +66,8 @@ class Times:
 
     def _texts(self, row: Row, column: int, role: str) -> list[str]:
         cell = row.cell(column)
+        if cell in UNREADABLE:
+            return []
         if role != "readings":
             return [cell]
         listed = _listed(cell) if len(self._table.columns[role]) == 1 else [cell]
@@ -111,9 +115,10 @@ class Times:
     def _sampled(self, row: Row, task: str, given: dict[str, Fraction]) -> tuple[Fraction, Fraction]:
         """The readings' mean and sample variance."""
         readings = [
-            self._number(row, column, text, "readings", task)
+            self._number(taken, column, text, "readings", task)
+            for taken in self._table.rows_of(row)
             for column in self._table.columns["readings"]
-            for text in self._texts(row, column, "readings")
+            for text in self._texts(taken, column, "readings")
         ]
         count, for_variance = len(readings), self._settings.cv is None and given.keys().isdisjoint(VARIATION)
         if count < 1 + for_variance:
@@ -138,6 +143,16 @@ class Times:
             f"use theirs, and add mean={header.reference(self._table.columns['mean'][0])} to use this column's.",
             self._table.title("mean"),
         )
+
+
+def rough_value(cell: str) -> float | None:
+    """A cell's time, for comparing with others in its column. None if it holds no number."""
+    number, unit = _split(cell)
+    try:
+        value = float(_seconds(number)) if unit == "clock" else float(DecimalMark(()).with_point(number))
+    except (ValueError, InputError):
+        return None
+    return value if math.isfinite(value) else None
 
 
 def _split(text: str) -> tuple[str, str]:
