@@ -1,5 +1,6 @@
 """Reading and replacing files, with the system's errors turned into InputError."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -42,6 +43,8 @@ def read_bytes(path: PathLike, largest: int = LARGEST_FILE) -> bytes:
             hint = did_you_mean(file.name, os.listdir(file.parent))
         raise InputError(f"There is no file {path}.{hint or ' Check the path.'}") from None
     except OSError as error:
+        if os.name == "nt":  # elsewhere no lock keeps a reader out
+            _refuse_if_in_use(error, "read", path)
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path and its permissions.") from None
     if len(content) > largest:
         raise InputError(
@@ -66,7 +69,7 @@ def check_suffix(path: PathLike, content: str, *own: str) -> None:
 
 
 def check_place(path: PathLike) -> None:
-    """Refuse, before any work is done, a file whose folder is missing or that may not be written."""
+    """Refuse, before any work is done, a file whose folder is missing or that may not be written now."""
     target = os.path.expanduser(path)
     if os.path.exists(target) and not os.path.isfile(target) and not os.path.isdir(target):
         return  # a device or a pipe is written in place
@@ -75,6 +78,22 @@ def check_place(path: PathLike) -> None:
         raise InputError(f"Cannot write {path}: there is no folder {folder}. Create it first.")
     if not all(os.access(place, os.W_OK) for place in (folder, target) if os.path.exists(place)):
         raise InputError(f"Cannot write {path}: it or its folder is read-only. Choose another place.")
+    if os.path.isfile(target):
+        try:
+            open(target, "r+b").close()
+        except OSError as error:
+            _refuse_if_in_use(error, "write", path)
+
+
+def _refuse_if_in_use(error: OSError, verb: str, path: PathLike) -> None:
+    """Windows denies access to a file that Excel holds open, although its permissions allow it."""
+    file = os.path.realpath(os.path.expanduser(path))
+    is_allowed = os.path.isfile(file) and os.access(file, os.W_OK) and os.access(os.path.dirname(file), os.W_OK)
+    if error.errno in (errno.EACCES, errno.EBUSY) and is_allowed:
+        raise InputError(
+            f"Cannot {verb} {path}: it seems to be open in another program, such as Excel. Please close it and try "
+            "again."
+        ) from None
 
 
 @contextmanager
@@ -91,6 +110,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
     except FileNotFoundError:
         raise InputError(f"Cannot write {path}: there is no folder {target.parent}. Create it first.") from None
     except OSError as error:
+        _refuse_if_in_use(error, "write", path)
         raise InputError(f"Cannot write {path}: {error.strerror or error}. Choose another place.") from None
 
 
