@@ -24,7 +24,8 @@ class Line:
 
     `precedence` holds (before, after) pairs of task ids. The service level is given as `alpha` or as its normal
     quantile `z`, and may be left out when no task varies. Numbers are kept as exact fractions. `rules` are the
-    shop-floor rules, and `layout` is "straight" or "u".
+    shop-floor rules, and `layout` is "straight" or "u". `time_unit`, such as "s", only labels the times in tables
+    and charts.
     """
 
     tasks: tuple[Task, ...]
@@ -34,6 +35,7 @@ class Line:
     name: str
     rules: Rules
     layout: Layout
+    time_unit: str
     if TYPE_CHECKING:  # derived, so no field of the dataclass
         _problem: Problem
 
@@ -48,10 +50,11 @@ class Line:
         name: str = "",
         rules: Rules | None = None,
         layout: str = "straight",
+        time_unit: str = "",
     ) -> None:
         if hasattr(tasks, "columns"):
             raise InputError("Line() needs a list of Task. For a DataFrame, call chanceline.read(frame).")
-        vars(self).update(tasks=tuple(tasks), precedence=_arcs(precedence), name=name)
+        vars(self).update(tasks=tuple(tasks), precedence=_arcs(precedence), name=name, time_unit=str(time_unit or ""))
         self._check_tasks()
         self._check_precedence()
         vars(self).update(rules=Rules() if rules is None else rules, layout=_layout(layout))
@@ -91,6 +94,7 @@ class Line:
             name=self.name,
             rules=self.rules if rules is None else rules,
             layout=self.layout if layout is None else layout,
+            time_unit=self.time_unit,
         )
 
     def __repr__(self) -> str:

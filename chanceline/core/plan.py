@@ -82,7 +82,10 @@ def check_plan(line: Line, plan: Iterable[Iterable[TaskId]]) -> list[str]:
             faults.extend(f"Station {number} {fault}." for fault in load_faults(line, sorted(known)))
     if missing := [task.id for task in line.tasks if task.id not in station_of]:
         faults.append(f"These tasks are in no station: {listing(missing)}.")
-    return [*faults, *_precedence_faults(line, station_of), *_placement_faults(line, station_of)]
+    for before, after, returning in broken_arcs(line, station_of):
+        first = f"station {station_of[before]}{', on the way back' * returning}"
+        faults.append(f"Task {before} ({first}) must precede task {after} (station {station_of[after]}).")
+    return [*faults, *placement_faults(line, station_of)]
 
 
 def load_faults(line: Line, load: list[int]) -> Iterator[str]:
@@ -90,11 +93,10 @@ def load_faults(line: Line, load: list[int]) -> Iterator[str]:
     problem, ids = problem_of(line), [line.tasks[task].id for task in load]
     if not problem.fits(load):
         own = station(line, ids)
-        has = f"a cycle time of {_needed(line, ids)}, not {decimal_text(line.cycle_time)}"
+        needed, available = needed_text(line, ids), decimal_text(own.copies * line.cycle_time)
+        has = f"a cycle time of {needed}, not {available}"
         if own.copies > 1:
-            has = (
-                f"{_needed(line, ids)}, where its {own.copies} copies have {decimal_text(own.copies * line.cycle_time)}"
-            )
+            has = f"{needed}, where its {own.copies} copies have {available}"
         yield f"is overloaded: it needs {has}, and finishes in time with chance {own.chance:.4f}"
     yield from (f"holds {a} and {b}, which must be kept apart" for a, b in line.rules.apart if a in ids and b in ids)
     if len(kinds := problem.kinds(load)) > problem.machines_per_station:
@@ -104,7 +106,8 @@ def load_faults(line: Line, load: list[int]) -> Iterator[str]:
             yield f"has a total {name} of {decimal_text(total)}, above the limit of {decimal_text(bound)}"
 
 
-def _precedence_faults(line: Line, station_of: dict[str, int]) -> Iterator[str]:
+def broken_arcs(line: Line, station_of: dict[str, int]) -> Iterator[tuple[str, str, bool]]:
+    """Each arc that tasks at these station numbers break, and whether its first task is on the way back."""
     problem = problem_of(line)
     loads: list[list[int]] = [[] for _ in range(max(station_of.values(), default=0))]
     for task, number in station_of.items():
@@ -115,11 +118,10 @@ def _precedence_faults(line: Line, station_of: dict[str, int]) -> Iterator[str]:
             first, second = station_of[before], station_of[after]
             returning = problem.positions[before] in back
             if first < second if returning else first > second and not problem.u_shaped:
-                leg = ", on the way back" * returning
-                yield f"Task {before} (station {first}{leg}) must precede task {after} (station {second})."
+                yield before, after, returning
 
 
-def _placement_faults(line: Line, station_of: dict[str, int]) -> Iterator[str]:
+def placement_faults(line: Line, station_of: dict[str, int]) -> Iterator[str]:
     for a, b in line.rules.together:
         if a in station_of and b in station_of and station_of[a] != station_of[b]:
             yield f"Tasks {a} (station {station_of[a]}) and {b} (station {station_of[b]}) must be kept together."
@@ -133,7 +135,7 @@ def why_infeasible(line: Line) -> str:
     problem, reasons, remedy = problem_of(line), [], ""
     for position, task in enumerate(line.tasks):
         if not problem.fits([position]):
-            reason = f"task {task.id} alone needs a cycle time of {_needed(line, [task.id])}"
+            reason = f"task {task.id} alone needs a cycle time of {needed_text(line, [task.id])}"
             if task.mean <= line.cycle_time:
                 chance = min(station(line, [task.id]).chance, 0.999)
                 reason += f", or alpha of at most {decimal_text(significant(chance, 3, ROUND_FLOOR))}"
@@ -144,7 +146,7 @@ def why_infeasible(line: Line) -> str:
     return f"No plan exists: {listing(reasons, separator='; ')}.{remedy}" if reasons else ""
 
 
-def _needed(line: Line, task_ids: Iterable[str]) -> str:
+def needed_text(line: Line, task_ids: Iterable[str]) -> str:
     """A short cycle time at which the load fits: rounded up, and past any error of the square root."""
     tasks = [line.tasks[problem_of(line).position(task)] for task in task_ids]
     mean, variance = sum(task.mean for task in tasks), sum(task.variance for task in tasks)

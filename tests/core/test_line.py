@@ -136,3 +136,9 @@ def test_a_long_chain_needs_no_recursion():
     chain = [(task + 1, task) for task in range(4999)]
     assert Graph(5000, chain).order == list(range(4999, -1, -1))
     assert len(Graph(5000, [*chain, (0, 4999)]).cycle()) == 5000
+
+
+def test_the_time_unit_survives_replace_and_leaves_the_digest_alone():
+    bare, labelled = (Line([Task("A", 1)], cycle_time=2, time_unit=unit) for unit in ("", "min"))
+    assert labelled.replace(cycle_time=3).time_unit == "min"
+    assert problem_of(labelled).digest == problem_of(bare).digest
