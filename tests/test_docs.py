@@ -4,100 +4,40 @@
 - A block after a sentence like "Save this as `line.csv`:" is saved instead.
 - A block after `<!-- not run: REASON -->` only has its commands, flags, methods and public names checked, and so has
   every block of docs/benchmarks.md.
+- A command must succeed without a warning, unless its comment says `# exits with 1` or `# warns`.
+- An `output` block is what the last example before it prints, with or without stderr. `...` stands for any text, and
+  spacing and a run's seconds, like `0.031 s`, are not compared.
+- A picture, like `![...](pictures/plan.svg)`, must be drawn under that file name by an example on its page, and hold
+  the same lettering. After `<!-- varies: REASON -->`, as for a chart of run times, it only has to be drawn.
+
+`UPDATE_DOCS=1 pytest tests/test_docs.py -k "pasted and PAGE"` stores the page's pictures anew, and rewrites its
+`output` blocks that are empty or out of date. Those with `...` are left for you to correct.
 """
 
 import ast
 import inspect
 import json
 import re
-import shlex
-import subprocess
 import sys
-import textwrap
 from dataclasses import fields, is_dataclass
 from functools import cache
 from itertools import pairwise
-from pathlib import Path
-from typing import NamedTuple
-from xml.etree import ElementTree
 
 import pytest
+from manual import DOCS, PAGES, README, ROOT, blocks, commands, prose, run_command, run_page, shows, text
 from typer.main import get_command
-from typer.testing import CliRunner
 
 import chanceline
 from chanceline import methods
 from chanceline.cli.app import app
-from chanceline.models.solvers import SOLVERS
 
-ROOT = Path(__file__).parents[1]
-README, DOCS = ROOT / "README.md", ROOT / "docs"
-PAGES = [README, *sorted(DOCS.glob("*.md"))]
 COMMANDS = list(get_command(app).commands)
-
-FENCE = re.compile(r"(?P<lead>[^\n]*)\n+ *```(?P<language>\w+)\n(?P<code>.*?)^ *```$", re.DOTALL | re.MULTILINE)
-
-
-class Block(NamedTuple):
-    language: str
-    code: str
-    saved_as: str | None
-    runs: bool
-
-
-def text(page):
-    return page.read_text(encoding="utf-8")
-
-
-def prose(page):
-    return FENCE.sub(r"\g<lead>", text(page))
-
-
-def blocks(page):
-    for found in FENCE.finditer(text(page)):
-        saved = re.search(r"Save .*as `(\S+)`:$", found["lead"])
-        marked = page.name == "benchmarks.md" or re.fullmatch(r"<!-- not run: .+ -->", found["lead"])
-        runs = found["language"] in ("sh", "python") and not (saved or marked)
-        yield Block(found["language"], textwrap.dedent(found["code"]), saved and saved[1], runs)
-
-
-def commands(code):
-    """The words of each command. An unquoted `;` or `>` is a word of its own, as in a shell."""
-    for row in code.replace("\\\n", " ").splitlines():
-        lexer = shlex.shlex(row, posix=True, punctuation_chars=True)
-        lexer.whitespace_split = True
-        if words := list(lexer):
-            yield words
 
 
 @cache
 def flags(command):
-    return set(re.findall(r"^  (?:-\w, )?(--[\w-]+)", run_command(["chanceline", command, "--help"]), re.MULTILINE))
-
-
-def run_command(words):
-    """Its stdout. chanceline runs in this process, which saves loading its libraries each time."""
-    if words[0] != "chanceline":
-        return subprocess.run(words, check=True, capture_output=True, text=True).stdout
-    if words[-2] == ">":
-        return Path(words[-1]).write_text(run_command(words[:-2]), encoding="utf-8")
-    outcome = CliRunner().invoke(app, words[1:], catch_exceptions=False)
-    assert outcome.exit_code == 0, f"{shlex.join(words)}\n{outcome.output}"
-    assert "Warning" not in outcome.output, f"{shlex.join(words)}\n{outcome.output}"
-    return outcome.stdout
-
-
-def run_page(page):
-    for block in blocks(page):
-        if block.saved_as:
-            Path(block.saved_as).parent.mkdir(parents=True, exist_ok=True)
-            Path(block.saved_as).write_text(block.code, encoding="utf-8")
-        elif block.runs and block.language == "python":
-            exec(compile(block.code, page.name, "exec"), {"__name__": "__main__"})
-        elif block.runs:
-            for words in commands(block.code):
-                if all(SOLVERS[name].found for name in re.findall(r"solver=(\w+)", " ".join(words))):
-                    run_command(words)
+    usage, _ = run_command(["chanceline", command, "--help"])
+    return set(re.findall(r"^  (?:-\w, )?(--[\w-]+)", usage, re.MULTILINE))
 
 
 def each_page(pages):
@@ -130,7 +70,7 @@ def test_the_method_that_the_architecture_page_adds_works(tmp_path, monkeypatch)
 
 @each_page(PAGES)
 def test_every_command_shown_has_its_flags_and_methods(page):
-    shown = [words for block in blocks(page) if block.language == "sh" for words in commands(block.code)]
+    shown = [words for block in blocks(page) if block.language == "sh" for words, _ in commands(block.code)]
     for _, name, *words in (words for words in shown if words[0] == "chanceline"):
         assert {word for word in words if word.startswith("--")} <= flags(name)
         for flag, value in pairwise(words):
@@ -173,18 +113,23 @@ def test_the_readme_lists_every_page_and_notebook():
     assert listed == {path.relative_to(ROOT).as_posix() for path in [*PAGES[1:], *ROOT.glob("notebooks/*.ipynb")]}
 
 
-def lettering(picture):
-    return [node.text for node in ElementTree.parse(picture).iterfind(".//{*}text")]
+@each_page(PAGES)
+def test_output_is_shown_only_for_an_example_that_runs(page):
+    examples = [block for block in blocks(page) if block.language in ("sh", "python", "output")]
+    assert all(before.runs for before, block in pairwise(examples) if block.language == "output")
 
 
-def test_the_readme_shows_what_its_command_prints_and_draws():
-    shown = list(blocks(README))
-    place = next(place for place, block in enumerate(shown) if block.language == "text")
-    (words,) = commands(shown[place - 1].code)
-    assert re.match(".*".join(map(re.escape, shown[place].code.split("...\n"))), run_command(words), re.DOTALL)
-    picture = words[-1]
-    assert lettering(picture)
-    assert lettering(DOCS / picture) == lettering(picture), f"Run `{shlex.join(words)}` in docs/ again."
+@pytest.mark.parametrize(
+    ("shown", "is_true"),
+    [
+        ("Stations 4\nTime 0.5 s", True),
+        ("Stations 4\n...", True),
+        ("Stations 3\n...", False),
+        ("Stations 4", False),
+    ],
+)
+def test_shown_output_may_differ_only_in_spacing_seconds_and_what_it_leaves_out(shown, is_true):
+    assert shows(shown, "Stations     4\nTime         0.031 s\n") == is_true
 
 
 def test_the_headline_figures_are_those_of_the_benchmarks():
@@ -200,7 +145,7 @@ def code_words(*pages):
 
 
 def test_the_api_page_names_every_public_name_command_and_json_key():
-    printed = json.loads(run_command(["chanceline", "solve", "--json"]))
+    printed = json.loads(run_command(["chanceline", "solve", "--json"])[0])
     assert {*chanceline.__all__, *COMMANDS, *printed, *printed["line"]} <= code_words(DOCS / "api.md")
 
 
