@@ -22,6 +22,7 @@ COMMANDS = {
     "check": "Check a plan or a certificate against a line, exactly.",
     "compare": "Run several methods on several lines, and compare them.",
     "report": "Print the tables of stored studies, without solving.",
+    "example": "List the built-in lines, or give one as a spreadsheet.",
     "generate": "Make a random line, or give a line random variances.",
     "export": "Write a line's model for another solver.",
     "methods": "List the methods, their options and the solvers found.",

@@ -69,6 +69,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         with _plain_errors():
             if flags:
                 arguments["reading"] = Reading(**{name: arguments.pop(name) for name in flags})
+                _name_examples(arguments)
                 _protect_inputs(arguments)
             function(**arguments)
 
@@ -80,6 +81,16 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
+
+
+def _name_examples(arguments: dict[str, Any]) -> None:
+    """Whatever the command, a built-in line may be given by its name. `find_lines` sees to a study's paths."""
+    if (file := arguments.get("file")) is not None and not os.path.lexists(file):
+        from chanceline.instances.examples import file_or_example
+
+        arguments["file"] = file_or_example(file)
+        if arguments["file"] != file:
+            note(f"{file} is a built-in example, an invented line.")
 
 
 def _protect_inputs(arguments: dict[str, Any]) -> None:

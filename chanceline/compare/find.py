@@ -11,7 +11,7 @@ from typing import Any
 from chanceline.core.errors import InputError, listing
 from chanceline.core.files import read_bytes
 from chanceline.core.line import Line
-from chanceline.instances.examples import example_names, example_path
+from chanceline.instances.examples import example_names, example_path, file_or_example
 from chanceline.instances.readers.read import read
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.text import decode, unicode_form
@@ -54,7 +54,7 @@ def find_lines(sources: Source | Iterable[Source] | None) -> list[Entry]:
             name = _unused(source.name or f"line {number}", entries)
             entries[name] = Entry(name, source)
         elif isinstance(source, str | os.PathLike):
-            for path in _files(Path(source).expanduser()):
+            for path in _files(file_or_example(Path(source).expanduser())):
                 if (real := path.resolve()) not in seen:
                     seen.add(real)
                     name = _unused(str(path), entries)

@@ -1,20 +1,30 @@
 """The invented example lines that ship with the package."""
 
+import os
+from fractions import Fraction
+from math import isqrt
 from pathlib import Path
 
 from chanceline.core.errors import InputError, did_you_mean
 from chanceline.core.line import Line
+from chanceline.core.numbers import decimal_text
+from chanceline.core.plain_text import csv_text
+from chanceline.core.rules import range_text
 from chanceline.instances.readers.read import read
 
 DEFAULT = "bicycle"
 
 _FOLDER = Path(__file__).parent / "example_lines"
-_NAMES = ("desk-lamp", "bicycle", "office-chair", "coffee-machine", "gearbox", "washing-machine")
+_PLAIN = ("desk-lamp", "bicycle", "office-chair", "coffee-machine", "gearbox", "washing-machine")
+_NAMES = (*_PLAIN, "heat-pump")
 
 
-def example_names() -> list[str]:
-    """The names that `example` takes, smallest line first."""
-    return list(_NAMES)
+def example_names(*, with_rules: bool = False) -> list[str]:
+    """The names of the built-in lines that every method can solve, smallest line first.
+
+    `with_rules=True` adds those that have shop-floor rules, which some methods refuse.
+    """
+    return list(_NAMES if with_rules else _PLAIN)
 
 
 def example_path(name: str = DEFAULT) -> Path:
@@ -27,5 +37,31 @@ def example_path(name: str = DEFAULT) -> Path:
 
 
 def example(name: str = DEFAULT) -> Line:
-    """An invented line, with times in seconds. `example_names()` lists them."""
+    """An invented line, with times in seconds. `example_names(with_rules=True)` lists them all."""
     return read(example_path(name))
+
+
+def file_or_example(path: Path) -> Path:
+    """A built-in line's name stands for its file, unless the user has a file or folder of that name."""
+    return example_path(str(path)) if str(path) in _NAMES and not os.path.lexists(path) else path
+
+
+def example_table(name: str) -> tuple[str, str]:
+    """The example as a planner would keep it, in CSV, and the flags that make the same line of it."""
+    line = example(name)
+    machines, fixed = dict(line.rules.machines), dict(line.rules.fixed_stations)
+    rows = [
+        {
+            "task": task.id,
+            "mean": decimal_text(task.mean),
+            "sd": decimal_text(Fraction(isqrt(task.variance.numerator), isqrt(task.variance.denominator))),
+            "predecessors": " ".join(before for before, after in line.precedence if after == task.id),
+            "machine": machines.get(task.id),
+            "fixed station": task.id in fixed and range_text(fixed[task.id]),
+        }
+        for task in line.tasks
+    ]
+    titles = [title for title in rows[0] if any(row[title] for row in rows)]
+    flags = f"--cycle-time {decimal_text(line.cycle_time)} --z {decimal_text(line.z)}"
+    flags += " --columns machine=machine" * bool(machines) + " --parallel" * line.rules.parallel
+    return csv_text([titles, *([row[title] or None for title in titles] for row in rows)]), flags

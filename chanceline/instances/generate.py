@@ -56,6 +56,7 @@ def add_variance(
         name=line.name,
         rules=line.rules,
         layout=line.layout,
+        time_unit=line.time_unit,
     )
 
 

@@ -19,7 +19,7 @@ def test_every_reading_flag_reaches_every_command_and_function():
     for function in (chanceline.read, chanceline.compare_methods):
         assert names <= inspect.signature(function).parameters.keys()
     commands = get_command(app).commands
-    for name in commands.keys() - {"methods", "report"}:
+    for name in commands.keys() - {"example", "methods", "report"}:
         assert names <= {parameter.name for parameter in commands[name].params}, name
 
 

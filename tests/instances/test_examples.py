@@ -1,13 +1,15 @@
 import pytest
+import rules_oracle
 from oracle import fits, optimum
 
 import chanceline
-from chanceline import InputError, Line, Task, example, example_names
+from chanceline import InputError, Line, Rules, Task, example, example_names
+from chanceline.core.rules import rules_dict
 from chanceline.instances.examples import example_path
 
 
 def test_the_names_are_the_shipped_files_smallest_first():
-    assert sorted(example_names()) == sorted(path.stem for path in example_path().parent.iterdir())
+    assert sorted(example_names(with_rules=True)) == sorted(path.stem for path in example_path().parent.iterdir())
     sizes = [len(example(name).tasks) for name in example_names()]
     assert sizes == sorted(sizes)
     assert (sizes[0], sizes[-1]) == (7, 30)
@@ -19,6 +21,15 @@ def test_an_example_needs_no_flags_and_has_a_plan(name):
     line = example(name)
     assert line.name == name
     assert all(task.variance and fits(line, [task]) for task in line.tasks)
+
+
+def test_each_rule_of_the_heat_pump_changes_the_answer():
+    line = example("heat-pump")
+    stored = rules_dict(line.rules)
+    assert rules_oracle.optimum(line) == 8
+    for left_out, stations in {"machines": 7, "fixed_stations": 7, "parallel": None}.items():
+        rules = Rules(**{name: value for name, value in stored.items() if name != left_out})
+        assert rules_oracle.optimum(line.replace(rules=rules)) == stations
 
 
 def test_padding_each_task_alone_costs_a_station_on_the_default_example():

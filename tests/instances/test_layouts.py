@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from oracle import CASES
 
-from chanceline import InputError, Line, Task, read
+from chanceline import InputError, Line, Task, add_variance, read
 from chanceline.compare.find import find_lines
 
 SETTINGS = {"cycle_time": 500, "z": 2}
@@ -107,6 +107,15 @@ def test_what_is_ambiguous_or_wrong_is_refused_with_its_remedy(text, flags, mess
 )
 def test_thousands_are_told_from_decimals(cell, decimal, mean, read_text):
     assert read_text(f"task;time;pred\nA;{cell};", cycle_time=9, decimal=decimal).tasks[0].mean == mean
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "unit"),
+    [("time", "5", ""), ("time (min)", "5", "min"), ("time", "5 h", "h"), ("time", "1:30", "s")],
+)
+def test_the_unit_of_time_is_kept_for_display(header, cell, unit, read_text):
+    line = read_text(f"task,{header},pred\nA,{cell},", cycle_time=500)
+    assert line.time_unit == find_lines(line)[0].line({"z": 1}).time_unit == add_variance(line).time_unit == unit
 
 
 def test_readings_give_the_sample_variance_and_a_warning_when_few(read_text):

@@ -179,6 +179,21 @@ def test_other_columns_get_no_notice(text, read_text):
     assert not read_text(text, cycle_time=9).rules
 
 
+def test_headers_may_state_what_the_flags_would(line, read_text):
+    frame = pd.read_csv(SHEET).rename(
+        columns={"tool": "machine (max 2 per station)", "space": "space (max 5 per station)"}
+    )
+    frame = frame.assign(**{"sd": frame["variance"] ** 0.5, "parallel copies": 1, "U leg": "out"})
+    stated = read(frame, **LEVEL)
+    assert (stated.tasks, stated.rules, stated.layout) == (line.tasks, ALL_RULES, "u")
+    rules = read(frame, **LEVEL, limit="space=7", machines_per_station=3, parallel=False).rules
+    assert (rules.limits[0][1].bound, rules.machines_per_station, rules.parallel) == (7, 3, False)
+    assert not read(frame, **LEVEL, limit="space=none").rules.limits
+    for name in "machine", "time", "apart":
+        limited = read_text(table(f"{name} (max total 5 per station)", "2"), cycle_time=9)
+        assert limited.rules == Rules(limits={name: (5, {"A": 2})})
+
+
 def test_the_public_tags_are_read_and_a_flag_overrides_their_bound(read_text):
     text = TAGGED.format(
         "<linked tasks>\n1,2\n<incompatible tasks>\n3,1\n<number of task attributes>\n1\n"

@@ -72,7 +72,7 @@ def test_a_decimal_comma_is_trusted_once_another_number_shows_it(read_text):
         (HEADER + "A,5,1,\nTotal,4,1,\n", "row of totals"),
         (HEADER + "OP120,5,1,\n\nOP130,5,1,OP12\n", "row 4, .* Did you mean OP120"),
         ('task,mean,predecessors,note\nA,5,,"3 inch\nB,5,A,\n', "row 2: a quote"),
-        ("task,mean,sd,variance,predecessors\nA,5,1,1,\n", "'sd', 'variance' could each hold"),
+        ("task,mean,sd,variance,predecessors\nA,5,2,2,\n", "'sd', 'variance' could each hold"),
         ("task,time,duration,predecessors\nA,5,6,\n", "'time', 'duration' could each hold"),
         ("id,task,time,predecessors\n1,2,5,\n2,1,5,1\n", "could each hold the task ids"),
         ("task,mean (min),sd (s),predecessors\nA,5,1,\n", "not in one unit"),

@@ -45,6 +45,7 @@ class Draft:
         self.row_word = row_word
         self.cycle_time: Fraction | None = None
         self.z: Fraction | None = None
+        self.time_unit = ""
         self.rules = RuleDraft()
         self.doubts: list[str] = []  # warned of, if the line is sound otherwise
         self.hints: list[str] = []  # told after the faults, if there are any
@@ -178,6 +179,7 @@ class Draft:
                 alpha=settings.alpha,
                 z=self.z if own_level else settings.z,
                 name=self.name,
+                time_unit=self.time_unit,
                 rules=settings.rules_from(self.rules),
                 layout=settings.layout or self.rules.layout,
             )

@@ -38,6 +38,8 @@ def add_rules(table: Table, settings: Settings, draft: Draft) -> None:
             task: draft.number(row.number, cell, f"the {title} of task {task}", title, mark)
             for row, task, cell in filled
         }
+    draft.rules.parallel = "parallel stations" in table.columns
+    draft.rules.layout = "u" if "U layout" in table.columns else "straight"
     draft.rules.machines_per_station = settings.machines_per_station or 1
     for name, bound in settings.bounds.items():
         for title in map(table.header.row.cell, columns_called(table.header.row, name)):

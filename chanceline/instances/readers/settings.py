@@ -109,6 +109,7 @@ class Settings:
             alpha=self.alpha,
             z=self._own_z(line) if self.alpha is None and self.z is None else self.z,
             name=line.name,
+            time_unit=line.time_unit,
             rules=self.rules_from(RuleDraft.of(line)),
             layout=line.layout if self.layout is None else self.layout,
         )

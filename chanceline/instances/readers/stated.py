@@ -132,4 +132,5 @@ def _add_rules(rules: Mapping[str, Any], draft: Draft) -> None:
                 task(word, "limits"): draft.number(0, cell_text(value), f"the {name} of task {word}")
                 for word, value in limit[1].items()
             }
-    draft.rules.parallel, draft.rules.layout = rules.get("parallel", False), rules.get("layout", "straight")
+    draft.rules.parallel = rules.get("parallel", draft.rules.parallel)
+    draft.rules.layout = rules.get("layout", draft.rules.layout)

@@ -11,6 +11,7 @@ from chanceline.instances.readers.headers import letters, unit_named
 from chanceline.instances.readers.reading_rows import as_readings, grouped
 from chanceline.instances.readers.roles import VARIATION, Header, Table
 from chanceline.instances.readers.rule_columns import add_rules, notice_other_sheets
+from chanceline.instances.readers.rule_headers import with_header_flags
 from chanceline.instances.readers.settings import Named, Settings
 from chanceline.instances.readers.stated import take_stated, with_stated_flags
 from chanceline.instances.readers.summary_rows import only_tasks
@@ -21,9 +22,9 @@ from chanceline.instances.readers.times import Times
 
 def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     settings = with_stated_flags(book.stated, settings, book.source)
-    named = line_roles(settings)
-    header, other_lines = _task_sheet(book, settings, named)
-    table = task_table(header, named, settings)
+    header, other_lines = _task_sheet(book, settings, line_roles(settings))
+    header, settings = with_header_flags(header, settings)
+    table = task_table(header, line_roles(settings), settings)
     draft = Draft(header.grid.source, header.grid.form)
     whole = _with_units(table)
     table = as_readings(replace(whole, rows=[row for row in whole.rows if _is_filled(whole, row)]), draft)
@@ -97,6 +98,7 @@ def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:
     times.warn_of_few_readings()
     draft.how[:0] = [f"{role} from {table.header.titles(columns)}" for role, columns in table.columns.items()]
     draft.how += ["times in seconds"] * times.in_seconds
+    draft.time_unit = times.unit
     titles = [table.header.row.cell(column) for column in table.unused_columns]
     unused = f"not used: {listing(titles)}" if titles else ""
     draft.left_out = unused

@@ -1,11 +1,12 @@
 """Find the header of a table of tasks, and settle on one column for each role."""
 
+import math
 import re
 
 from chanceline.core.errors import InputError
 from chanceline.instances.readers.cells import cited_tasks, looks_numeric
 from chanceline.instances.readers.grid import Grid, Row, Sheet
-from chanceline.instances.readers.headers import fallback_role, is_numbered, meaning, rule_suggested
+from chanceline.instances.readers.headers import fallback_role, is_numbered, letters, meaning, rule_suggested
 from chanceline.instances.readers.reading_rows import counter_column
 from chanceline.instances.readers.roles import (
     ADVICE,
@@ -19,9 +20,11 @@ from chanceline.instances.readers.roles import (
     has_tasks,
     roles_in,
 )
+from chanceline.instances.readers.rule_headers import SWITCHES
 from chanceline.instances.readers.separators import with_split_cells
 from chanceline.instances.readers.settings import Named, Settings, named_columns
 from chanceline.instances.readers.sizes import MOST_ARCS, MOST_COLUMNS, MOST_TASKS
+from chanceline.instances.readers.times import rough_value
 
 _LINE_ROLES = ("task", "name", "mean", *VARIATION, "readings", *LINKS, *RULES)
 
@@ -84,10 +87,14 @@ def task_table(header: Header, named: Named, settings: Settings) -> Table:
         ids = _cited_column(header, rows, ids, links) or ids
     names = [*found.get("name", []), *(column for column in found["task"] if column not in ids)]
     found |= {"task": header.one("task", ids, "task ids"), "name": names[:1]}
+    if _sd_is_root_of_variance(rows, found) and "sd" not in named:
+        del found["sd"]
     _check_roles(header, found, named)
     if "mean" not in named and len(rows) > 1:
         _check_cycle_time_column(header, rows, found.get("mean", []))
-    return Table(header, rows, {role: found[role] for role in _LINE_ROLES if found.get(role)}, named)
+    columns = {role: found[role] for role in _LINE_ROLES if found.get(role)}
+    columns |= {SWITCHES[name]: [at] for at, name in enumerate(map(letters, header.row.cells)) if name in SWITCHES}
+    return Table(header, rows, columns, named)
 
 
 def _refuse_if_no_flag_helps(header: Header) -> None:
@@ -139,6 +146,13 @@ def _preferred(header: Header, named: Named, settings: Settings) -> Found:
     if "mean" in found and (varied or found.keys() & VARIATION or len(found.get("readings", [])) == 1):
         drop("readings")
     return found
+
+
+def _sd_is_root_of_variance(rows: list[Row], found: Found) -> bool:
+    if not len(found.get("sd", [])) == len(found.get("variance", [])) == 1:
+        return False
+    pairs = ([rough_value(row.cell(found[role][0])) or 0 for role in ("sd", "variance")] for row in rows)
+    return all(math.isclose(sd * sd, variance) for sd, variance in pairs)
 
 
 def _check_roles(header: Header, found: Found, named: Named) -> None:

@@ -37,6 +37,8 @@ class Times:
         self.in_seconds = bool(clocks or settings.unit)
         self._few: list[str] = []
         self._check_units({(at, unit) for at, number, unit in parts if timed[at] != "cv" and number.strip("0.,")})
+        named = {unit or self._units[at] for at, _, unit in parts if timed[at] != "cv"} - {""}
+        self.unit = "s" if self.in_seconds else named.pop() if len(named) == 1 else ""
         if clocks and all(re.fullmatch(r"\d+:\d+:00(\.0+)?", clock) for clock in clocks):
             draft.doubts.append(
                 "every clock time is a whole number of minutes. A spreadsheet takes 1:30 for an hour and a half; "
