@@ -113,4 +113,6 @@ def line_and_plan(
     line = draft.line(reading.settings)
     if plan_file is None:
         return line, own_plan(table, str(file), line, reading.columns)
-    return line, read_plan(plan_file, line, columns=plan_columns(reading.columns), sheet=plan_sheet)
+    return line, read_plan(
+        plan_file, line, columns=plan_columns(reading.columns), sheet=plan_sheet, encoding=reading.encoding
+    )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -35,7 +35,7 @@ class Line:
     name: str
     rules: Rules
     layout: Layout
-    time_unit: str
+    time_unit: str = field(compare=False)
     if TYPE_CHECKING:  # derived, so no field of the dataclass
         _problem: Problem
 
