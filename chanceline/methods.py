@@ -35,7 +35,9 @@ class Method:
 
 
 METHODS = {
-    "bbr": Method("bbr.beam.solve:solve", "FastOptions", "branch, bound and remember, with task weights; exact"),
+    "bbr": Method(
+        "bbr.beam.solve:solve", "FastOptions", "branch, bound and remember, with task weights; exact", EVERY_FEATURE
+    ),
     "bbr-paper": Method("bbr.paper.solve:solve", "PaperOptions", "branch, bound and remember as published; exact"),
     "mhh": Method(
         "bbr.paper.solve:solve_first_phase", "NoOptions", "the modified Hoffmann heuristic alone; a heuristic"

@@ -11,6 +11,7 @@ import numpy as np
 
 from chanceline.baselines.decoder import decode_draws, decode_keys, decode_orders, new_decoder
 from chanceline.baselines.options import Options, RestartOptions
+from chanceline.bbr.kernels.instance import Instance
 from chanceline.bbr.kernels.jit import Array, announcing_compilation
 from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.paper.root_bounds import paper_root_bounds
@@ -39,7 +40,7 @@ class Search:
 
     def __init__(self, run: Run, options: Options) -> None:
         self.run = run
-        self.view = View(run.problem.fit_rule, run.problem.graph, run.problem.graph.order)
+        self.view = View(Instance(run.problem))
         self.size = self.view.size
         self.decoder = new_decoder(self.view.tasks)
         self.rng = np.random.default_rng(options.seed)

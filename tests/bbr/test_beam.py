@@ -9,9 +9,7 @@ import pytest
 
 import chanceline
 from chanceline import Line, Task
-from chanceline.bbr.beam import passes as beam
 from chanceline.bbr.beam import scheduler, search
-from chanceline.bbr.beam import solve as fast
 from chanceline.bbr.options import FastOptions
 
 SWITCHES = [field.name for field in fields(FastOptions) if field.default is True]
@@ -26,19 +24,6 @@ def medium_line(seed, size=22):
     tasks = [Task(i, mean, variance=rng.randint(0, mean * mean // 8) * (seed % 4 > 0)) for i, mean in enumerate(means)]
     arcs = [(i, j) for j in range(size) for i in range(j) if rng.random() < 3 / size]
     return Line(tasks, arcs, cycle_time=50, z=1.645)
-
-
-@pytest.fixture
-def eager(monkeypatch):
-    """Start the LP and the threads at once, and cut levels short, so that small lines reach everything."""
-    fast.prepare(FastOptions())
-    monkeypatch.setattr(fast, "HEAD_START", 0)
-    monkeypatch.setattr(fast, "next_fit", lambda rule, order: [[task] for task in order])
-    monkeypatch.setattr(scheduler, "_ALONE", -1)
-    monkeypatch.setattr(beam, "_SPARE_ROWS", 1)
-    monkeypatch.setattr(beam, "_SAMPLES_PER_LEVEL", 1)
-    monkeypatch.setattr(beam, "_STEPS_PER_NODE", 1)
-    monkeypatch.setattr(beam, "_STEPS_PER_CALL", 30_000)
 
 
 def solved(line, method="bbr", expected=None, **limits):
@@ -75,7 +60,7 @@ def test_the_lp_the_deep_lp_and_wide_beams_agree_with_the_published_search(eager
     seen, deep, add_deep = Counter(), [], search.Search.add_deep
     monkeypatch.setattr(search.Search, "add_deep", lambda self, w: (deep.append((self.run.line, w)), add_deep(self, w)))
     for seed in range(50):
-        line = medium_line(seed)
+        line = medium_line(seed, 22 + seed % 2 * 4)
         stats = solved(line, expected=chanceline.solve(line, "bbr-paper").stations, threads=threads).stats
         seen.update(stats["prunes"], lp=stats["lp_rounds"], wide=stats["beam_width"] >= 8)
     assert {name for name in seen if seen[name]} >= {"lp", "wide", "bound", "outlook", "jackson", "memory"}

@@ -11,6 +11,7 @@ import chanceline
 from chanceline import Line, Task
 from chanceline.bbr.kernels import jit
 from chanceline.bbr.kernels.fit import fits_exactly, may_fit, scaled_times, scratch_for, surely_fits
+from chanceline.bbr.kernels.instance import Instance
 from chanceline.bbr.kernels.memory import index_rows, locate, new_memory
 from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.options import PaperOptions
@@ -21,7 +22,7 @@ from chanceline.core.line import problem_of
 
 
 def view_of(line):
-    return View(problem_of(line).fit_rule, problem_of(line).graph, problem_of(line).graph.order)
+    return View(Instance(problem_of(line)))
 
 
 def test_the_three_fit_tests_bracket_and_equal_the_exact_rule():
@@ -84,7 +85,7 @@ def test_the_bin_packing_bound_is_the_optimum_of_small_packing_problems():
 
 def test_of_two_identical_tasks_exactly_one_dominates():
     view = view_of(Line([Task(name, 4, sd=1) for name in "ab"], cycle_time=10, z=1))
-    assert view.tasks.dominators.tolist() == [[0], [1]]
+    assert view.tasks.dominators.tolist() == [[[0], [1]]]
 
 
 def test_memory_tells_sets_apart_when_their_hashes_agree():

@@ -16,7 +16,8 @@ from chanceline.bbr.kernels import jit
 from chanceline.bbr.kernels.bits import as_flags
 from chanceline.bbr.kernels.knapsack import add_item
 from chanceline.bbr.options import FastOptions
-from chanceline.bbr.weights.pricing import SCALE, Pricer
+from chanceline.bbr.weights.heavy_loads import SCALE
+from chanceline.bbr.weights.pricing import Pricer
 from chanceline.core.run import Limits, Run
 
 
@@ -45,7 +46,7 @@ def test_the_cap_of_any_weights_covers_every_convex_load_and_is_exact_given_time
     view, size = search.views[0], len(line.tasks)
     noise = np.array(data.draw(st.lists(st.integers(0, SCALE), min_size=size, max_size=size)))
     values = noise if seed % 2 else search.shares.values // 17 + noise // 1000
-    pricer = Pricer(view.tasks)
+    pricer = Pricer(view)
     pricer.set_weights(values[view.order])
     cap, loads = pricer.cap(0, tolerance, steps), oracle.convex_loads(line)
     heaviest = oracle.heaviest(values, loads)

@@ -9,9 +9,13 @@ from chanceline.bbr.beam.residuals import FRONT
 from chanceline.bbr.beam.search import Sample, Search
 from chanceline.bbr.weights.closed_form import LARGEST_CAP, Weights
 from chanceline.bbr.weights.columns import Columns
-from chanceline.bbr.weights.pricing import SCALE, Pricer
+from chanceline.bbr.weights.covering import by_family, by_task
+from chanceline.bbr.weights.heavy_loads import SCALE
+from chanceline.bbr.weights.pricing import Pricer
 
 _LINEAR_EFFORT = 2_000
+_FEW_FAMILIES = 0.7
+_LARGE = 0.4
 _IDLE = 200_000  # charged for finding nothing to do
 _ROUNDS_PER_NODE = 40
 _NODE_REACH = 0.05
@@ -23,18 +27,24 @@ class Bounding:
         self.search = search
         self.view = search.views[FRONT]
         self.columns: Columns | None = None
-        self.nodes_tried = 0
+        self.rounds = self.nodes_tried = 0
 
     def __iter__(self) -> Iterator[int]:
         """Yields what to charge. At half the steps done, it gets as much time as the two beams together."""
-        options, pricer = self.search.options, Pricer(self.view.tasks)
+        search, options, tasks = self.search, self.search.options, by_task(self.view)
         if options.linear:
-            yield from self._linear(pricer)
-        if options.lp:
-            self.columns = Columns(self.view, pricer)
-            yield from (steps // 2 for steps in self._root(self.columns))
-            if options.deep_lp:
-                yield from self._deep(self.columns)
+            yield from self._linear(tasks.pricer)
+        if not options.lp:
+            return
+        families = by_family(search.instance)
+        coverings = [families] * (
+            families.size <= _FEW_FAMILIES * tasks.size or search.shares.stations > tasks.size * _LARGE
+        )
+        for covering in [*coverings, tasks]:
+            self.columns = columns = Columns(covering)
+            yield from (steps // 2 for steps in self._root(columns))
+        if options.deep_lp:
+            yield from self._deep(columns)
 
     def _linear(self, pricer: Pricer) -> Iterator[int]:
         """Mean + k * variance, for a few k around the slope of the square root at a typical station."""
@@ -46,7 +56,7 @@ class Bounding:
             steps = pricer.steps
             pricer.set_weights(values)
             cap = pricer.cap(SCALE // 2, SCALE // 2000, _LINEAR_EFFORT)
-            if cap <= LARGEST_CAP:
+            if cap * search.instance.most_copies <= LARGEST_CAP:
                 weights = Weights("linear", values[self.view.order.argsort()], cap)
                 better = weights.stations > search.residuals[0].weights.stations
                 (search.add if better else search.report)(weights)
@@ -63,6 +73,7 @@ class Bounding:
         published_at = 0
         while not columns.exhausted:
             yield from columns.round()
+            self.rounds += 1
             best = columns.best
             search.report(best)
             # The last digits matter only if they may carry the bound past a whole number.

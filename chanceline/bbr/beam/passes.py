@@ -1,25 +1,33 @@
 """Beam search of doubling width from one end of the line. A pass that drops nothing is a proof."""
 
 from collections.abc import Generator, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from chanceline.bbr.beam import level as levels
-from chanceline.bbr.beam.level import COST, NEVER, WEIGHT, Guide, Level
-from chanceline.bbr.beam.residuals import BACK, Residuals
+from chanceline.bbr.beam.guide import BUCKETS, NEVER, Guides
+from chanceline.bbr.beam.level import Level
+from chanceline.bbr.beam.residuals import Residuals
 from chanceline.bbr.beam.search import Sample, Search
-from chanceline.bbr.kernels.bits import as_flags, as_rows, sums_over
+from chanceline.bbr.kernels.bits import as_flags, as_rows
 from chanceline.bbr.kernels.jackson import at_least
 from chanceline.bbr.kernels.jit import Array
-from chanceline.bbr.kernels.memory import USABLE, bytes_per_set, index_rows, new_memory
-from chanceline.bbr.kernels.station import STEPS, Dominance, new_station
+from chanceline.bbr.kernels.memory import USABLE, Memory, bytes_per_set, index_rows, new_memory
+from chanceline.bbr.kernels.station import EXACT, STEPS, Dominance, new_station
 
 _STEPS_PER_NODE = 3000
 _STEPS_PER_CALL = 3000  # what the Python around a kernel costs
-_BUCKETS = 512
-_BONUSES = (0.02, 0.06)  # neither suits every line, so passes take turns
 _SPARE_ROWS = 256
 _SAMPLES_PER_LEVEL = 8
+
+
+class _Kept(NamedTuple):
+    """The nodes that a pass keeps at one count of stations, least cost first."""
+
+    sets: Array
+    nodes: Array
+    least_weight: int
 
 
 class Beam:
@@ -27,13 +35,14 @@ class Beam:
         self.search, self.end = search, end
         self.view = view = search.views[end]
         options = search.options
+        self._meets = options.meet and len(search.views) == 2
         # The no-successor rule moves weight away from this end, which would void what the other end learns from us.
-        rules = Dominance(options.maximal_load, options.jackson, not options.meet, options.memory)
-        self.station = new_station(view.tasks, rules, (view.size + 1) * (_BUCKETS + 1))
-        self.tasks = view.tasks
+        no_successor = not options.meet and not search.run.problem.features
+        dominance = Dominance(options.maximal_load, options.jackson, no_successor, options.memory, options.jackson)
+        self.station = new_station(view.tasks, dominance, BUCKETS + 1)
+        self._stations = [view.tasks_for(copies) for copies in sorted(set(search.instance.copies) | {1})]
         self.width = 1
         self.passes = 0
-        self._sizes = search.shares.values[view.order]
         self._room = 0.0  # the bytes that the pass in hand may still take
 
     def __iter__(self) -> Iterator[int]:
@@ -43,7 +52,7 @@ class Beam:
             residuals = self.search.residuals
             if main is None or residuals[0].weights is not main.weights:
                 main = self._follow(residuals[0])
-            self._room = self.search.run.limits.megabytes * 2**20 * USABLE / 2 - 4 * self.tasks.ancestors.nbytes
+            self._room = self.search.run.limits.megabytes * 2**20 * USABLE / 2 - 4 * self.view.tasks.ancestors.nbytes
             try:
                 for _ in self._pass([main, *residuals[1:]]):
                     yield int(counts[STEPS]) - done + _STEPS_PER_CALL
@@ -57,76 +66,73 @@ class Beam:
     def _follow(self, main: Residuals) -> Residuals:
         """Take up new guiding weights, with which a narrower beam may do."""
         self.width = max(1, self.width // 8)
-        if not self.search.options.meet:
+        if not self._meets:
             return Residuals(main.weights, self.search.target + 1)
         # Swaps must not move weight away from this end either.
         weights = main.weights.values[self.view.order].tolist()
         heavier = as_rows(at_least(weights, weights), self.view.size)
-        self.tasks = self.tasks._replace(dominators=self.view.tasks.dominators & heavier)
+        self._stations = [tasks._replace(dominators=self.view.tasks.dominators & heavier) for tasks in self._stations]
         return main
 
-    def _guide(self, residuals: list[Residuals]) -> Guide:
-        view, cap, cycle = self.view, residuals[0].weights.cap, self.tasks.times.cycle
-        weights = [residual.weights.values[view.order] for residual in residuals]
-        # Among equally heavy loads, prefer long tasks and those with much work behind them: the rest fill gaps later.
-        part = self._sizes / cycle
-        behind = sums_over(view.tasks.descendants, self._sizes) / max(1, self._sizes.sum())
-        bonus = _BONUSES[self.passes % len(_BONUSES)] * part * (part + behind)
-        terms = np.column_stack([weights[0] + (bonus * cap).astype(np.int64) + 1, *weights])
-        unit = -(-cycle // _BUCKETS)
-        if (tick := cycle // self.search.run.problem.fit_rule.cycle) > unit and not self.tasks.times.spread.any():
-            unit = tick  # every time is a whole number of these, so the look-ahead is exact
-        allowed, *_ = sums = np.zeros((3, terms.shape[1]), np.int64)
-        return Guide(terms, self._sizes, allowed, sums[1:], unit * self.search.options.outlook, unit * cap // cycle)
-
     def _pass(self, residuals: list[Residuals]) -> Iterator[None]:
-        search, main, guide = self.search, residuals[0], self._guide(residuals)
-        sets, links = [self.view.everything[None].copy()], []
-        # The least weight left by a partial plan that was kept, and by any that was dropped or descends from one.
+        """A station of k copies leads from a level to the k-th after it."""
+        search, main, cap = self.search, residuals[0], residuals[0].weights.cap
+        guides = Guides(search, self.view, self._stations, residuals, self.passes)
+        kept = [_Kept(self.view.everything[None].copy(), levels.new_children(1), main.weights.total)]
+        reach, mode = search.instance.most_copies, EXACT
+        # The least weight left by a plan that runs through a kept node, and by one that was dropped on the way.
         kept_left, dropped_left = main.weights.total, NEVER
-        while len(sets[-1]) and (rest := search.target - len(sets)) >= 0:
-            guide.allowed[COST] = NEVER if rest else 0
-            guide.allowed[WEIGHT:] = [residual.most_in(1 - self.end, rest) for residual in residuals]
-            level = yield from self._expand(guide, sets[-1])
-            kept = self._best(level)
-            sets.append(level.memory.sets[kept])
-            links.append(level.children["parent"][kept])
-            self._room -= sets[-1].nbytes + links[-1].nbytes
-            if len(kept) and not sets[-1][0].any():
-                return self._offer(sets, links)
-            dropped = max(int(level.state["dropped"][0]), kept_left - main.weights.cap)
-            dropped_left = min(dropped_left - main.weights.cap, dropped)
-            if dropped_left > guide.allowed[WEIGHT]:
+        while kept_left < NEVER // 2 and (rest := search.target - len(kept)) >= 0:
+            allowed = guides.aim(len(kept), rest)
+            level = yield from self._expand(guides, kept, mode)
+            rows, mode = self._best(level), int(level.state["mode"][0])
+            nodes = level.children[rows]
+            kept.append(_Kept(level.memory.sets[rows], nodes, int(nodes["weight"].min(initial=NEVER))))
+            self._room -= kept[-1].sets.nbytes + nodes.nbytes
+            if len(rows) and not kept[-1].sets[0].any():
+                return self._offer(kept)
+            dropped = max(int(level.state["dropped"][0]), kept_left - cap)
+            dropped_left = min(dropped_left - cap, dropped)
+            if dropped_left > allowed:
                 dropped_left = NEVER
-            kept_left = int(level.children["weight"][kept].min(initial=NEVER))
-            search.note(main, self.end, len(links), min(kept_left, dropped_left))
-        self._leave_sample(sets)
+            # In the middle of a parallel station, a plan has done at most a cap for each copy so far.
+            recent = kept[: -1 - (reach if rest else 1) : -1]
+            kept_left = min(earlier.least_weight - copies * cap for copies, earlier in enumerate(recent))
+            search.note(main, self.end, len(kept) - 1, min(kept_left, dropped_left))
+        self._leave_sample([level.sets for level in kept])
 
-    def _expand(self, guide: Guide, parents: Array) -> Generator[None, None, Level]:
-        state = levels.new_state(self.station.counts[STEPS] + _STEPS_PER_NODE * (self.width + 3))
-        level = self._new_level(state, parents, 4 * len(parents), np.empty(self.width, np.int64))
-        while True:
-            outcome = levels.expand(self.tasks, self.station, guide, level)
-            if outcome == levels.SOLVED:
-                return level
-            yield
-            if outcome == levels.FINISHED:
-                return level
-            if outcome == levels.FULL:
-                old, kept = level, self._best(level)
-                level = self._new_level(state, parents, 4 * len(old.children), old.heap)
-                level.memory.sets[: len(kept)] = old.memory.sets[kept]
-                level.children[: len(kept)] = old.children[kept]
-                state["count"] = len(kept)
-                del old
-                index_rows(level.memory, 0, len(kept))
+    def _expand(self, guides: Guides, kept: list[_Kept], mode: int) -> Generator[None, None, Level]:
+        state, heap = levels.new_state(mode), np.empty(self.width, np.int64)
+        level = Level(state, kept[-1].sets, kept[-1].nodes, *self._room_for(4 * len(kept[-1].sets)), heap)
+        for tasks, guide in zip(self._stations, guides.guides, strict=True):
+            if tasks.copies > len(kept):
+                break
+            level = level._replace(parents=kept[-tasks.copies].sets, nodes=kept[-tasks.copies].nodes)
+            state["parent"], state["steps"] = 0, self.station.counts[STEPS] + _STEPS_PER_NODE * (self.width + 3)
+            while (outcome := levels.expand(tasks, self.station, guide, level)) != levels.SOLVED:
+                yield
+                if outcome == levels.FINISHED:
+                    break
+                if outcome == levels.FULL:
+                    level = self._compacted(level)
+            else:
+                break
+        return level
 
-    def _new_level(self, state: Array, parents: Array, rows: int, heap: Array) -> Level:
-        rows, words = min(rows, 2 * self.width) + _SPARE_ROWS, parents.shape[1]
+    def _compacted(self, level: Level) -> Level:
+        rows = self._best(level)
+        memory, children = self._room_for(4 * len(level.children))
+        memory.sets[: len(rows)], children[: len(rows)] = level.memory.sets[rows], level.children[rows]
+        level.state["count"] = len(rows)
+        index_rows(memory, 0, len(rows))
+        return level._replace(memory=memory, children=children)
+
+    def _room_for(self, rows: int) -> tuple[Memory, Array]:
+        rows, words = min(rows, 2 * self.width) + _SPARE_ROWS, len(self.view.everything)
         # Up to three levels are alive at once: the last one, a full one, and its copy.
-        if 3 * rows * (bytes_per_set(words) + levels.new_children(0).itemsize + heap.itemsize) > self._room:
+        if 3 * rows * (bytes_per_set(words) + levels.new_children(0).itemsize + 8) > self._room:
             raise MemoryError
-        return Level(state, parents, new_memory(rows, words), levels.new_children(rows), heap)
+        return new_memory(rows, words), levels.new_children(rows)
 
     def _best(self, level: Level) -> Array:
         """The rows of the children to keep, least cost first. The others count as dropped."""
@@ -136,13 +142,13 @@ class Beam:
             level.state["dropped"] = min(level.state["dropped"][0], children["weight"][order[self.width :]].min())
         return order[: self.width]
 
-    def _offer(self, sets: list[Array], links: list[Array]) -> None:
-        path, row = [], 0
-        for level_sets, parents in zip(sets[:0:-1], links[::-1], strict=True):
-            path.append(level_sets[row])
-            row = parents[row]
-        plan = self.view.plan(np.array(path[::-1]))
-        self.search.run.offer(plan[::-1] if self.end == BACK else plan)
+    def _offer(self, kept: list[_Kept]) -> None:
+        path, depth, row = [], len(kept) - 1, 0
+        while depth:
+            path.append(kept[depth].sets[row])
+            node = kept[depth].nodes[row]
+            depth, row = depth - node["copies"], node["parent"]
+        self.search.run.offer(self.view.plan(np.array(path[::-1])))
 
     def _leave_sample(self, sets: list[Array]) -> None:
         depths = [depth for depth in range(1, len(sets)) if len(sets[depth]) == self.width]

@@ -1,13 +1,14 @@
 """The root weights of `bbr` without its search, for a certificate to use."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from chanceline.bbr.beam.bounding import Bounding
 from chanceline.bbr.beam.search import Search
 from chanceline.bbr.beam.solve import start
 from chanceline.bbr.options import FastOptions
 from chanceline.bbr.weights.closed_form import Weights
-from chanceline.bbr.weights.pricing import tables_fit
+from chanceline.bbr.weights.pricing import can_price
 from chanceline.core.line import Line, problem_of
 from chanceline.core.run import Limits, Run
 
@@ -17,11 +18,13 @@ _PATIENCE = 1.5  # times the work that first gave a proof, for a wider margin
 
 def root_weights(line: Line, plan: Iterable[Iterable[str]], limits: Limits) -> list[Weights]:
     """The closed-form weights and, unless they show `plan` to be optimal, the best that pricing and the LP find."""
-    run = Run(line, limits)
+    # A certificate's weights must hold for any allowed load, so tasks stay unmerged and may be anywhere.
+    run = Run(line.replace(rules=replace(line.rules, together=(), fixed_stations=())), limits)
     run.offer([problem_of(line).position(task) for task in load] for load in plan)
     search = start(run, FastOptions(deep_lp=False))
+    assert search is not None
     found = [residual.weights for residual in search.residuals]
-    if found[0].bound <= search.target and tables_fit(len(line.tasks), limits.megabytes):
+    if found[0].bound <= search.target and can_price(search.instance, limits.megabytes):
         best = _improved(search)
         if best is not found[0]:
             found.insert(0, best)

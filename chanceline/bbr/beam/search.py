@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chanceline.bbr.beam.residuals import Residuals
+from chanceline.bbr.beam.residuals import BACK, Residuals
 from chanceline.bbr.kernels.bits import as_rows, sums_over
 from chanceline.bbr.kernels.fit import scaled_times
+from chanceline.bbr.kernels.instance import Instance
 from chanceline.bbr.kernels.jit import Array
 from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.options import FastOptions
-from chanceline.bbr.weights.closed_form import Weights, shares
+from chanceline.bbr.weights.closed_form import Weights, share_weights
+from chanceline.bbr.weights.placement import placement_bound
 from chanceline.core.run import Run
 
 _ROOT_WEIGHTS = 6
@@ -26,19 +28,20 @@ class Sample(NamedTuple):
 
 
 class Search:
-    def __init__(self, run: Run, options: FastOptions) -> None:
-        self.run, self.options = run, options
-        rule, graph = run.problem.fit_rule, run.problem.graph
-        times = scaled_times(rule, range(graph.size))
-        self.shares = Weights("shares", shares(times), times.cycle)
+    def __init__(self, run: Run, instance: Instance, options: FastOptions) -> None:
+        self.run, self.instance, self.options = run, instance, options
+        times = scaled_times(instance.fit_rule, range(instance.size), instance.most_copies)
+        self.shares = share_weights(instance, times)
         self.means = Weights("means", times.mean, times.cycle)
+        # A U has one end only, and fixed stations are counted from the front.
+        graphs = [instance.graph] + [instance.graph.reversed()] * (not (instance.u_shaped or instance.has_fixed))
         # Tasks are numbered by positional weight, so that neither their names nor their order in the file matter.
         sizes = self.shares.values
         self.views = []
-        for side in graph, graph.reversed():
-            positional = sizes + sums_over(as_rows(side.descendants, side.size), sizes)
-            ranks = np.lexsort((-times.spread, -sizes, -positional)).argsort()
-            self.views.append(View(rule, side, side.sorted_by(ranks.tolist())))
+        for end, graph in enumerate(graphs):
+            positional = sizes + sums_over(as_rows(graph.descendants, graph.size), sizes)
+            ranks = np.lexsort((-times.spread, -sizes, -positional, instance.last)).argsort()
+            self.views.append(View(instance, graph.sorted_by(ranks.tolist()), end == BACK))
         self.root_bounds: dict[str, int] = {}
         self.samples: list[Sample | None] = [None, None]
         self._root: list[Residuals] = []
@@ -48,8 +51,7 @@ class Search:
     @property
     def target(self) -> int:
         """The most stations that a better plan has."""
-        assert self.run.stations is not None
-        return self.run.stations - 1
+        return self.run.problem.most_stations if self.run.stations is None else self.run.stations - 1
 
     @property
     def residuals(self) -> list[Residuals]:
@@ -58,7 +60,7 @@ class Search:
 
     def report(self, weights: Weights) -> None:
         self.root_bounds[weights.name] = max(weights.bound, self.root_bounds.get(weights.name, 0))
-        self.run.prove(weights.bound)
+        self.run.prove(max(weights.bound, placement_bound(self.instance, weights)))
 
     def add(self, weights: Weights) -> None:
         self.report(weights)
@@ -73,7 +75,5 @@ class Search:
         """Record what a beam has proven, and raise the bound past every count that this rules out."""
         with self._lock:
             if residual.note(end, depth, left):
-                bound, target = self.run.lower_bound, self.target
-                while bound <= target and not residual.allows(bound):
-                    bound += 1
-                self.run.prove(bound)
+                counts = range(self.target, self.run.lower_bound - 1, -1)
+                self.run.prove(1 + next((count for count in counts if not residual.allows(count)), 0))

@@ -1,43 +1,51 @@
 """`bbr`: a beam search from each end of the line, and a search for the weights that prune and guide them."""
 
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from chanceline.bbr.beam.bounding import Bounding
+from chanceline.bbr.beam.first_plans import offer_first_plans
 from chanceline.bbr.beam.passes import Beam
 from chanceline.bbr.beam.residuals import BACK, FRONT
 from chanceline.bbr.beam.scheduler import Activity, interleave
 from chanceline.bbr.beam.search import Search
 from chanceline.bbr.kernels.greedy import next_fit
+from chanceline.bbr.kernels.instance import Instance
 from chanceline.bbr.kernels.jit import announcing_compilation
 from chanceline.bbr.kernels.memory import index_rows, new_memory
 from chanceline.bbr.kernels.station import statistics
+from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.options import FastOptions
-from chanceline.bbr.weights.closed_form import Weights, dual_feasible
-from chanceline.bbr.weights.pricing import Pricer, tables_fit
-from chanceline.core.line import Line
+from chanceline.bbr.weights.closed_form import counting_weights
+from chanceline.bbr.weights.pricing import Pricer, can_price
+from chanceline.core.line import Line, problem_of
 from chanceline.core.run import Limits, Run
 from chanceline.core.task import Task
 
 HEAD_START = 200_000  # steps for each beam before anything is spent on better weights
 _MOST_TASKS_TO_WEIGH = 2_000
 _ENDS = {"both": (FRONT, BACK), "front": (FRONT,), "back": (BACK,)}
-_FINE = 2**20  # scales coarse weights, to leave room for the beam's tie-breaks
+_STRAIGHT_PRICE = 4  # how much dearer a step of the straight search is while it helps a U
 
 
 def solve(run: Run, options: FastOptions) -> None:
-    rule, graph = run.problem.fit_rule, run.problem.graph
-    if graph.size > _MOST_TASKS_TO_WEIGH:  # setting up takes a noticeable time, so first have an answer
-        run.offer(next_fit(rule, graph.order))
-        run.prove(rule.pooled_bound())
+    problem = run.problem
+    if problem.graph.size > _MOST_TASKS_TO_WEIGH and not problem.rules:  # setting up takes a while, so first an answer
+        run.offer(next_fit(problem.fit_rule, problem.graph.order))
+        run.prove(problem.fit_rule.pooled_bound())
         if run.should_stop():
             return
-    search = start(run, options)
-    beams = [Beam(search, end) for end in _ENDS[options.ends]]
-    bounding = Bounding(search)
+    straight = start(_StraightRun(run), options) if problem.u_shaped else None
+    if (search := start(run, options)) is None:
+        return
+    beams, bounding = _beams(search), Bounding(search)
     activities = [Activity(iter(beam)) for beam in beams]
-    if graph.size <= _MOST_TASKS_TO_WEIGH and tables_fit(graph.size, run.limits.megabytes):
+    if straight is not None:
+        activities += [Activity(_helping(beam), essential=False) for beam in _beams(straight)]
+    if problem.graph.size <= _MOST_TASKS_TO_WEIGH and can_price(search.instance, run.limits.megabytes):
         activities.append(Activity(iter(bounding), HEAD_START, essential=False))
     interleave(activities, run.limits.threads, run.should_stop)
     if not run.should_stop():
@@ -46,23 +54,56 @@ def solve(run: Run, options: FastOptions) -> None:
         root_bounds=search.root_bounds,
         **statistics(np.sum([beam.station.counts for beam in beams], axis=0)),
         beam_width=max(beam.width for beam in beams),
-        lp_rounds=bounding.columns.rounds if bounding.columns else 0,
+        lp_rounds=bounding.rounds,
         lp_nodes=bounding.nodes_tried,
     )
 
 
-def start(run: Run, options: FastOptions) -> Search:
-    """A first plan, and the bounds that cost nothing."""
-    rule = run.problem.fit_rule
-    search = Search(run, options)
-    run.offer(next_fit(rule, search.views[FRONT].order.tolist()))
-    search.root_bounds["lb1"] = rule.pooled_bound()
+def start(run: Run, options: FastOptions) -> Search | None:
+    """The first plans, and the bounds that cost nothing. None if the rules leave some task no station."""
+    instance = Instance(run.problem)
+    if instance.is_hopeless:
+        run.prove(run.problem.most_stations + 1)
+        return None
+    search = Search(run, instance, options)
+    search.root_bounds["lb1"] = instance.fit_rule.pooled_bound()
+    search.report(search.shares if options.shares else search.means)
     run.prove(search.root_bounds["lb1"])
+    if not instance.u_shaped:
+        offer_first_plans(search)
     search.add(search.shares if options.shares else search.means)
-    for name, k in [("lb2", 1)] * options.lb2 + [("lb3", 2)] * options.lb3:
-        weights, cap = dual_feasible(rule, k)
-        search.add(Weights(name, np.array(weights) * _FINE, cap * _FINE))
+    for weights in counting_weights(instance, options.lb2, options.lb3):
+        search.add(weights)
     return search
+
+
+def _beams(search: Search) -> list[Beam]:
+    return [Beam(search, end) for end in (_ENDS[search.options.ends] if search.views[1:] else [FRONT])]
+
+
+class _StraightRun(Run):
+    """A U searched as a straight line. Its plans are plans for the U, but its bounds are its own."""
+
+    def __init__(self, parent: Run) -> None:
+        super().__init__(
+            parent.line.replace(layout="straight"), replace(parent.limits, megabytes=parent.limits.megabytes / 8)
+        )
+        self.parent = parent
+
+    def offer(self, loads: Iterable[Iterable[int]]) -> bool:
+        if better := super().offer(loads):
+            self.parent.offer(self.plan or [])
+        return better
+
+
+def _helping(beam: Beam) -> Iterator[int]:
+    """Ends once no straight plan can beat the best one for the U."""
+    run = beam.search.run
+    assert isinstance(run, _StraightRun)
+    for steps in beam:
+        if run.proven or run.lower_bound >= (run.parent.stations or np.inf):
+            return
+        yield _STRAIGHT_PRICE * steps
 
 
 @cache
@@ -72,7 +113,7 @@ def prepare(options: FastOptions) -> None:
     with announcing_compilation():
         solve(Run(chain, Limits(None)), FastOptions())
         index_rows(new_memory(1, 1), 0, 0)
-        pricer = Pricer(Search(Run(chain, Limits(None)), FastOptions()).views[FRONT].tasks)
+        pricer = Pricer(View(Instance(problem_of(chain))))
         pricer.set_weights(np.ones(3, np.int64))
         pricer.cap(1, 0, 1)
         pricer.harvest(1, 1, 1)

@@ -30,6 +30,11 @@ def lowest_bit(_context: Any, _word: Any) -> Any:
     return types.int64(types.int64), generate
 
 
+@intrinsic
+def count_bits(_context: Any, _word: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
 @inline
 def has(tasks: Array, task: int) -> bool:
     return (tasks[np.uint64(task >> 6)] >> (task & 63)) & 1 != 0

@@ -4,9 +4,11 @@ Each asks whether the other load surely fits, so rounding can only make it prune
 """
 
 from chanceline.bbr.kernels.bits import has
+from chanceline.bbr.kernels.candidates import is_ready
 from chanceline.bbr.kernels.fit import surely_fits
 from chanceline.bbr.kernels.jit import inline
-from chanceline.bbr.kernels.station import Station, is_ready
+from chanceline.bbr.kernels.restrictions import keeps_rules
+from chanceline.bbr.kernels.station import Station
 from chanceline.bbr.kernels.tasks import Tasks
 
 
@@ -28,10 +30,15 @@ def list_passed_over(tasks: Tasks, station: Station) -> int:
 @inline
 def is_maximal(tasks: Tasks, station: Station, passed_over: int) -> bool:
     """A ready task that still fits can be moved here from a later station at no cost."""
-    times, load = tasks.times, station.prefixes[station.state[0].depth]
+    times, rules, depth = tasks.times, tasks.rules, station.state[0].depth
+    load = station.prefixes[depth]
     for k in range(passed_over):
         task = station.stack[k].task
-        if surely_fits(times, load.mean + times.mean[task], load.spread + times.spread[task]):
+        if (
+            surely_fits(times, load.mean + times.mean[task], load.spread + times.spread[task])
+            and rules.placement[task].movable
+            and keeps_rules(rules, station.load, depth, task, -1)
+        ):
             return False
     return True
 
@@ -41,13 +48,16 @@ def has_jackson_swap(tasks: Tasks, station: Station, passed_over: int) -> bool:
     """If a task's dominator fits in its place, the task in turn fits wherever the dominator would have gone."""
     times, depth = tasks.times, station.state[0].depth
     load = station.prefixes[depth]
-    for place in range(depth):
+    for place in range(station.state[0].base, depth):
         task = station.load[place]
+        stronger = tasks.dominators[int(station.candidates[station.prefixes[place + 1].candidate].back), task]
         mean, spread = load.mean - times.mean[task], load.spread - times.spread[task]
         for k in range(passed_over):
             other = station.stack[k].task
-            if has(tasks.dominators[task], other) and surely_fits(
-                times, mean + times.mean[other], spread + times.spread[other]
+            if (
+                has(stronger, other)
+                and surely_fits(times, mean + times.mean[other], spread + times.spread[other])
+                and keeps_rules(tasks.rules, station.load, depth, other, task)
             ):
                 return True
     return False

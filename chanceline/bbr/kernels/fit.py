@@ -28,17 +28,20 @@ class Times(NamedTuple):
     digits: Array  # the rule's own integers, a row each: the means, the spreads, the cycle, the spread scale
 
 
-def scaled_times(rule: FitRule, order: Sequence[int]) -> Times:
-    """The times of the tasks in `order`. Each of them must fit a station alone."""
-    cycle = LARGEST_CYCLE // rule.cycle * rule.cycle or LARGEST_CYCLE
+def scaled_times(rule: FitRule, order: Sequence[int], most_copies: int = 1, copies: int = 1) -> Times:
+    """The times of the tasks in `order`, for a station of so many copies. Each must fit `most_copies` cycles alone."""
+    largest = LARGEST_CYCLE // most_copies
+    cycle = largest // rule.cycle * rule.cycle or largest
     means, spreads = [rule.means[task] for task in order], [rule.spreads[task] for task in order]
     largest_spread = rule.spread_scale * rule.cycle**2
     mean, mean_error = _rounded_down(means, cycle, rule.cycle)
     spread, spread_error = _rounded_down(spreads, cycle**2, largest_spread)
-    length = largest_spread.bit_length() // _DIGIT_BITS + 1
-    packed = b"".join(n.to_bytes(2 * length, "little") for n in [*means, *spreads, rule.cycle, rule.spread_scale])
+    length = (largest_spread * most_copies**2).bit_length() // _DIGIT_BITS + 1
+    packed = b"".join(
+        n.to_bytes(2 * length, "little") for n in [*means, *spreads, copies * rule.cycle, rule.spread_scale]
+    )
     digits = np.frombuffer(packed, "<u2").reshape(-1, length).astype(np.int32)
-    return Times(cycle, mean_error, spread_error, mean, spread, digits)
+    return Times(copies * cycle, mean_error, spread_error, mean, spread, digits)
 
 
 def _rounded_down(values: list[int], times: int, over: int) -> tuple[Array, int]:
@@ -60,16 +63,6 @@ def may_fit(times: Times, mean: int, spread: int) -> bool:
 @inline
 def surely_fits(times: Times, mean: int, spread: int) -> bool:
     return may_fit(times, mean + times.mean_error, spread + times.spread_error)
-
-
-@inline
-def takes_no_time(times: Times, task: int) -> bool:
-    if times.mean[task]:
-        return False
-    digits = 0
-    for place in range(times.digits.shape[1]):
-        digits |= times.digits[task, place] | times.digits[len(times.mean) + task, place]
-    return digits == 0
 
 
 @inline

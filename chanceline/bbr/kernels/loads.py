@@ -1,11 +1,14 @@
 """Enumerate the undominated loads of an open station, one per call."""
 
 from chanceline.bbr.kernels.bits import flip
+from chanceline.bbr.kernels.candidates import is_ready
 from chanceline.bbr.kernels.dominance import has_jackson_swap, is_maximal, list_passed_over, releases_nothing
-from chanceline.bbr.kernels.fit import fits_exactly, may_fit, surely_fits, takes_no_time
+from chanceline.bbr.kernels.fit import may_fit
 from chanceline.bbr.kernels.jit import inline
 from chanceline.bbr.kernels.lookahead import is_promising, look_ahead
+from chanceline.bbr.kernels.seeds import is_complete
 from chanceline.bbr.kernels.station import (
+    ANY_LOAD,
     JACKSON,
     LOADS,
     LOOKAHEAD,
@@ -13,9 +16,10 @@ from chanceline.bbr.kernels.station import (
     NO_SUCCESSOR,
     STEPS,
     Station,
-    is_ready,
+    can_join,
 )
 from chanceline.bbr.kernels.tasks import Tasks
+from chanceline.bbr.kernels.twins import note_passed_over, yields_to_twin
 
 FOUND, EXHAUSTED, PAUSED = range(3)
 
@@ -35,18 +39,19 @@ def next_load(tasks: Tasks, station: Station, until: int) -> int:
         if k < count:
             _take(station, k)
             k += 1
-        elif state.depth == 0:
-            outcome = EXHAUSTED
         elif not prefix.closed:
             prefix.closed = True
             steps += count >> 2
             if prefix.value >= state.need and _is_worth_keeping(tasks, station):
                 outcome = FOUND
+        elif state.depth == state.base:
+            outcome = EXHAUSTED
         else:
             state.depth -= 1
             flip(station.left, station.load[state.depth])
-            # No load that leaves out a ready task of no duration is maximal.
-            needless = station.dominance.maximal_load and takes_no_time(tasks.times, station.load[state.depth])
+            note_passed_over(station, prefix.candidate)
+            # No load that leaves out a ready task which needs nothing is maximal.
+            needless = station.dominance.maximal_load and tasks.twins[station.load[state.depth]].free
             k = count if needless else candidates[prefix.candidate].end
     state.position, station.counts[STEPS] = k, steps
     return outcome
@@ -60,23 +65,28 @@ def _try(tasks: Tasks, station: Station, k: int) -> bool:
     after.mean, after.spread = before.mean + candidate.mean, before.spread + candidate.spread
     if not (may_fit(tasks.times, after.mean, after.spread) and is_ready(tasks, station, k)):
         return False
-    station.load[state.depth] = candidate.task
-    if not surely_fits(tasks.times, after.mean, after.spread) and not fits_exactly(
-        tasks.times, station.load[: state.depth + 1], station.scratch
-    ):
+    if not can_join(tasks, station, candidate.task, after.mean, after.spread):
         return False
-    before.closed |= station.dominance.maximal_load
+    before.closed |= candidate.movable
+    if yields_to_twin(tasks, station, k):
+        station.counts[JACKSON] += 1
+        return False
     after.value = before.value + candidate.value
-    promising = look_ahead(tasks.times, station, after, k + 1)
-    station.counts[LOOKAHEAD] += not promising
-    return promising
+    if state.buckets:
+        look_ahead(tasks.times, station, after)
+    if is_promising(station, after, k + 1):
+        return True
+    station.counts[LOOKAHEAD] += 1
+    note_passed_over(station, k)
+    return False
 
 
 @inline
 def _take(station: Station, k: int) -> None:
     state, candidate = station.state[0], station.candidates[k]
     after = station.prefixes[state.depth + 1]
-    after.candidate, after.closed = k, False
+    state.serial += 1
+    after.candidate, after.closed, after.serial = k, False, state.serial
     flip(station.left, candidate.task)
     state.depth += 1
 
@@ -84,12 +94,14 @@ def _take(station: Station, k: int) -> None:
 @inline
 def _is_worth_keeping(tasks: Tasks, station: Station) -> bool:
     rules, counts = station.dominance, station.counts
+    if tasks.rules.on_plans and not is_complete(tasks, station):
+        return False
     passed_over = list_passed_over(tasks, station)
     if rules.maximal_load and not is_maximal(tasks, station, passed_over):
         counts[MAXIMAL_LOAD] += 1
         return False
     counts[LOADS] += 1
-    if rules.jackson and has_jackson_swap(tasks, station, passed_over):
+    if rules.jackson and station.state[0].mode != ANY_LOAD and has_jackson_swap(tasks, station, passed_over):
         counts[JACKSON] += 1
         return False
     if rules.no_successor and releases_nothing(tasks, station):

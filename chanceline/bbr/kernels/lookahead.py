@@ -20,7 +20,11 @@ def fill_lookahead(times: Times, station: Station, values: Array, sizes: Array, 
     state, candidates, table = station.state[0], station.candidates, station.lookahead
     buckets = times.cycle // unit + 1
     state.buckets, state.per_unit, state.rate = buckets, 1 / unit, rate
-    _note_room(station, station.prefixes[0], times.cycle)
+    base = station.prefixes[state.base]
+    base.value = 0
+    for place in range(state.base):
+        base.value += values[station.load[place]]
+    look_ahead(times, station, base)
     table[state.count * buckets : (state.count + 1) * buckets] = 0
     for k in range(state.count - 1, -1, -1):
         candidate = candidates[k]
@@ -31,16 +35,9 @@ def fill_lookahead(times: Times, station: Station, values: Array, sizes: Array, 
 
 
 @inline
-def look_ahead(times: Times, station: Station, prefix: Record, k: int) -> bool:
-    """Note how much room a new prefix has, and judge it with the candidates from k on."""
-    if station.state[0].buckets:
-        _note_room(station, prefix, max(times.cycle - share(times, prefix.mean, prefix.spread), 0.0))
-    return is_promising(station, prefix, k)
-
-
-@inline
-def _note_room(station: Station, prefix: Record, room: float) -> None:
-    state = station.state[0]
+def look_ahead(times: Times, station: Station, prefix: Record) -> None:
+    """Note how much room a new prefix has, and what its value and the odd part of a bucket are worth."""
+    state, room = station.state[0], max(times.cycle - share(times, prefix.mean, prefix.spread), 0.0)
     buckets = (room + 0.01) * state.per_unit  # the 0.01 outweighs any error of floating point
     prefix.bucket = int(buckets)
     prefix.credit = prefix.value + int(state.rate * (buckets - prefix.bucket)) + 1

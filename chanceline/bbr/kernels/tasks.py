@@ -1,5 +1,6 @@
 """A line as kernels see it: from one of its ends, with tasks numbered in precedence order."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate, chain
 from typing import NamedTuple
@@ -8,9 +9,10 @@ import numpy as np
 
 from chanceline.bbr.kernels.bits import as_flags, as_rows
 from chanceline.bbr.kernels.fit import Times, scaled_times
+from chanceline.bbr.kernels.instance import Instance
 from chanceline.bbr.kernels.jackson import dominators
-from chanceline.bbr.kernels.jit import Array, inline_view
-from chanceline.core.fit_rule import FitRule
+from chanceline.bbr.kernels.jit import Array, inline_view, records
+from chanceline.bbr.kernels.restrictions import Restrictions, restrictions
 from chanceline.core.graph import Graph
 
 
@@ -23,11 +25,15 @@ class Lists(NamedTuple):
 
 class Tasks(NamedTuple):
     times: Times
+    copies: int  # of the station to be filled; `times` has that many cycles
+    u_shaped: bool
     predecessors: Lists
     successors: Lists
     ancestors: Array
     descendants: Array
-    dominators: Array  # by the extended Jackson rule
+    dominators: Array  # by the extended Jackson rule: a set for each leg and task
+    twins: Array  # see `_twins`
+    rules: Restrictions
 
 
 @inline_view
@@ -36,30 +42,64 @@ def listed(lists: Lists, task: int) -> Array:
 
 
 class View:
-    """`tasks` numbers the line's tasks in `order`, which must be a precedence order of `graph`."""
+    """`tasks` numbers the instance's tasks in `order`, a precedence order from the chosen end."""
 
-    def __init__(self, rule: FitRule, graph: Graph, order: Sequence[int]) -> None:
-        self.size = size = graph.size
+    def __init__(self, instance: Instance, order: Sequence[int] | None = None, backwards: bool = False) -> None:
+        order = instance.graph.order if order is None else order
+        self.instance, self.backwards = instance, backwards
+        self.size = size = instance.size
         self.order = np.array(order)
         number = {task: place for place, task in enumerate(order)}
-        graph = Graph(size, sorted((number[before], number[after]) for before, after in graph.arcs))
-        times = scaled_times(rule, order)
-        stronger = dominators([rule.means[i] for i in order], [rule.spreads[i] for i in order], times, graph)
+        arcs = (arc[::-1] if backwards else arc for arc in instance.graph.arcs)
+        graph = Graph(size, sorted((number[before], number[after]) for before, after in arcs))
+        times, rules = scaled_times(instance.fit_rule, order, instance.most_copies), restrictions(instance, order)
         self.tasks = Tasks(
             times,
+            1,
+            instance.u_shaped,
             _lists(graph.predecessors),
             _lists(graph.successors),
             as_rows(graph.ancestors, size),
             as_rows(graph.descendants, size),
-            as_rows(stronger, size),
+            dominators(instance, order, times, rules, graph),
+            _twins(instance, order),
+            rules,
         )
         self.everything = as_rows([(1 << size) - 1], size)[0]
 
+    def tasks_for(self, copies: int) -> Tasks:
+        """For a station of so many copies."""
+        if copies == 1:
+            return self.tasks
+        times = scaled_times(self.instance.fit_rule, self.order.tolist(), self.instance.most_copies, copies)
+        return self.tasks._replace(times=times, copies=copies)
+
     def plan(self, left: Array) -> list[list[int]]:
-        """The loads, in the line's own positions, of a path given by the tasks left after each station."""
+        """The problem's own plan, from the tasks left after each station."""
         before = np.vstack([self.everything, left[:-1]])
-        return [self.order[as_flags(load, self.size).nonzero()].tolist() for load in before & ~left]
+        loads = [self.order[as_flags(load, self.size).nonzero()].tolist() for load in before & ~left]
+        return self.instance.expanded(loads[::-1] if self.backwards else loads)
 
 
 def _lists(lists: list[list[int]]) -> Lists:
     return Lists(np.array([0, *accumulate(map(len, lists))], np.uint32), np.array([*chain(*lists)], np.uint32))
+
+
+def _twins(instance: Instance, order: Sequence[int]) -> Array:
+    """Twins can take each other's place in any load. They share a `family`, and `most` of them fit one station.
+
+    The family of a task without twins is -1. A `free` task fits into any load at all.
+    """
+    rule, families = instance.fit_rule, dict[object, int]()
+    twins = records(instance.size, family="i4", most="i4", free="?")
+    needs = [
+        (*instance.needs(task), instance.incompatible[task], instance.partner[task] != task and task + 1)
+        for task in order
+    ]
+    counts = Counter(needs)
+    twins["family"] = [families.setdefault(own, len(families)) if counts[own] > 1 else -1 for own in needs]
+    twins["most"] = [
+        min(instance.size, instance.most_copies * rule.cycle // own[0]) if own[0] else instance.size for own in needs
+    ]
+    twins["free"] = [not any(own) for own in needs]
+    return twins

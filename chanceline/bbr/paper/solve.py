@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from chanceline.bbr.kernels.greedy import next_fit
+from chanceline.bbr.kernels.instance import Instance
 from chanceline.bbr.kernels.jit import announcing_compilation
 from chanceline.bbr.kernels.memory import USABLE, bytes_per_set, index_rows, new_memory
 from chanceline.bbr.kernels.station import Dominance, Station, new_station, statistics
@@ -46,7 +47,7 @@ def solve_first_phase(run: Run, options: NoOptions) -> None:
 def _first_phase(run: Run, options: PaperOptions) -> View:
     rule, graph = run.problem.fit_rule, run.problem.graph
     run.offer(next_fit(rule, graph.order))
-    view = View(rule, graph, graph.order)
+    view = View(Instance(run.problem))
     run.stats["root_bounds"] = bounds = paper_root_bounds(view, rule, options)
     run.prove(max(bounds.values(), default=1))
     hoffmann(run, view)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from chanceline.bbr.kernels.bits import add_up, take_away
+from chanceline.bbr.kernels.candidates import open_station
 from chanceline.bbr.kernels.jit import Array, inline, kernel, records
 from chanceline.bbr.kernels.loads import EXHAUSTED, FOUND, next_load
 from chanceline.bbr.kernels.memory import Memory, locate, remember
-from chanceline.bbr.kernels.station import BIN_PACKING, BOUND, LOADS, MEMORY, NODES, STEPS, Station, open_station
+from chanceline.bbr.kernels.station import BIN_PACKING, BOUND, LOADS, MEMORY, NODES, STEPS, Station
 from chanceline.bbr.kernels.tasks import Tasks
 from chanceline.bbr.paper.binpacking import NODE_STEPS, Packing, cannot_pack
 from chanceline.bbr.paper.bounds import COUNT, MEAN, Sizes, stations_needed

@@ -1,15 +1,18 @@
 """Task weights that no feasible load can push past a cap, so a set of tasks needs its weight / cap stations."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from chanceline.bbr.kernels.fit import Times
+from chanceline.bbr.kernels.instance import Instance
 from chanceline.bbr.kernels.jit import Array
 from chanceline.core.fit_rule import FitRule
 
-LARGEST_CAP = 2**28  # so that knapsack tables fit 32 bits
+LARGEST_CAP = 2**28  # times the most copies of a station, so that knapsack tables fit 32 bits
+_FINE = 2**20  # scales coarse weights, to leave room for the beam's tie-breaks
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,3 +50,35 @@ def shares(times: Times) -> Array:
     spread = times.spread.astype(float)
     margin = (spread + np.sqrt(spread * (spread + 4.0 * times.cycle * times.mean))) * (0.5 / times.cycle)
     return times.mean + (margin * (1 - 1e-12)).astype(np.int64)
+
+
+def share_weights(instance: Instance, times: Times) -> Weights:
+    """`times` are those of a single station. A station of k copies weighs at most k caps.
+
+    Deviations pool over more cycles, so shares are smaller there. Either all tasks take the shares of the largest
+    station, or the short ones keep theirs, and each long one pays for what its station's other tasks may gain.
+    """
+    cycle, needs = times.cycle, np.array(instance.copies)
+    pooled = Weights("shares", shares(times._replace(cycle=cycle * instance.most_copies)), cycle)
+    if instance.most_copies == 1:
+        return pooled
+    values = np.where(needs == 1, shares(times), pooled.values)
+    for copies in set(instance.copies) - {1}:
+        own = shares(times._replace(cycle=cycle * copies))
+        gain = max(1.0, (values / np.maximum(own, 1e-9))[needs < copies].max(initial=1)) * (1 + 1e-9)
+        paying = np.floor(copies * cycle - gain * np.maximum(copies * cycle - own, 0))[needs == copies]
+        if paying.min() < 0:
+            return pooled
+        values[needs == copies] = np.minimum(paying, own[needs == copies])
+    return max(pooled, Weights("shares", values, cycle), key=lambda weights: weights.total)
+
+
+def counting_weights(instance: Instance, halves: bool, sixths: bool) -> Iterator[Weights]:
+    """LB2S and LB3S, which hold for single stations only, and each limit as a weight."""
+    functions = [("lb2", 1)] * halves + [("lb3", 2)] * sixths
+    for name, k in functions if instance.most_copies == 1 else ():
+        values, cap = dual_feasible(instance.fit_rule, k)
+        yield Weights(name, np.array(values) * _FINE, cap * _FINE)
+    cap = LARGEST_CAP // instance.most_copies
+    for limit in instance.resources:
+        yield Weights("limits", np.array([value * cap // max(1, limit.bound) for value in limit.values]), cap)

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from chanceline.bbr.kernels.bits import as_flags
 from chanceline.bbr.kernels.jit import Array
-from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.weights.closed_form import LARGEST_CAP, Weights
+from chanceline.bbr.weights.covering import Covering
+from chanceline.bbr.weights.heavy_loads import SCALE
 from chanceline.bbr.weights.master import Master
-from chanceline.bbr.weights.pricing import SCALE, Pricer
 
 _FIRST_EFFORT, _MOST_EFFORT = 10_000, 500_000
 _MOST_REPEATS = 50
@@ -27,15 +28,15 @@ class Columns:
     back, and pricing starts halfway between them and the best valid weights.
     """
 
-    def __init__(self, view: View, pricer: Pricer) -> None:
-        self.view, self.pricer = view, pricer
-        self.master = Master(view.size)
+    def __init__(self, covering: Covering) -> None:
+        self.covering, self.pricer, self._top = covering, covering.pricer, covering.view.instance.most_copies
+        self.master = Master(covering.size, covering.exchanges, self._top)
         self.rounds = 0
 
     def start(self, best: Weights, demand: Array, reach: Array) -> None:
-        """`demand` and `reach`, the half-width of the box, go by position in the line."""
+        """`demand` and `reach`, the half-width of the box, go by task of the instance."""
         self.best = best
-        self.demand, self._reach = demand[self.view.order], reach[self.view.order]
+        self.demand, self._reach = np.bincount(self.covering.row_of_task, demand), self._by_row(reach)
         self.value = np.inf  # of the LP over the loads so far
         self.settled = False  # whether the box is out of the way, so that no weights can do better than `value`
         self._effort = _FIRST_EFFORT
@@ -58,7 +59,7 @@ class Columns:
         master, pricer = self.master, self.pricer
         if master.changed:
             for pivots in master.solve():
-                yield _STEPS_PER_CALL + pivots * self.view.size * _STEPS_PER_PIVOT_AND_ROW
+                yield _STEPS_PER_CALL + pivots * master.size * _STEPS_PER_PIVOT_AND_ROW
             self._pull = 0.5
         self.rounds += 1
         self.value, self.settled = float(master.duals @ self.demand), not master.pressed.any()
@@ -74,25 +75,30 @@ class Columns:
             self._effort *= 4
         gained = self.value - self._middle @ self.demand
         if not self.settled and (stuck or self.value - self.reached < max(0.01, 0.3 * gained)):
-            self._reach[master.pressed] = np.minimum(1, 3 * self._reach[master.pressed] + 1e-4)
+            self._reach[master.pressed] = np.minimum(self._top, 3 * self._reach[master.pressed] + 1e-4)
             self._centre_box()
         yield _STEPS_PER_CALL + pricer.steps - steps
 
     def _price(self, fractions: Array) -> None:
-        pricer, weights = self.pricer, (fractions * SCALE).astype(np.int64)
+        covering, pricer, weights = self.covering, self.pricer, (fractions * SCALE).astype(np.int64)
         # The cap need only be as sharp as the gap that is left.
         tolerance = int(SCALE * max(0.0005, 0.15 * (self.value - self.reached)) / max(1.0, self.value))
-        pricer.set_weights(weights)
+        pricer.set_weights(weights[covering.row_in_view])
         cap = pricer.cap(SCALE + _NOISE, tolerance, self._effort)
         pricer.harvest(SCALE + _NOISE, self._effort // 10, self._effort * 10)
-        if len(pricer.loads):
-            self.master.add(pricer.loads)
-        if cap <= LARGEST_CAP and weights @ self.demand / cap > self.reached + 1e-9:
-            self.best = Weights("lp", weights[self.view.order.argsort()], cap)
+        if len(loads := as_flags(pricer.loads, covering.view.size)):
+            counts = np.add.reduceat(loads, np.searchsorted(covering.row_in_view, range(len(weights))), 1, np.int32)
+            self.master.add(counts, (loads * covering.view.tasks.rules.placement["copies"]).max(axis=1))
+        if cap * self._top <= LARGEST_CAP and weights @ self.demand / cap > self.reached + 1e-9:
+            self.best = Weights("lp", weights[covering.row_of_task], cap)
 
     def _centre_box(self) -> None:
         self._middle = self._fractions()
         self.master.set_box(self._middle - self._reach, self._middle + self._reach)
 
     def _fractions(self) -> Array:
-        return self.best.values[self.view.order] / self.best.cap
+        return self._by_row(self.best.values) / self.best.cap
+
+    def _by_row(self, values: Array) -> Array:
+        """The mean over each row's tasks."""
+        return np.bincount(self.covering.row_of_task, values) / np.bincount(self.covering.row_of_task)

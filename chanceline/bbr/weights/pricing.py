@@ -1,229 +1,57 @@
-"""Find heavy loads, and prove how heavy a load can be.
-
-Only convex loads count: a task between two tasks of a station is in that station. Where a load's deviation lies in
-[a, b], its square root is at least the chord (spread + a*b) / (a + b), so each of some such ranges relaxes to a plain
-knapsack. Its table bounds a depth-first search that applies the real rule.
-"""
-
-from typing import NamedTuple
+"""Find heavy loads, and prove how heavy a load can be. A station of k copies may weigh k caps."""
 
 import numpy as np
 
-from chanceline.bbr.kernels.bits import copy, flip, has, lowest_bit
-from chanceline.bbr.kernels.fit import Times, may_fit
-from chanceline.bbr.kernels.jit import Array, Record, inline, kernel, records
-from chanceline.bbr.kernels.knapsack import add_item
-from chanceline.bbr.kernels.tasks import Tasks
-
-SCALE = 2**24  # about what a full station weighs
-
-_RANGES = 32
-_BUCKETS = 256
-_RATE = SCALE // _BUCKETS
-_LOAD, _BEFORE, _AFTER = range(3)
-
-
-class Pricing(NamedTuple):
-    state: Array
-    ranges: Array
-    weights: Array
-    orders: Array  # for each range, the tasks by falling weight per size
-    places: Array  # the inverse
-    tables: Array
-    prefixes: Array
-    sets: Array  # for each prefix: the load, its ancestors and its descendants
-    used: Array  # tasks that the search must avoid
-    found: Array  # the loads to report
+from chanceline.bbr.kernels.instance import Instance
+from chanceline.bbr.kernels.jit import Array
+from chanceline.bbr.kernels.tasks import View
+from chanceline.bbr.weights import heavy_loads
+from chanceline.bbr.weights.closed_form import LARGEST_CAP
+from chanceline.bbr.weights.heavy_loads import BUCKETS, RANGES, SCALE
 
 
 class Pricer:
-    def __init__(self, tasks: Tasks) -> None:
-        self.tasks = tasks
-        times = tasks.times
-        size, words = tasks.ancestors.shape
-        widest = _widest_deviation(times)
-        ranges = _RANGES if times.spread.any() else 1
-        ends = widest * np.linspace(0, 1, ranges + 1) ** 2  # equal error in each range
-        chords = records(ranges, slope="f8", room="f8", per_unit="f8", most_spread="f8", next="i8")
-        chords["slope"] = 1 / (ends[:-1] + ends[1:])
-        chords["room"] = times.cycle - ends[:-1] * ends[1:] * chords["slope"] + 0.01
-        chords["per_unit"] = (_BUCKETS - 0.5) / chords["room"]
-        chords["most_spread"] = ends[1:] ** 2 * (1 + 1e-9)
-        self.sizes = times.mean + np.outer(chords["slope"], times.spread)
-        self.pricing = Pricing(
-            records(1, steps="i8", count="i8", best="i8", tolerance="i8", cut_short="?"),
-            chords,
-            np.zeros(size, np.int64),
-            np.zeros((ranges, size), np.int64),
-            np.zeros((ranges, size), np.int64),
-            np.zeros((ranges, size + 1, _BUCKETS), np.int32),
-            records(size + 2, mean="i8", spread="i8", weight="i8", credit="i8", bucket="i8", next="i8"),
-            np.zeros((size + 2, 3, words), np.int64),
-            np.zeros(words, np.int64),
-            np.zeros((size + ranges + 1, words), np.int64),
-        )
+    """Tasks are numbered as in `view`. Those with the same `families` entry must be interchangeable in every way."""
+
+    def __init__(self, view: View, families: Array | None = None) -> None:
+        self._families = np.arange(view.size) if families is None else families
+        self._stations = []
+        for copies in sorted(set(view.instance.copies)):
+            tasks = view.tasks_for(copies)
+            if tasks.u_shaped:  # a load need not be convex
+                tasks = tasks._replace(ancestors=np.zeros_like(tasks.ancestors))
+            self._stations.append((tasks, heavy_loads.new_pricing(tasks)))
 
     @property
     def steps(self) -> int:
-        return int(self.pricing.state["steps"][0])
+        return sum(int(pricing.state["steps"][0]) for _, pricing in self._stations)
 
     def set_weights(self, weights: Array) -> None:
-        pricing = self.pricing
-        pricing.weights[:] = weights
-        pricing.orders[:] = np.argsort(-weights / (self.sizes + 1e-3), axis=1, kind="stable")
-        np.put_along_axis(pricing.places, pricing.orders, np.arange(len(weights)), axis=1)
-        pricing.state["count"] = pricing.state["cut_short"] = 0
-        _fill_tables(self.tasks.times, pricing)
+        for tasks, pricing in self._stations:
+            pricing.weights[:] = -(-weights // tasks.copies)
+            heavy_loads.sort_and_fill_tables(tasks, pricing, self._families)
 
     def cap(self, floor: int, tolerance: int, steps: int) -> int:
         """A proven cap, at least `floor`. With enough steps it is exact above that."""
-        self.pricing.state["tolerance"] = tolerance
-        return _prove_cap(self.tasks, self.pricing, floor, steps)
+        return max(heavy_loads.prove_cap(*station, floor, tolerance, steps) for station in self._stations)
 
     def harvest(self, floor: int, steps: int, total: int) -> None:
         """Look for disjoint loads heavier than `floor`, spending so many steps on each."""
-        _harvest(self.tasks, self.pricing, floor, steps, total)
+        for station in self._stations:
+            heavy_loads.harvest(*station, floor, steps, total)
 
     @property
     def cut_short(self) -> bool:
         """Whether the last cap is loose because its steps ran out."""
-        return bool(self.pricing.state["cut_short"][0])
+        return any(pricing.state["cut_short"][0] for _, pricing in self._stations)
 
     @property
     def loads(self) -> Array:
         """The heavy loads met since the weights were set."""
-        return self.pricing.found[: self.pricing.state["count"][0]]
+        return np.vstack([pricing.found[: pricing.state["count"][0]] for _, pricing in self._stations])
 
 
-def tables_fit(size: int, megabytes: float) -> bool:
-    """Pricing may take a tenth of the memory limit."""
-    return _RANGES * _BUCKETS * 4 * size < megabytes * 2**20 / 10
-
-
-def _widest_deviation(times: Times) -> float:
-    """No load's deviation is greater: take the tasks of most spread per mean until they no longer fit."""
-    order = np.argsort(-times.spread / (times.mean + 1e-9))
-    deviation = np.sqrt(np.cumsum(times.spread[order], dtype=float))
-    over = np.flatnonzero(np.cumsum(times.mean[order]) + deviation > times.cycle + 1)
-    return min(float(deviation[over[0] if len(over) else -1]), times.cycle) + 1
-
-
-@kernel
-def _fill_tables(times: Times, pricing: Pricing) -> None:
-    for r in range(len(pricing.ranges)):
-        chord, table = pricing.ranges[r], pricing.tables[r]
-        for k in range(len(times.mean) - 1, -1, -1):
-            task = pricing.orders[r, k]
-            size = (times.mean[task] + times.spread[task] * chord.slope) * chord.per_unit
-            add_item(table[k], table[k + 1], table[k + 1], size, pricing.weights[task], _RATE)
-    pricing.state[0].steps += pricing.tables.size // 32
-
-
-@kernel
-def _prove_cap(tasks: Tasks, pricing: Pricing, floor: int, steps: int) -> int:
-    state, root = pricing.state[0], pricing.prefixes[0]
-    pricing.used[:] = 0
-    cap = floor
-    for r in range(len(pricing.ranges) - 1, -1, -1):
-        root.next = 0
-        if _search(tasks, pricing, r, max(floor, cap - state.tolerance), steps, False):
-            cap = max(cap, state.best + state.tolerance)
-        else:
-            cap = max(cap, state.best + state.tolerance, root.credit + pricing.tables[r, root.next - 1, root.bucket])
-            state.cut_short = True
-    return cap
-
-
-@kernel
-def _harvest(tasks: Tasks, pricing: Pricing, floor: int, steps: int, total: int) -> None:
-    """The ranges take turns. Each tries its next task as the first of a load, so that none gets stuck on one."""
-    state, root, ranges = pricing.state[0], pricing.prefixes[0], pricing.ranges
-    pricing.used[:] = 0
-    for r in range(len(ranges)):
-        ranges[r].next = 0
-    until, hopeful = state.steps + total, True
-    while hopeful:
-        hopeful = False
-        for r in range(len(ranges)):
-            root.next = ranges[r].next
-            if root.next < 0 or state.steps >= until:
-                continue
-            hopeful = True
-            finished = _search(tasks, pricing, r, floor, steps, True)
-            ranges[r].next = root.next if state.best > floor or not finished else -1
-            if state.best > floor:
-                until += steps
-                for word in range(len(pricing.used)):
-                    pricing.used[word] |= pricing.found[state.count - 1, word]
-
-
-@inline
-def _search(tasks: Tasks, pricing: Pricing, r: int, floor: int, steps: int, hasty: bool) -> bool:
-    """Report the heaviest load above `floor` that is met in one range. False if the steps ran out.
-
-    A hasty search keeps to the first task that gives such a load.
-    """
-    state, table, prefixes = pricing.state[0], pricing.tables[r], pricing.prefixes
-    prefixes[0].bucket, prefixes[0].credit = table.shape[1] - 1, _RATE // 2 + 2
-    best, enough, depth, until = floor, floor + state.tolerance, 0, state.steps + steps
-    while depth >= 0 and state.steps < until:
-        prefix = prefixes[depth]
-        k = prefix.next
-        state.steps += 1
-        if k == len(table) - 1 or prefix.credit + table[k, prefix.bucket] <= enough:
-            depth -= 1 + (hasty and depth == 1 and best > floor)
-            continue
-        prefix.next += 1
-        if _extend(tasks, pricing, r, depth, enough):
-            depth += 1
-            if prefixes[depth].weight > best:
-                best = prefixes[depth].weight
-                enough = best + state.tolerance
-                copy(pricing.sets[depth, _LOAD], pricing.found[state.count])
-    state.best = best
-    state.count += best > floor
-    return depth < 0
-
-
-@inline
-def _extend(tasks: Tasks, pricing: Pricing, r: int, depth: int, best: int) -> bool:
-    """Fill the next prefix with the task just reached, and all that convexity then asks for. False if it is useless."""
-    times, chord, before, after = tasks.times, pricing.ranges[r], pricing.prefixes[depth], pricing.prefixes[depth + 1]
-    k = before.next - 1
-    task = pricing.orders[r, k]
-    after.mean, after.spread, after.weight, after.next = before.mean, before.spread, before.weight, k + 1
-    if not _add(times, pricing, chord, after, task) or has(pricing.sets[depth, _LOAD], task):
-        return False
-    if after.credit + pricing.tables[r, k + 1, after.bucket] <= best:
-        return False
-    old, new = pricing.sets[depth], pricing.sets[depth + 1]
-    pricing.state[0].steps += len(pricing.used)
-    copy(old[_LOAD], new[_LOAD])
-    flip(new[_LOAD], task)
-    for word in range(len(pricing.used)):
-        new[_BEFORE, word] = old[_BEFORE, word] | tasks.ancestors[task, word]
-        new[_AFTER, word] = old[_AFTER, word] | tasks.descendants[task, word]
-        between = new[_BEFORE, word] & new[_AFTER, word] & ~new[_LOAD, word]
-        new[_LOAD, word] |= between
-        while between:
-            bit = lowest_bit(between)
-            between ^= 1 << bit
-            if pricing.places[r, 64 * word + bit] < k or not _add(times, pricing, chord, after, 64 * word + bit):
-                return False
-    return True
-
-
-@inline
-def _add(times: Times, pricing: Pricing, chord: Record, prefix: Record, task: int) -> bool:
-    prefix.mean += times.mean[task]
-    prefix.spread += times.spread[task]
-    prefix.weight += pricing.weights[task]
-    room = chord.room - prefix.mean - prefix.spread * chord.slope
-    prefix.bucket = int(room * chord.per_unit)
-    prefix.credit = prefix.weight + int(_RATE * (room * chord.per_unit - prefix.bucket)) + 1
-    return (
-        (room >= 0)
-        & (prefix.spread <= chord.most_spread)
-        & may_fit(times, prefix.mean, prefix.spread)
-        & (not has(pricing.used, task))
-    )
+def can_price(instance: Instance, megabytes: float) -> bool:
+    """Pricing may take a tenth of the memory limit, and its weights must stay within 32 bits."""
+    tables = RANGES * BUCKETS * 4 * instance.size * len(set(instance.copies))
+    return tables < megabytes * 2**20 / 10 and SCALE * instance.most_copies <= LARGEST_CAP
