@@ -33,6 +33,9 @@ if TYPE_CHECKING:
     from chanceline.methods import solve as solve
     from chanceline.modelling import build_model as build_model
     from chanceline.modelling import lp_relaxation as lp_relaxation
+    from chanceline.modelling import plan_from_model as plan_from_model
+    from chanceline.modelling import pyomo_model as pyomo_model
+    from chanceline.modelling import tighten as tighten
     from chanceline.models.exact.open_model import OpenModel as OpenModel
     from chanceline.outputs.charts.plots import plot_graph as plot_graph
     from chanceline.outputs.charts.plots import plot_loads as plot_loads
@@ -70,8 +73,10 @@ _HOMES = {
     "example_names": "instances.examples",
     "lp_relaxation": "modelling",
     "plan_figures": "planning.metrics",
+    "plan_from_model": "modelling",
     "plot_graph": "outputs.charts.plots",
     "plot_loads": "outputs.charts.plots",
+    "pyomo_model": "modelling",
     "random_line": "instances.generate",
     "read": "instances.readers.read",
     "read_plan": "instances.readers.stations",
@@ -80,6 +85,7 @@ _HOMES = {
     "simulate": "planning.simulate",
     "solve": "methods",
     "sweep": "planning.sweep",
+    "tighten": "modelling",
     "write": "instances.readers.tagged",
     "write_plan": "outputs.write",
 }

@@ -34,6 +34,10 @@ class Method:
         return getattr(import_module(f"chanceline.{package}.options"), self.options_class)
 
 
+def _model(solver: str, options_class: str, summary: str) -> Method:
+    return Method(f"models.{solver}", options_class, summary, EVERY_FEATURE)
+
+
 METHODS = {
     "bbr": Method(
         "bbr.beam.solve:solve", "FastOptions", "branch, bound and remember, with task weights; exact", EVERY_FEATURE
@@ -42,11 +46,11 @@ METHODS = {
     "mhh": Method(
         "bbr.paper.solve:solve_first_phase", "NoOptions", "the modified Hoffmann heuristic alone; a heuristic"
     ),
-    "nonlinear": Method("models.exact.mip:solve_nonlinear", "MipOptions", "the square-root model; exact"),
-    "la": Method("models.exact.mip:solve_la", "MipOptions", "linear approach, each task padded; may waste stations"),
-    "mltt": Method("models.exact.mip:solve_mltt", "MipOptions", "the squared constraint, linearised; exact"),
-    "slack": Method("models.exact.mip:solve_slack", "MipOptions", "a binary per level of a station's slack; exact"),
-    "cpsat": Method("models.cpsat.solver:solve", "ModelOptions", "the squared constraint in CP-SAT; exact"),
+    "nonlinear": _model("exact.mip:solve_nonlinear", "MipOptions", "the square-root model; exact"),
+    "la": _model("exact.mip:solve_la", "MipOptions", "linear approach, each task padded alone; may waste stations"),
+    "mltt": _model("exact.mip:solve_mltt", "MipOptions", "the squared constraint, linearised; exact"),
+    "slack": _model("exact.mip:solve_slack", "MipOptions", "one binary for each level of a station's slack; exact"),
+    "cpsat": _model("cpsat.solver:solve", "ModelOptions", "the squared constraint in CP-SAT; exact"),
     "rpw": Method("baselines.construction:rpw", "Options", "ranked positional weight rule, one pass"),
     "rs": Method("baselines.construction:rs", "Options", "random search"),
     "rtps": Method("baselines.construction:rtps", "RtpsOptions", "random task priority search"),

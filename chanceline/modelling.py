@@ -3,29 +3,85 @@
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from chanceline.core.errors import InputError
+from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.line import Line, require_line
+from chanceline.core.plan import Plan
 from chanceline.methods import METHODS, load_method, parse_method
 from chanceline.models.exact.method import ModelSpec, data_for
 from chanceline.models.exact.open_model import OpenModel
 from chanceline.models.options import MipOptions, ModelOptions
+from chanceline.models.polling import no_poll
+
+
+def pyomo_model(line: Line, method: str, *, max_stations: int | None = None) -> Any:
+    """An ordinary Pyomo `ConcreteModel` of a line, in its own units, with its rules and layout.
+
+    `method` is "nonlinear", "la", "mltt" or "slack", or "assignment" for the shared part with no load constraint.
+    With ":tight" after it, every step of `tighten` is applied. `x[task_id, j]` puts a task at station j, from 1, and
+    `used[j]` counts that station. By default the model has enough stations for an optimal plan, and few more.
+    """
+    from chanceline.models import plain
+
+    require_line(line, "pyomo_model", EVERY_FEATURE)
+    name, colon, options = str(method).partition(":")
+    shared_part = name.strip().lower() == "assignment"
+    model = _model(f"nonlinear{colon}{options}" if shared_part else method)
+    if model.name == "cpsat":
+        raise InputError("cpsat is not a Pyomo model. Use nonlinear, la, mltt or slack, or call build_model().")
+    stations = data_for(line, model, max_stations)
+    size = max_stations or len(stations.stations)
+    if model.tight:  # it has a variable wherever the plain one does, which may be too many
+        data_for(line, replace(model, tight=False), size)
+    return plain.build("assignment" if shared_part else model.name, line, size, stations.deduced)
+
+
+def tighten(line: Line, model: Any, *steps: str) -> Any:
+    """Add constraints that every plan of the line obeys to a Pyomo model, and return that model.
+
+    The steps are "windows", "precedence", "tails", "weights", "conflicts", "order" and "products". With none named,
+    all are applied. The model needs `tasks`, `stations`, `x[task_id, j]` and `used[j]`, as `pyomo_model` has them.
+    """
+    from chanceline.models import plain
+
+    require_line(line, "tighten", EVERY_FEATURE)
+    plain.tighten(line, model, steps)
+    return model
+
+
+def plan_from_model(line: Line, model: Any) -> Plan:
+    """The plan in a solved Pyomo model's `x[task_id, j]`, checked by the exact rule.
+
+    Raises `InputError`, with the faults, if the solution is not a valid plan of the line.
+    """
+    from chanceline.models import plain
+
+    require_line(line, "plan_from_model", EVERY_FEATURE)
+    return plain.plan_in(line, model)
 
 
 def build_model(line: Line, method: str, *, max_stations: int | None = None) -> OpenModel:
-    """Build the Pyomo or CP-SAT model of a method, to add rows of your own and solve it.
+    """Build the Pyomo or CP-SAT model of a method, to add constraints or an objective and solve it exactly.
 
-    It offers a station for each task, which no rows can outgrow. `max_stations` gives a smaller model.
+    It has as many stations as any plan can need. `max_stations` gives a smaller model.
     """
-    require_line(line, "build_model")
+    require_line(line, "build_model", EVERY_FEATURE)
     model = _model(method)
-    data = data_for(line, model, max_stations, editable=True)
-    return OpenModel(method, model, data, lambda: load_method(method))
+    return OpenModel(method, model, data_for(line, model, max_stations, editable=True), lambda: load_method(method))
 
 
-def lp_relaxation(line: Line, method: str) -> float:
-    """The stations that a method's model needs when tasks may be split, before any cuts. HiGHS solves it."""
-    require_line(line, "lp_relaxation")
+def lp_relaxation(line: Line, method: Any) -> float:
+    """The stations that a model needs when tasks may be split, before any cuts. HiGHS solves it.
+
+    `method` is a method's name, or a linear Pyomo model. The result is infinite if even that has no solution.
+    """
+    require_line(line, "lp_relaxation", EVERY_FEATURE)
+    if hasattr(method, "component_data_objects"):
+        from chanceline.models.backends.matrix import Matrix
+
+        return Matrix(method, no_poll).lp_value()
     model = _model(method, solver="highs")
     return model.build(data_for(line, model)).lp_value()
 

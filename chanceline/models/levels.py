@@ -4,34 +4,66 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
 
-from chanceline.core.fit_rule import FitRule
+from chanceline.core.problem import Problem
+from chanceline.models.formulations.parameters import Level, number
 from chanceline.models.rounding import MOST_UNITS, RoundedTimes
 
-MOST_LEVELS = 48
+MOST_LEVELS = 48  # where the exact loop refines them
+MOST_EXACT_LEVELS = 2000
+MOST_SUMS = 50_000
 
 
-class Levels:
-    """A load that fits has a level k with sum(means) <= cycle - k and sum(spreads) <= allowed[k].
+class RoundedLevels:
+    """A load that fits has a level with sum(means) + slack within its cycles, and sum(spreads) <= squared_slack."""
 
-    With `step` 1 there is a level for each unit of time. A coarser level allows what its largest slack would.
-    """
+    def __init__(self, problem: Problem) -> None:
+        self.times = RoundedTimes(problem, problem.fit_rule.cycle)
+        self.top = _enough_slack(self.times, range(len(problem.tasks)))
+        self._per_square = Fraction(MOST_UNITS, max(1, self.top) ** 2)
+        self.spreads = self.times.spreads(self._per_square)
 
-    def __init__(self, rule: FitRule, tasks: Sequence[int], most: int = MOST_LEVELS) -> None:
-        times = RoundedTimes(rule, min(rule.cycle, MOST_UNITS))
-        top = _enough_slack(times, tasks)
-        per_square = Fraction(MOST_UNITS, max(1, top) ** 2)
-        self.cycle, self.means, self.spreads = times.cycle, times.means, times.spreads(per_square)
-        self.step = top // most + 1
-        self.allowed = {k: int(min(k + self.step - 1, top) ** 2 * per_square) for k in range(0, top + 1, self.step)}
+    def of(self, tasks: Sequence[int], most: int) -> list[Level]:
+        """For a station that may take these tasks."""
+        merged = _merged(_enough_slack(self.times, tasks), most)
+        return [Level(least, int(largest**2 * self._per_square)) for least, largest in merged]
+
+
+def exact_levels(problem: Problem) -> tuple[list[Level], bool]:
+    """Levels in the line's own units, and whether they are exact. They are not if a line needs too many."""
+    rule, rounded = problem.fit_rule, RoundedLevels(problem)
+    top = -(-rounded.top * rule.cycle // rounded.times.cycle)
+    slacks = range(top + 1) if top < MOST_LEVELS else _possible_slacks(problem, top)
+    few = 0 < len(slacks) <= MOST_EXACT_LEVELS
+    ranges = [(slack, slack) for slack in slacks] if few else _merged(top, MOST_EXACT_LEVELS)
+    unit = problem.cycle_time / rule.cycle
+    levels = [Level(number(least * unit), number((largest * unit) ** 2)) for least, largest in ranges]
+    return levels, few or top < MOST_EXACT_LEVELS
+
+
+def _merged(top: int, most: int) -> list[tuple[int, int]]:
+    """At most so many ranges of the slacks up to `top`. A level charges its least slack and allows for its largest."""
+    step = top // most + 1
+    return [(least, min(least + step - 1, top)) for least in range(0, top + 1, step)]
+
+
+def _possible_slacks(problem: Problem, top: int) -> list[int]:
+    """The slacks that some set of tasks leaves, a larger one counting as `top`. Nothing if there are too many sets."""
+    rule, sums = problem.fit_rule, {0}
+    capacities = [copies * rule.cycle for copies in {1, *problem.copies_needed}]
+    for mean in rule.means:
+        sums |= {total + mean for total in sums if total + mean <= max(capacities)}
+        if len(sums) > MOST_SUMS:
+            return []
+    return sorted({min(top, capacity - total) for capacity in capacities for total in sums if total <= capacity})
 
 
 def _enough_slack(times: RoundedTimes, tasks: Sequence[int]) -> int:
     """A slack that covers the variance of any load which leaves that much, by the fractional knapsack."""
-    rule, means = times.rule, times.means
+    rule, means, capacity = times.rule, times.means, times.most_copies * times.cycle
     riskiest_first = sorted(tasks, key=lambda i: (means[i] > 0, -Fraction(rule.spreads[i], means[i] or 1)))
 
     def is_enough(slack: int) -> bool:
-        room, spread = times.cycle - slack, Fraction(0)
+        room, spread = capacity - slack, Fraction(0)
         for task in riskiest_first:
             if means[task] > room:
                 spread += Fraction(rule.spreads[task] * room, means[task])
@@ -39,4 +71,4 @@ def _enough_slack(times: RoundedTimes, tasks: Sequence[int]) -> int:
             room, spread = room - means[task], spread + rule.spreads[task]
         return spread * times.cycle**2 <= rule.spread_scale * (slack * rule.cycle) ** 2
 
-    return bisect_left(range(times.cycle), True, key=is_enough)
+    return bisect_left(range(capacity), True, key=is_enough)

@@ -5,11 +5,12 @@ constraint holds exactly or fails by a whole unit. A load that the rounding lets
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from chanceline.core.fit_rule import FitRule
+from chanceline.core.problem import Problem
+from chanceline.models.formulations.parameters import ByTask, Limits
 
 # One unit must outweigh what a binary's tolerance of 1e-6 can add to a constraint.
 MOST_UNITS = 200_000
@@ -21,18 +22,20 @@ def units_for(whole: int, most: int = MOST_UNITS) -> int:
 
 
 class RoundedTimes:
-    """Times in units of which the cycle time has `cycle`, each rounded down."""
+    """Times in units of which the cycle time has `cycle`, each rounded down. That is at most `finest`, if given."""
 
-    def __init__(self, rule: FitRule, cycle: int | None = None) -> None:
-        self.rule = rule
-        self.cycle = cycle or units_for(rule.cycle)
+    def __init__(self, problem: Problem, finest: int | None = None) -> None:
+        self.rule = rule = problem.fit_rule
+        self.most_copies = max(problem.copies_needed)
+        most = max(1, MOST_UNITS // self.most_copies)
+        self.cycle = min(finest, most) if finest else units_for(rule.cycle, most)
         self.means = [mean * self.cycle // rule.cycle for mean in rule.means]
         self.padded = [self._needed(mean, spread) for mean, spread in zip(rule.means, rule.spreads, strict=True)]
 
     @property
-    def brief_tasks(self) -> list[int]:
-        """Tasks too short for a load constraint to be trusted to open their station."""
-        return [task for task, mean in enumerate(self.means) if mean * 1000 < self.cycle]
+    def keeps_means(self) -> bool:
+        """Whether no mean was rounded."""
+        return self.cycle % self.rule.cycle == 0
 
     @cached_property
     def shares(self) -> list[int]:
@@ -40,12 +43,15 @@ class RoundedTimes:
 
         With s = z**2 * variance, g = mean + (s + sqrt(s**2 + 4 * cycle * mean * s)) / (2 * cycle) of a load is at
         most the cycle time iff the load fits. As g is concave and homogeneous, its tasks' g sum to no more.
+        A parallel station pools deviations over several cycles. As g falls when the cycle time grows, the shares
+        for the most copies hold at every station: a load has at most `cycle` for each of its copies.
         """
         rule, shares = self.rule, []
+        cycle, units = self.most_copies * rule.cycle, self.most_copies * self.cycle
         for mean, spread in zip(rule.means, rule.spreads, strict=True):
-            twice = 2 * rule.cycle * mean * rule.spread_scale
-            root = math.isqrt(self.cycle**2 * spread * (spread + 2 * twice))
-            shares.append((self.cycle * (twice + spread) + root) // (2 * rule.cycle**2 * rule.spread_scale))
+            twice = 2 * cycle * mean * rule.spread_scale
+            root = math.isqrt(units**2 * spread * (spread + 2 * twice))
+            shares.append((units * (twice + spread) + root) // (2 * cycle**2 * rule.spread_scale))
         return shares
 
     def spreads(self, per_square: Fraction) -> list[int]:
@@ -74,19 +80,14 @@ class RoundedTimes:
         return math.isqrt(spread * (self.cycle * fine) ** 2 // self.rule.spread_scale)
 
 
-class RoundedSquares:
-    """The terms of (cycle - sum(means))**2 - z**2 * sum(variances) for binary choices, each rounded up."""
+def rounded_limits(problem: Problem) -> Limits:
+    """Each limit in units of which its bound has at most MOST_UNITS, with the values rounded down."""
+    limits: Limits = {}
+    for name, bound, values in problem.resources:
+        units = min(bound, MOST_UNITS)
+        limits[name] = units, by_id(problem, [value * units // max(1, bound) for value in values])
+    return limits
 
-    def __init__(self, rule: FitRule) -> None:
-        self.rule = rule
-        self.constant = units_for(rule.cycle**2)
 
-    def single(self, task: int) -> int:
-        rule, mean = self.rule, self.rule.means[task]
-        return self._up((mean**2 - 2 * rule.cycle * mean) * rule.spread_scale - rule.spreads[task], rule.spread_scale)
-
-    def pair(self, task: int, other: int) -> int:
-        return self._up(2 * self.rule.means[task] * self.rule.means[other], 1)
-
-    def _up(self, numerator: int, denominator: int) -> int:
-        return -(-numerator * self.constant // (denominator * self.rule.cycle**2))
+def by_id(problem: Problem, values: Sequence[float]) -> ByTask:
+    return {task.id: value for task, value in zip(problem.tasks, values, strict=True)}

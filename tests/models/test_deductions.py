@@ -6,9 +6,9 @@ import pytest
 from chanceline import Line, Task, solve
 from chanceline.core.graph import members
 from chanceline.core.line import problem_of
-from chanceline.models.data import no_poll
-from chanceline.models.formulations import assignment
+from chanceline.models.polling import no_poll
 from chanceline.models.rounding import RoundedTimes
+from chanceline.models.tightening import steps
 from chanceline.models.tightening.deductions import Deductions
 
 LINES = [(line, Deductions(line, no_poll)) for line in (oracle.random_line(seed, most=8) for seed in range(400))]
@@ -22,7 +22,7 @@ def test_no_load_of_a_plan_outweighs_a_station():
 
 
 def test_the_shares_of_like_tasks_that_fill_a_station_sum_to_it():
-    times = RoundedTimes(problem_of(Line([Task(i, 4, variance=1) for i in range(4)], cycle_time=20, z=2)).fit_rule)
+    times = RoundedTimes(problem_of(Line([Task(i, 4, variance=1) for i in range(4)], cycle_time=20, z=2)))
     assert sum(times.shares) == times.cycle
 
 
@@ -49,6 +49,6 @@ def test_a_chain_pins_every_task():
 
 @pytest.mark.parametrize("seed", range(15))
 def test_the_short_rows_of_a_large_model_lose_no_optimum(seed, poor_start, monkeypatch):
-    monkeypatch.setattr(assignment, "MOST_RUNNING_TERMS", 0)
+    monkeypatch.setattr(steps, "MOST_RUNNING_TERMS", 0)
     line = oracle.random_line(seed, least=7)
     assert solve(line, "slack:tight").lower_bound == oracle.optimum(line)

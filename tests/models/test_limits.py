@@ -11,8 +11,8 @@ import pytest
 from chanceline import Line, Task, solve
 from chanceline.core.run import Limits, Run
 from chanceline.models.backends import process
-from chanceline.models.exact import mip
-from chanceline.models.formulations import loads as formulations
+from chanceline.models.exact import mip, rounded
+from chanceline.models.formulations import loads
 from chanceline.models.options import MipOptions
 from chanceline.processes.worker import Worker
 
@@ -39,7 +39,7 @@ def test_the_time_limit_ends_a_search(method):
 
 def test_a_stop_is_heeded_while_the_model_is_built(monkeypatch, caplog):
     run = Run(hard_line(20), Limits())
-    monkeypatch.setattr(formulations.RoundedSquares, "single", lambda *_: run.stop("time") or -1)
+    monkeypatch.setattr(loads, "load", lambda *_: run.stop("time") or 0)
     mip.solve_mltt(run, MipOptions())
     assert (run.result("mltt").stopped_by, run.stats["rounds"], caplog.text) == ("time", 0, "")
 
@@ -73,7 +73,7 @@ def test_ctrl_c_reaches_a_solver_that_is_deep_in_its_search(method):
 
 @pytest.mark.parametrize(("method", "tasks", "instead"), [("mltt", 297, "cpsat"), ("la", 1200, "bbr.")])
 def test_a_model_too_large_is_refused_before_it_is_built(method, tasks, instead, monkeypatch):
-    monkeypatch.delattr(formulations, "assignment_model")
+    monkeypatch.delattr(rounded, "assignment")
     result = solve(hard_line(tasks), method)
     assert (result.status, result.stopped_by) == ("unknown", "size")
     assert f"{result.stats['binaries']:,} binaries" in result.message and instead in result.message

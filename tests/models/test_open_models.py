@@ -11,16 +11,19 @@ METHODS = [f"{name}{tight}" for name in ("nonlinear", "mltt", "slack", "cpsat") 
 SMALL = Line([Task(name, 2, sd=0.5) for name in "ABCD"], [("A", "B")], cycle_time=20, z=1)  # fits one station
 
 
-def fewest_stations(line, wanted):
-    """By trying every assignment that leaves no station empty."""
+def every_plan(line):
+    """Each task's station in every valid plan that leaves no station empty, the fewest stations first."""
     ids = [task.id for task in line.tasks]
     for count in range(1, len(ids) + 1):
         for places in product(range(1, count + 1), repeat=len(ids)):
             at = dict(zip(ids, places, strict=True))
-            kept = len(set(places)) == count and wanted(at) and all(at[a] <= at[b] for a, b in line.precedence)
+            kept = len(set(places)) == count and all(at[a] <= at[b] for a, b in line.precedence)
             if kept and all(oracle.fits(line, [t for t in line.tasks if at[t.id] == j]) for j in set(places)):
-                return count
-    return None
+                yield at
+
+
+def fewest_stations(line, wanted):
+    return next((max(at.values()) for at in every_plan(line) if wanted(at)), None)
 
 
 def stations_in(result):
@@ -60,12 +63,12 @@ def test_rows_may_need_more_stations_than_the_line_and_a_model_may_be_solved_aga
 
 def test_every_solver_keeps_the_rows_and_knows_when_none_can(solver):
     model = build_model(SMALL, f"nonlinear:tight:solver={solver}")
-    model.native.x[2, 3].fix(1)
+    model.x("C", 3).fix(1)
     assert stations_in(model.solve())["C"] == 3
     model.pin("A", 4)
     result = model.solve()
     assert (result.status, result.plan, result.lower_bound) == ("infeasible", None, None)
-    assert "added rows" in result.message
+    assert "added constraints" in result.message
 
 
 @pytest.mark.parametrize("method", ["slack:tight", "cpsat"])
@@ -114,11 +117,9 @@ def test_a_model_that_ran_out_of_time_can_be_solved_later():
     [
         ("slack", lambda m: m.pin("E", 1), "not a task"),
         ("slack", lambda m: m.pin("A", 0), "from 1 to 4"),
-        ("slack", lambda m: m.add(True), "not a row"),
-        ("cpsat", lambda m: m.add(m.x("A", 1)), "not a row"),
+        ("slack", lambda m: m.add(True), "not a constraint"),
+        ("cpsat", lambda m: m.add(m.x("A", 1)), "not a constraint"),
         ("slack", lambda m: m.add(m.x("A", 1) * m.x("B", 1) == 0), "not linear"),
-        ("slack", lambda m: m.native.station_count.set_value(m.station_of("A")), "objective"),
-        ("cpsat", lambda m: m.native.minimize(m.station_of("A")), "objective"),
         ("bbr", None, "has no model"),
         ("la", lambda m: build_model(SMALL, "la", max_stations=0), "at least 1"),
         ("la", lambda m: build_model(SMALL.replace(cycle_time=1), "la"), "No plan exists"),
@@ -130,3 +131,47 @@ def test_misuse_is_explained(method, misuse, words):
         model = build_model(SMALL, method)
         misuse(model)
         model.solve()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_another_objective_gives_the_best_plan_by_enumeration(method):
+    line = oracle.random_line(3, most=5, least=5)
+    costs = {task.id: cost for task, cost in zip(line.tasks, [3, -2, 1, -1, 2], strict=True)}
+    values = {7 + sum(costs[task] * at[task] for task in at) for at in every_plan(line)}
+    model = build_model(line, method)
+    for choose, best in (model.minimize, min(values)), (model.maximize, max(values)):
+        choose(7 + sum(cost * model.station_of(task) for task, cost in costs.items()))
+        result = model.solve()
+        assert 7 + sum(costs[task] * j for task, j in stations_in(result).items()) == best
+        assert [result.stats[f"objective{end}"] for end in ("", "_bound", "_proven")] == [best, best, True]
+        assert result.lower_bound <= oracle.optimum(line)
+        assert (result.status == "optimal") == (result.stations == result.lower_bound)
+
+
+def test_an_objective_set_on_the_native_model_counts():
+    mip, cp = build_model(SMALL, "slack"), build_model(SMALL, "cpsat")
+    mip.native.station_count.set_value(-mip.station_of("A"))
+    cp.native.minimize(-cp.station_of("A"))
+    for model in mip, cp:
+        assert stations_in(model.solve())["A"] == 3
+        model.pin("A", 4)
+        assert model.solve().status == "infeasible"
+
+
+@pytest.mark.parametrize(
+    ("line", "method", "words"),
+    [
+        (SMALL, "nonlinear", "cuts of the square root"),
+        (Line([Task(1, 5.001, sd=1)], cycle_time=10, z=1), "slack", "coarser"),
+        (Line([Task(1, 5.000001)], cycle_time=10), "cpsat", "rounded down"),
+    ],
+)
+def test_a_native_model_that_is_only_a_relaxation_says_so(line, method, words):
+    with pytest.warns(UserWarning, match=words):
+        assert build_model(line, method).native is not None
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", ["la", "mltt", "slack", "cpsat"])
+def test_other_native_models_bring_no_warning(method):
+    assert build_model(SMALL, method).native is not None

@@ -13,7 +13,7 @@ from chanceline.core.line import problem_of
 from chanceline.models import options as model_options
 from chanceline.models import solvers
 from chanceline.models.backends.other import ran_out_of_time
-from chanceline.models.data import no_poll
+from chanceline.models.polling import no_poll
 from chanceline.models.rounding import RoundedTimes
 from chanceline.models.tightening.deductions import Deductions
 
@@ -50,7 +50,7 @@ def test_exact_formulations_equal_enumeration(name, options):
 
 def test_la_equals_enumeration_on_padded_times(options):
     for line, stations in LINES:
-        times, result = RoundedTimes(problem_of(line).fit_rule), solve(line, "la" + options)
+        times, result = RoundedTimes(problem_of(line)), solve(line, "la" + options)
         loads = [
             load for load in oracle.feasible_loads(line) if sum(times.padded[i] for i in members(load)) <= times.cycle
         ]

@@ -1,7 +1,6 @@
 """Writing a Pyomo model as an LP, MPS or NL file, with tasks named by their ids."""
 
 import re
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -24,18 +23,13 @@ def write(m: pyo.ConcreteModel, path: Path, line: Line, *, linear: bool) -> None
         _write_nl(m, path, label)
     elif linear and kind in _FORMATS:
         # GLPK and CBC do not read a section on the objective's sense, and minimising is the default.
-        options = {"labeler": label, **({"skip_objective_sense": True} if kind == "mps" else {})}
+        minimises = all(goal.is_minimizing() for goal in m.component_data_objects(pyo.Objective, active=True))
+        options = {"labeler": label, **({"skip_objective_sense": minimises} if kind == "mps" else {})}
         with replacing(path) as draft:
             m.write(str(draft), format=_FORMATS[kind], io_options=options)
     else:
         endings = ".lp, .mps or .nl" if linear else ".nl, as the other formats hold no square root"
         raise InputError(f"Cannot write this model to {path}. End the name in {endings}.")
-    if getattr(m, "coarse", False):
-        warnings.warn(
-            f"The slack levels in {path} are coarser than the line's times, so its optimum may overload a station. "
-            "Check the plan, or use mltt or cpsat.",
-            stacklevel=2,
-        )
 
 
 def _write_nl(m: pyo.ConcreteModel, path: Path, label: Callable[[Any], str]) -> None:
@@ -47,15 +41,13 @@ def _write_nl(m: pyo.ConcreteModel, path: Path, label: Callable[[Any], str]) -> 
 
 
 def _labeler(m: pyo.ConcreteModel, line: Line) -> Callable[[Any], str]:
-    tasks = task_labels(line)
-    by_id = {task.id: label for task, label in zip(line.tasks, tasks, strict=True)}
+    labels = {task.id: label for task, label in zip(line.tasks, task_labels(line), strict=True)}
     owners: dict[str, int] = {}
 
     def label(part: Any) -> str:
         family, index = part.parent_component().name, part.index()
         index = () if index is None else index if isinstance(index, tuple) else (index,)
-        letters = getattr(m, "letters", {}).get(family, "k" * len(index))
-        words = [tasks[k] if letter in "ih" else by_id.get(k, str(k)) for letter, k in zip(letters, index, strict=True)]
+        words = [labels.get(member, str(member)) for member in index]
         name = re.sub(r"[^\w(),.]", "_", f"{family}({','.join(words)})" if words else family, flags=re.ASCII)
         while owners.setdefault(name, id(part)) != id(part):  # a user's own names may clash once simplified
             name += "_"

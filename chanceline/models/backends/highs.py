@@ -32,6 +32,8 @@ def solve(request: Request, send: Send, cancelled: Event) -> Message:
         return Message(highs.getInfo().mip_dual_bound, list(highs.getSolution().col_value))
     if status == statuses.kInfeasible:
         return Message(math.inf)
+    if status in (statuses.kUnbounded, statuses.kUnboundedOrInfeasible):
+        raise InputError("The model's objective is unbounded. Give its variables bounds.")
     if status == statuses.kMemoryLimit:
         raise MemoryError
     if status in (statuses.kSolutionLimit, statuses.kIterationLimit, statuses.kObjectiveTarget):
@@ -60,5 +62,7 @@ def _load(request: Request) -> Any:
         ),
     ]
     if any(status != highspy.HighsStatus.kOk for status in statuses):
-        raise InputError("HiGHS rejects a coefficient or a limit that is too large or too small. Scale that row.")
+        raise InputError(
+            "HiGHS rejects a coefficient or a limit that is too large or too small. Scale that constraint."
+        )
     return highs

@@ -7,23 +7,26 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
+from pyomo.core.expr import ProductExpression
+from pyomo.core.expr.numvalue import is_constant
 from pyomo.repn import generate_standard_repn
 
 from chanceline.core.errors import InputError
+from chanceline.models.backends import process
 from chanceline.models.backends.request import Request, Terms
-from chanceline.models.data import Poll
 from chanceline.models.options import Native
+from chanceline.models.polling import Poll
 
 TOLERANCE = 1e-9  # for a row whose variables are all fixed
 WHOLE = 0.01  # how far an integer variable may be from a whole number
 
 
 class Matrix:
-    """Constraints may be added to the model between jobs. A model with no objective asks for any solution."""
+    """Constraints may be added to the model between requests. A model with no objective asks for any solution."""
 
     def __init__(self, model: pyo.ConcreteModel, poll: Poll) -> None:
         if any(True for _ in model.component_data_objects((pyo.SOSConstraint, pyo.LogicalConstraint), active=True)):
-            raise InputError("The model has an SOS or a logical constraint. Write it as linear rows.")
+            raise InputError("The model has an SOS or a logical constraint. Write it as linear constraints.")
         self._model, self._poll = model, poll
         self._variables: list[Any] = []
         self._columns: dict[int, int] = {}
@@ -72,9 +75,17 @@ class Matrix:
             if not variable.fixed:
                 variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
 
-    def objective(self, cost: float) -> float:
-        """The model's objective for a solver's cost, which is minimised and has no constant."""
-        return self._constant + self.sense * cost
+    def cost(self, values: Sequence[float]) -> float:
+        """A solution's objective, negated if that is maximised."""
+        return self.offset + sum(cost * values[column] for column, cost in self._costs.items())
+
+    def lp_value(self) -> float:
+        """The optimum on HiGHS when no variable need be whole. Infinite if there is no solution."""
+        if (request := self.request("highs", {}, 1, math.inf)) is None:
+            return self.sense * math.inf
+        relaxed = request._replace(columns=[(cost, lower, upper, False) for cost, lower, upper, _ in request.columns])
+        *_, last = process.messages("highs", relaxed)
+        return self.sense * (math.inf if last.values is None else round(self.cost(last.values), 6))
 
     def _read_objective(self) -> None:
         objectives = list(self._model.component_data_objects(pyo.Objective, active=True))
@@ -84,7 +95,7 @@ class Matrix:
         if not body.is_linear():
             raise InputError(f"The objective {objectives[0].name} is not linear. Write it as a sum.")
         self.sense = -1 if objectives and not objectives[0].is_minimizing() else 1
-        self._constant = body.constant
+        self.offset = self.sense * body.constant  # the part of the cost that a solver does not see
         terms = zip(body.linear_vars, body.linear_coefs, strict=True)
         self._costs = {self._column(variable): float(self.sense * cost) for variable, cost in terms}
 
@@ -111,10 +122,17 @@ class Matrix:
         self._upper.append(upper)
 
     def _radicand(self, expression: Any, row: Any) -> Terms:
-        if expression.getname() == "sqrt" and (inner := generate_standard_repn(expression.arg(0))).is_linear():
-            terms = list(zip(map(self._column, inner.linear_vars), inner.linear_coefs, strict=True))
-            return [*terms, (self._column(_ONE), inner.constant)] if inner.constant else terms
-        raise InputError(f"The row {row.name} is not linear. Write it as a sum, such as x + y <= 1 for x * y == 0.")
+        factor = 1
+        if isinstance(expression, ProductExpression) and is_constant(expression.arg(0)):
+            factor, expression = pyo.value(expression.arg(0)), expression.arg(1)
+        if factor >= 0 and expression.getname() == "sqrt":
+            inner = generate_standard_repn(factor**2 * expression.arg(0))
+            if inner.is_linear():
+                terms = list(zip(map(self._column, inner.linear_vars), inner.linear_coefs, strict=True))
+                return [*terms, (self._column(_ONE), inner.constant)] if inner.constant else terms
+        raise InputError(
+            f"The constraint {row.name} is not linear. Write it as a sum, such as x + y <= 1 for x * y == 0."
+        )
 
     def _column(self, variable: Any) -> int:
         column = self._columns.setdefault(id(variable), len(self._variables))

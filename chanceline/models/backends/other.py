@@ -15,7 +15,7 @@ from chanceline.models.solvers import SOLVERS
 
 TOLERANCE = 1e-4
 _Ending = pyo.TerminationCondition
-_NO_SOLUTION = (_Ending.infeasible, _Ending.infeasibleOrUnbounded)  # a count of stations is never unbounded
+_NO_SOLUTION = (_Ending.infeasible, _Ending.infeasibleOrUnbounded)
 _FAULTS = (_Ending.error, _Ending.solverFailure, _Ending.internalSolverError, _Ending.licensingProblems)
 
 
@@ -31,6 +31,8 @@ def solve(request: Request, send: Send, cancelled: Event) -> Message:
     ending = results.solver.termination_condition
     late = ran_out_of_time(request.solver, ending, log, (time.perf_counter() - started) / seconds)
     if ending in _NO_SOLUTION and not late:
+        if ending != _Ending.infeasible and not request.bounded:
+            raise _failure(request, "the model is infeasible or unbounded")
         if request.native:
             _refuse_a_cutoff(request)
         return Message(math.inf)
@@ -129,4 +131,4 @@ def _is_solution(request: Request, values: list[float]) -> bool:
 def _bound(request: Request, results: Any) -> float:
     """Only from solvers that state it. For the others, Pyomo guesses from a log."""
     bound = results.problem.lower_bound if request.solver in ("gurobi", "cplex") else None
-    return bound if bound is not None and bound < len(request.columns) else -math.inf
+    return bound if bound is not None and bound < 1e20 else -math.inf

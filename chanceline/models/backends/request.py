@@ -25,6 +25,21 @@ class Request(NamedTuple):
     threads: int
     seconds: float
 
+    @property
+    def bounded(self) -> bool:
+        """Whether the columns' own limits keep the cost from falling for ever."""
+        return all(math.isfinite(lower if cost > 0 else upper) for cost, lower, upper, _ in self.columns if cost)
+
+    def costing_at_most(self, most: float) -> "Request":
+        costs = {column: cost for column, (cost, *_) in enumerate(self.columns) if cost}
+        return self._replace(
+            lower=[*self.lower, -math.inf],
+            upper=[*self.upper, float(most)],
+            starts=[*self.starts, len(self.indices)],
+            indices=[*self.indices, *costs],
+            values=[*self.values, *costs.values()],
+        )
+
     def rows(self) -> Iterator[tuple[float, Terms, float]]:
         ends = [*self.starts[1:], len(self.indices)]
         for lower, upper, start, end in zip(self.lower, self.upper, self.starts, ends, strict=True):

@@ -1,117 +1,151 @@
 """The squared chance constraint as a model for OR-Tools' CP-SAT."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
+from typing import Any
 
 from ortools.sat.python import cp_model
 
-from chanceline.core.fit_rule import FitRule
+from chanceline.core.problem import Problem
 from chanceline.models.data import ModelData
+from chanceline.models.formulations.rules import add_precedence, add_rules
+from chanceline.models.formulations.terms import at, copies
 from chanceline.models.labels import task_labels
-from chanceline.models.rounding import RoundedTimes
+from chanceline.models.polling import polled_indices
+from chanceline.models.rounding import RoundedTimes, rounded_limits
 from chanceline.models.tightening.deductions import Deductions
 
-MOST_ROW_SUM = 2**30  # CP-SAT has called wrong values optimal on constraints that pass 2**31
+MOST_SUM = 2**30  # CP-SAT has called wrong values optimal on constraints whose sums pass 2**31
 
-weighted_sum = cp_model.LinearExpr.weighted_sum
+Rule = Callable[..., Any]
 
 
-def scaled(rule: FitRule) -> tuple[RoundedTimes, list[int], int]:
+def scaled(problem: Problem) -> tuple[RoundedTimes, list[int], int]:
     """Means, spreads and a scale, rounded so that every load that fits has sum(spreads) <= scale * slack**2."""
+    rule = problem.fit_rule
     square = rule.spread_scale * rule.cycle**2
-    largest_square = MOST_ROW_SUM // (sum(rule.spreads) // square + 2)
-    times = RoundedTimes(rule, min(rule.cycle, math.isqrt(largest_square)))
+    largest_square = max(1, MOST_SUM // (sum(rule.spreads) // square + 2))
+    times = RoundedTimes(problem, min(rule.cycle, math.isqrt(largest_square)))
     scale = min(rule.spread_scale, largest_square // times.cycle**2)
     return times, [spread * scale * times.cycle**2 // square for spread in rule.spreads], scale
 
 
-class SquaredModel:
-    """Equations 3 to 5 and the square of 6. `x[i][j]` puts task i at station j."""
+class PyomoStyle:
+    """A CP-SAT model with a Pyomo model's names and decorators, so that it takes `formulations.rules` as they are."""
 
     def __init__(self, data: ModelData) -> None:
-        self.native = cp_model.CpModel()
-        self.data, self.labels = data, task_labels(data.line)
-        self.used = {j: self.native.new_bool_var(f"used({j})") for j in data.stations}
-        self.x = [self._assign_once(i) for i in data.tasks]
-        if data.deduced is None:
-            self._keep_precedence()
-        else:
-            self._keep_gaps_and_tails(data.deduced)
-            for weights in data.deduced.weights:
-                self._keep_weights(weights, data.deduced.capacity)
-            self._keep_cliques()
+        self.native, self.data = cp_model.CpModel(), data
+        self.tasks, self.stations = data.ids, data.stations
+        self._labels = dict(zip(data.ids, task_labels(data.line), strict=True))
+        limits = rounded_limits(data.problem)
+        self.limit_bound = {name: bound for name, (bound, _) in limits.items()}
+        self.limit_value = {(name, i): values[i] for name, (_, values) in limits.items() for i in values}
+
+    def name(self, family: str, *index: Any) -> str:
+        return f"{family}({','.join(self._labels.get(member, str(member)) for member in index)})"
+
+    def binaries(self, *sets: Iterable[Any], name: str) -> dict[Any, Any]:
+        return self._family(sets, lambda *index: self.native.new_bool_var(self.name(name, *index)))
+
+    def Constraint(self, *sets: Iterable[Any]) -> Callable[[Rule], object]:
+        def add(rule: Rule, *index: Any) -> None:
+            if (relation := rule(self, *index)) is not True:
+                self.native.add(relation).with_name(self.name(rule.__name__, *index))
+
+        return lambda rule: self._family(sets, lambda *index: add(rule, *index))
+
+    def Expression(self, *sets: Iterable[Any]) -> Callable[[Rule], None]:
+        return lambda rule: setattr(self, rule.__name__, self._family(sets, lambda *index: rule(self, *index)))
+
+    def _family(self, sets: Iterable[Iterable[Any]], member: Rule) -> dict[Any, Any]:
+        return {index if len(index) > 1 else index[0]: member(*index) for index in polled_indices(sets, self.data.poll)}
+
+
+class SquaredModel(PyomoStyle):
+    """Equations 3 to 5 and the square of 6. `x[i, j]` puts the task with id i at station j."""
+
+    def __init__(self, data: ModelData) -> None:
+        super().__init__(data)
+        self.used = self.binaries(self.stations, name="used")
+        self.x = self.binaries(data.places(), name="x")
+        for i, window in zip(self.tasks, data.windows, strict=True):
+            self.native.add_exactly_one(self.x[i, j] for j in window)
+        if data.deduced is None or data.problem.u_shaped:
+            add_precedence(self, data.line, self.binaries)
+        add_rules(self, data.line, self.binaries)
+        self.count = sum(copies(self, j) for j in self.stations)
+        if data.deduced:
+            self._tighten(data.deduced)
         self._finish_in_time()
         if data.deduced or data.editable:
             for earlier, later in pairwise(self.used.values()):
                 self.native.add_implication(later, earlier)
         if data.editable:
             self._number_as_in_the_plan()
-        self.native.minimize(sum(self.used.values()))
+        self.native.minimize(self.count)
 
     def _load(self, sizes: Sequence[int], j: int) -> cp_model.LinearExpr:
         tasks = self.data.at[j]
-        return weighted_sum([self.x[i][j] for i in tasks], [sizes[i] for i in tasks])
-
-    def _station_of(self, i: int) -> cp_model.LinearExpr:
-        return weighted_sum(list(self.x[i].values()), list(self.x[i]))
-
-    def _assign_once(self, i: int) -> dict[int, cp_model.IntVar]:
-        self.data.poll()
-        places = {j: self.native.new_bool_var(f"x({self.labels[i]},{j})") for j in self.data.windows[i]}
-        self.native.add_exactly_one(places.values())
-        return places
-
-    def _keep_precedence(self) -> None:
-        for i, h in self.data.problem.graph.arcs:
-            self.data.poll()
-            self.native.add(self._station_of(i) <= self._station_of(h))
-
-    def _keep_gaps_and_tails(self, deduced: Deductions) -> None:
-        m, stations = self.native, []
-        m.add_bool_and(self.used[j] for j in range(1, deduced.bound + 1))
-        for i, window in enumerate(self.data.windows):
-            self.data.poll()
-            stations.append(m.new_int_var(window[0], window[-1], f"station({self.labels[i]})"))
-            m.add_map_domain(stations[i], list(self.x[i].values()), window[0])
-            for j in window:
-                if (last := j + deduced.tails[i] - 1) > deduced.bound:
-                    m.add_implication(self.x[i][j], self.used[last])
-        for (i, h), gap in deduced.gaps.items():
-            m.add(stations[i] + gap <= stations[h])
-
-    def _keep_weights(self, weights: Sequence[int], capacity: int) -> None:
-        """The stations' waste has a known sum, so one that wastes much forces the others to be full."""
-        spare = capacity * len(self.used) - sum(weights)
-        wastes = [self.native.new_int_var(0, min(capacity, spare), f"waste({j})") for j in self.used]
-        for (j, used), waste in zip(self.used.items(), wastes, strict=True):
-            self.data.poll()
-            self.native.add(self._load(weights, j) + waste == capacity * used)
-        self.native.add(sum(wastes) + sum(weights) == capacity * sum(self.used.values()))
-
-    def _keep_cliques(self) -> None:
-        for j, used in self.used.items():
-            self.data.poll()
-            for clique in self.data.cliques[j]:
-                self.native.add_at_most_one([~used, *(self.x[i][j] for i in clique)])
+        return cp_model.LinearExpr.weighted_sum([self.x[self.tasks[i], j] for i in tasks], [sizes[i] for i in tasks])
 
     def _finish_in_time(self) -> None:
         m = self.native
-        times, spreads, scale = scaled(self.data.problem.fit_rule)
-        most_slack = min(times.cycle, math.isqrt(sum(spreads) // scale) + 1)
-        brief_tasks = [] if self.data.deduced else times.brief_tasks
+        times, spreads, scale = scaled(self.data.problem)
+        most_slack = min(times.most_copies * times.cycle, math.isqrt(sum(spreads) // scale) + 1)
+        brief_tasks = [i for i, mean in zip(self.tasks, times.means, strict=True) if not mean]
         for j, used in self.used.items():
             self.data.poll()
             slack = m.new_int_var(0, most_slack, f"slack({j})")
             square = m.new_int_var(0, most_slack**2, f"squared_slack({j})")
-            m.add(self._load(times.means, j) + slack <= times.cycle * used)
+            m.add(self._load(times.means, j) + slack <= times.cycle * copies(self, j))
             m.add_multiplication_equality(square, [slack, slack])
             m.add(self._load(spreads, j) <= scale * square)
-            for i in brief_tasks:
-                m.add_implication(self.x[i][j], used)
+            for i in brief_tasks:  # or they could sit in a station that is not counted
+                if (i, j) in self.x:
+                    m.add_implication(self.x[i, j], used)
+
+    def _tighten(self, deduced: Deductions) -> None:
+        self._keep_tails(deduced)
+        if not self.data.problem.u_shaped:
+            self._keep_gaps(deduced)
+        for weights in deduced.weights:
+            self._keep_weights(weights, deduced.capacity)
+        for j, cliques in deduced.cliques_by_station(len(self.stations)).items():
+            self.data.poll()
+            for clique in cliques:
+                self.native.add_at_most_one([~self.used[j], *(self.x[self.tasks[i], j] for i in clique)])
+
+    def _keep_tails(self, deduced: Deductions) -> None:
+        self.native.add_bool_and(self.used[j] for j in range(1, deduced.length + 1))
+        for i, window, tail in zip(self.tasks, self.data.windows, deduced.tails, strict=True):
+            self.data.poll()
+            for j in window:
+                if j + tail - 1 > deduced.length:
+                    self.native.add_implication(self.x[i, j], self.used[j + tail - 1])
+
+    def _keep_gaps(self, deduced: Deductions) -> None:
+        m, stations = self.native, []
+        for i, window in zip(self.tasks, self.data.windows, strict=True):
+            self.data.poll()
+            stations.append(m.new_int_var(window[0], window[-1], self.name("station", i)))
+            m.add_map_domain(stations[-1], [self.x[i, j] for j in window], window[0])
+        for (before, after), gap in deduced.gaps.items():
+            m.add(stations[before] + gap <= stations[after])
+
+    def _keep_weights(self, weights: Sequence[int], capacity: int) -> None:
+        """The stations' waste has a known sum, so one that wastes much forces the others to be full."""
+        largest = self.data.times.most_copies * capacity
+        most_waste = min(largest, largest * len(self.stations) - sum(weights))
+        wastes = [self.native.new_int_var(0, most_waste, f"waste({j})") for j in self.stations]
+        for j, waste in zip(self.stations, wastes, strict=True):
+            self.data.poll()
+            self.native.add(self._load(weights, j) + waste == capacity * copies(self, j))
+        self.native.add(sum(wastes) + sum(weights) == capacity * self.count)
 
     def _number_as_in_the_plan(self) -> None:
-        for j, used in self.used.items():
-            self.native.add_bool_or([~used, *(self.x[i][j] for i in self.data.at[j])])
-        for i, places in enumerate(self.x):
-            places |= {j: self.native.new_int_var(0, 0, f"x({self.labels[i]},{j})") for j in self.data.outside(i)}
+        for j, used in self.used.items():  # a station is empty only while a later task waits for its fixed station
+            waiting = [at(self, i, first) for i, (first, _) in self.data.line.rules.fixed_stations if first > j]
+            self.native.add(used <= self._load([1] * len(self.tasks), j) + sum(waiting))
+        for task, i in enumerate(self.tasks):
+            self.x |= {(i, j): self.native.new_int_var(0, 0, self.name("x", i, j)) for j in self.data.outside(task)}

@@ -13,12 +13,14 @@ from ortools.sat.python import cp_model
 
 from chanceline.core.errors import InputError
 from chanceline.core.files import replacing
+from chanceline.core.problem import Problem
 from chanceline.core.run import Run
-from chanceline.models.cpsat.model import SquaredModel
+from chanceline.models.cpsat.model import SquaredModel, scaled
 from chanceline.models.data import ModelData
-from chanceline.models.exact.loop import POLL_SECONDS, Update
+from chanceline.models.exact.loop import POLL_SECONDS, Update, needier_tasks
 from chanceline.models.exact.method import ModelSpec, solve_model
 from chanceline.models.options import ModelOptions, Native
+from chanceline.models.places import Places
 
 
 def prepare(options: ModelOptions) -> None:
@@ -34,19 +36,22 @@ def solve(run: Run, options: ModelOptions) -> None:
     solve_model(run, model("cpsat", options))
 
 
-class CpSat:
-    """The `Relaxation` that the exact loop works on."""
+class CpRelaxation:
+    """Any CP-SAT model with its variables `x[task_id, station]`, as the exact loop needs it."""
 
-    def __init__(self, options: ModelOptions, data: ModelData) -> None:
-        self._options, self._data, self._model = options, data, SquaredModel(data)
-        self.native = self._model.native
-        self._objective = str(self.native.proto.objective)
+    def __init__(self, native: cp_model.CpModel, x: Any, problem: Problem, parameters: Native) -> None:
+        self.native, self._x, self._problem, self._parameters = native, x, problem, parameters
+        self.places = Places(problem, x)
+        self.reread()
 
     def reread(self) -> None:
-        if not self.native.has_objective() or str(self.native.proto.objective) != self._objective:
-            raise InputError("The objective was changed, but a Result counts stations. Solve `native` yourself.")
+        """Take in whatever a user has done to `native`."""
         if fault := self.native.validate():
-            raise InputError(f"CP-SAT rejects the model: {fault}. Correct the rows that were added.")
+            raise InputError(f"CP-SAT rejects the model: {fault}. Correct its constraints.")
+        proto = self.native.proto  # reading an objective that it lacks would give it one
+        maximises = proto.has_objective() and proto.objective.scaling_factor < 0
+        maximises |= proto.has_floating_point_objective() and proto.floating_point_objective.maximize
+        self.sense = -1 if maximises else 1
 
     @property
     def size(self) -> dict[str, int]:
@@ -55,17 +60,81 @@ class CpSat:
         return {"variables": len(proto.variables), "rows": len(proto.constraints), "nonzeros": nonzeros}
 
     def cut_off(self, load: Sequence[int]) -> None:
-        for j in self._data.stations:
-            if all(j in self._data.windows[i] for i in load):
-                self.native.add_bool_or([~self.x(i, j) for i in load])
+        problem, x = self._problem, self._x
+        ids, needier = ([problem.tasks[task].id for task in each] for each in (load, needier_tasks(problem, load)))
+        for j in self.places.stations:
+            if all((i, j) in x for i in ids):
+                self.native.add_bool_or([*(~x[i, j] for i in ids), *(x[h, j] for h in needier if (h, j) in x)])
+
+    def search(self, most: int | None, threads: int, seconds: float) -> Generator[Update, None, None]:
+        updates: SimpleQueue[Update | None] = SimpleQueue()
+        solver = new_solver(threads, self._preferences(threads) | self._parameters)
+        solver.best_bound_callback = lambda bound: updates.put(Update(self.sense * bound))
+        listener = _Listener(lambda solution: updates.put(self._found(solution)))
+        # Python handles Ctrl-C on the main thread only, so that thread must stay out of the solver.
+        with ThreadPoolExecutor(1) as pool:
+            outcome = pool.submit(solver.solve, self._narrowed(most), listener)
+            outcome.add_done_callback(lambda _: updates.put(None))
+            try:
+                while (update := _next(updates)) is not None:
+                    yield update
+            finally:
+                while not outcome.done():  # a request made before the solve has begun is lost
+                    solver.stop_search()
+                    wait([outcome], POLL_SECONDS)
+        yield self._last_update(solver, outcome.result())
+
+    def _preferences(self, threads: int) -> Native:
+        return {}
+
+    def _narrowed(self, most: int | None) -> cp_model.CpModel:
+        return self.native
+
+    def _found(self, solution: Any) -> Update:
+        return Update(loads=self.places.loads(solution.value), cost=self.sense * solution.objective_value)
+
+    def _last_update(self, solver: cp_model.CpSolver, status: Any) -> Update:
+        if status == cp_model.OPTIMAL:  # perhaps only within a gap that an option allows
+            found = self._found(solver)
+            return found._replace(bound=self.sense * solver.best_objective_bound if self._parameters else found.cost)
+        if status == cp_model.INFEASIBLE:
+            return Update(math.inf)
+        if status == cp_model.MODEL_INVALID and self._parameters:
+            raise InputError(f"CP-SAT rejects an option: {solver.solution_info()}. Correct solver-options.")
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT rejected the model: {self.native.validate()} Please report this.")
+        if self._parameters:
+            return Update(stopped="evaluations")
+        raise MemoryError  # the one limit that CP-SAT sets for itself
+
+
+class CpSat(CpRelaxation):
+    """Our squared model, which a user may also edit or write to a file."""
+
+    def __init__(self, options: ModelOptions, data: ModelData) -> None:
+        self._data, self._model = data, SquaredModel(data)
+        super().__init__(self._model.native, self._model.x, data.problem, options.native)
+        self._count = str(self.native.proto.objective)
+
+    @property
+    def counts_stations(self) -> bool:
+        return self.native.proto.has_objective() and str(self.native.proto.objective) == self._count
+
+    @property
+    def looseness(self) -> str:
+        """Why the model accepts overloaded stations by more than the last unit of a coefficient, if it does."""
+        return "" if scaled(self._problem)[0].keeps_means else "its times are rounded down"
 
     def x(self, task: int, station: int) -> Any:
-        return self._model.x[task][station]
+        return self._x[self._data.ids[task], station]
 
-    def add(self, row: Any) -> None:
-        if not isinstance(row, cp_model.BoundedLinearExpression):
-            raise InputError(f"{row!r} is not a row. Compare sums of model.x(task, station) with <=, >= or ==.")
-        self.native.add(row)
+    def add(self, constraint: Any) -> None:
+        if not isinstance(constraint, cp_model.BoundedLinearExpression):
+            raise InputError(f"{constraint!r} is not a constraint. Compare sums of model.x(task, station) by <= or ==.")
+        self.native.add(constraint)
+
+    def set_objective(self, expression: Any, *, maximize: bool) -> None:
+        (self.native.maximize if maximize else self.native.minimize)(expression)
 
     def write(self, path: Path) -> None:
         if path.suffix not in (".pb", ".pbtxt", ".txt"):
@@ -77,44 +146,17 @@ class CpSat:
     def lp_value(self) -> float:
         raise InputError("The cpsat model is not linear, so it has no LP relaxation. Use slack, mltt, nonlinear or la.")
 
-    def search(self, stations: int, threads: int, seconds: float) -> Generator[Update, None, None]:
-        narrowed = self.native.clone()
-        closed = [narrowed.get_bool_var_from_proto_index(v.index) for j, v in self._model.used.items() if j > stations]
-        narrowed.add_bool_and([~used for used in closed])
-        reports: SimpleQueue[Update | None] = SimpleQueue()
-        # On a tight model a lone worker proves more by propagation than with an LP. Several workers try both.
-        chosen: Native = {"linearization_level": 0} if self._options.tight and threads == 1 else {}
-        solver = new_solver(threads, chosen | self._options.native)
-        solver.best_bound_callback = lambda bound: reports.put(Update(bound))
-        listener = _Listener(lambda solution: reports.put(Update(loads=self._loads(solution))))
-        # Python handles Ctrl-C on the main thread only, so that thread must stay out of the solver.
-        with ThreadPoolExecutor(1) as pool:
-            outcome = pool.submit(solver.solve, narrowed, listener)
-            outcome.add_done_callback(lambda _: reports.put(None))
-            try:
-                while (report := _next(reports)) is not None:
-                    yield report
-            finally:
-                while not outcome.done():  # a request made before the solve has begun is lost
-                    solver.stop_search()
-                    wait([outcome], POLL_SECONDS)
-        yield self._last_report(solver, outcome.result())
+    def _preferences(self, threads: int) -> Native:
+        """On a tight model a lone worker proves more by propagation than with an LP. Several workers try both."""
+        return {"linearization_level": 0} if self._data.deduced and threads == 1 else {}
 
-    def _last_report(self, solver: cp_model.CpSolver, status: Any) -> Update:
-        if status == cp_model.OPTIMAL:  # perhaps only within a gap that an option allows
-            return Update(solver.best_objective_bound, self._loads(solver))
-        if status == cp_model.INFEASIBLE:
-            return Update(math.inf)
-        if status == cp_model.MODEL_INVALID and self._options.native:
-            raise InputError(f"CP-SAT rejects an option: {solver.solution_info()}. Correct solver-options.")
-        if status == cp_model.MODEL_INVALID:
-            raise RuntimeError(f"CP-SAT rejected the model: {self.native.validate()} Please report this.")
-        if self._options.native:
-            return Update(stopped="evaluations")
-        raise MemoryError  # the one limit that CP-SAT sets for itself
-
-    def _loads(self, solution: Any) -> list[list[int]]:
-        return [[i for i in tasks if solution.value(self.x(i, j))] for j, tasks in self._data.at.items()]
+    def _narrowed(self, most: int | None) -> cp_model.CpModel:
+        narrowed = self.native.clone()  # which keeps the index of each variable
+        if most is not None:
+            narrowed.add_bool_and([~used for j, used in self._model.used.items() if j > most - self._data.extra_copies])
+        if most is not None and self._problem.rules.parallel:
+            narrowed.add(self._model.count <= most)
+        return narrowed
 
 
 def new_solver(threads: int, native: Native | None = None) -> cp_model.CpSolver:
@@ -130,20 +172,20 @@ def new_solver(threads: int, native: Native | None = None) -> cp_model.CpSolver:
     return solver
 
 
-def _terms(row: Any) -> int:
-    """The variables in a row, of the kinds that the model has. Reading a kind that a row lacks would change the row."""
-    count = len(row.enforcement_literal)
-    if row.has_linear():
-        return count + len(row.linear.vars)
+def _terms(constraint: Any) -> int:
+    """Its variables, if it is of a kind that our model has. Reading a kind that it lacks would change it."""
+    count = len(constraint.enforcement_literal)
+    if constraint.has_linear():
+        return count + len(constraint.linear.vars)
     for kind in ("exactly_one", "at_most_one", "bool_and", "bool_or"):
-        if getattr(row, f"has_{kind}")():
-            return count + len(getattr(row, kind).literals)
-    return count + (1 + len(row.int_prod.exprs) if row.has_int_prod() else 0)
+        if getattr(constraint, f"has_{kind}")():
+            return count + len(getattr(constraint, kind).literals)
+    return count + (1 + len(constraint.int_prod.exprs) if constraint.has_int_prod() else 0)
 
 
-def _next(reports: SimpleQueue[Update | None]) -> Update | None:
+def _next(updates: SimpleQueue[Update | None]) -> Update | None:
     try:
-        return reports.get(timeout=POLL_SECONDS)
+        return updates.get(timeout=POLL_SECONDS)
     except Empty:
         return Update()
 

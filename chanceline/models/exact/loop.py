@@ -1,148 +1,186 @@
-"""The loop that makes any solver exact: solve a relaxation, check its plan exactly, cut off what is overloaded."""
+"""The loops that make any solver exact: solve a relaxation, check its plan exactly, and cut off what is overloaded."""
 
 import math
-from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
-from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from typing import NamedTuple, Protocol
 
 from chanceline.core.errors import ContradictionError
-from chanceline.core.fit_rule import FitRule
+from chanceline.core.problem import Problem
 from chanceline.core.result import StopReason
 from chanceline.core.run import Run
-from chanceline.models.data import ModelData, Poll
+from chanceline.models.data import ModelData
+from chanceline.models.polling import Poll
 
 POLL_SECONDS = 0.05
-BOUND_TOLERANCE = 1e-3
+BOUND_TOLERANCE = 1e-3  # of a count of stations
+COST_TOLERANCE = 1e-5  # of any other objective
 
-
-class Stopped(Exception):
-    """Raised by a `Poll`, to abandon building or solving a model once the run is over."""
+Loads = list[list[int]]
 
 
 class Update(NamedTuple):
-    """News from a solver. An infinite bound says that the model has no solution."""
+    """News from a solver, which minimises a cost. An infinite bound says that the model has no solution."""
 
     bound: float = -math.inf
-    loads: list[list[int]] | None = None
+    loads: Loads | None = None
     stopped: StopReason | None = None
+    cost: float = math.inf  # of `loads`
 
 
 class Relaxation(Protocol):
-    """A built model and its solver. Tasks are positions, and stations count from 1."""
+    """A built model and its solver. Tasks are positions."""
 
-    native: Any
+    sense: int  # -1 if the cost is a maximised objective, negated
 
     @property
     def size(self) -> dict[str, int]:
-        """Its variables, constraints and nonzeros."""
+        """Its variables, rows and nonzeros."""
 
-    def search(self, stations: int, threads: int, seconds: float) -> Generator[Update, None, None]:
-        """Solve on the first few stations, reporting at least every POLL_SECONDS. Closing cancels the solve."""
+    def search(self, most: int | None, threads: int, seconds: float) -> Generator[Update, None, None]:
+        """Look for a plan of at most so many stations, reporting every POLL_SECONDS. Closing cancels the solve."""
 
     def cut_off(self, load: Sequence[int]) -> None:
-        """Forbid an overloaded set of tasks at every station."""
-
-    def x(self, task: int, station: int) -> Any:
-        """The binary that puts a task at a station."""
-
-    def add(self, constraint: Any) -> None:
-        """Take a user's constraint."""
-
-    def reread(self) -> None:
-        """Take in whatever a user has done to `native`."""
-
-    def write(self, path: Path) -> None:
-        """Write the format that the suffix names."""
-
-    def lp_value(self) -> float:
-        """The optimum when no variable need be whole."""
+        """Forbid an overloaded set of tasks at every station that has no more copies than it."""
 
 
-@contextmanager
-def polling(run: Run) -> Iterator[Poll]:
-    """Gives a poll that ends the block once the run is over."""
-
-    def poll() -> None:
-        if run.should_stop():
-            raise Stopped
-
-    try:
-        yield poll
-    except Stopped:
-        pass
-    except MemoryError:
-        run.stop("memory", "The model ran out of memory. Use --method bbr, which keeps to a limit.")
-
-
-def smallest_overload(rule: FitRule, load: Sequence[int]) -> list[int]:
-    """A part of an overloaded set that is still overloaded, but fits without any one of its tasks."""
+def smallest_overload(problem: Problem, load: Sequence[int]) -> list[int]:
+    """A part of a forbidden load that is still forbidden on as many copies, and from which no task can be spared."""
+    rule, copies = problem.fit_rule, problem.copies(load)
     kept = sorted(load, key=lambda task: (rule.means[task], rule.spreads[task]))
     for task in list(kept):
-        if not rule.fits(rest := [other for other in kept if other != task]):
+        rest = [other for other in kept if other != task]
+        if problem.copies(rest) == copies and not problem.allows(rest):
             kept = rest
     return kept
 
 
-class ExactLoop:
-    """`exact` says that the model loses no true plan, so that its bound holds for the true problem.
+def needier_tasks(problem: Problem, load: Sequence[int]) -> list[int]:
+    """The tasks that would bring a load more copies, so that it might fit after all."""
+    copies = problem.copies(load)
+    return [task for task, needed in enumerate(problem.copies_needed) if needed > copies]
 
-    `room` is the station count of a priority rule. It is widened if a user's constraints make it too small.
+
+def whole_bound(bound: float) -> int:
+    return math.ceil(max(0.0, bound - BOUND_TOLERANCE))
+
+
+class _Loop:
+    def __init__(self, run: Run, relaxation: Relaxation, poll: Poll) -> None:
+        self.run, self.relaxation, self.poll = run, relaxation, poll
+
+    def _search(self, most: int | None) -> closing[Generator[Update, None, None]]:
+        self.poll()
+        self.run.stats["rounds"] += 1
+        return closing(self.relaxation.search(most, self.run.limits.threads, self.run.seconds_left))
+
+    def _overloaded(self, loads: Loads | None) -> Loads:
+        problem = self.run.problem
+        return [smallest_overload(problem, load) for load in loads or () if not problem.allows(load)]
+
+    def _heed(self, stopped: StopReason | None) -> None:
+        if stopped:
+            self.run.stop(stopped, "" if stopped == "time" else "The solver stopped at a limit in solver-options.")
+
+    def _cut_off(self, overloaded: Loads) -> None:
+        for load in overloaded:
+            self.poll()
+            self.relaxation.cut_off(load)
+            self.run.stats["cuts"] += 1
+
+
+class StationLoop(_Loop):
+    """Finds the fewest stations. `exact` says that the model loses no true plan, so that its bound is a true one.
+
+    The first round allows `first_try` stations, and later ones more if that is ruled out. `known` is the count of a
+    plan that the model must accept, if there is one.
     """
 
-    def __init__(self, run: Run, relaxation: Relaxation, data: ModelData, room: int, *, exact: bool) -> None:
-        self.run, self.relaxation, self.data = run, relaxation, data
-        self.room, self.exact = room, exact
+    def __init__(
+        self, run: Run, relaxation: Relaxation, data: ModelData, first_try: int, known: int | None, *, exact: bool
+    ) -> None:
+        super().__init__(run, relaxation, data.poll)
+        self._most, self._allowed, self._known, self._exact = data.most_count, first_try, known, exact
         self.bound = 0  # of the model
 
     @property
     def solved(self) -> bool:
-        return self.bound >= (self.run.stations or len(self.data.stations) + 1)
+        return self.bound >= min(self.run.stations or math.inf, self._most + 1)
 
     def solve(self) -> None:
-        poll, widening = self.data.poll, 1
+        widening = 1
         while not self.solved:
-            poll()
-            if self.bound > self.room:
-                self.room, widening = self.room + widening, 2 * widening
+            if self.bound > self._allowed:
+                self._allowed, widening = self._allowed + widening, 2 * widening
             before = self.run.stations, self.bound
             overloaded = self._round()
             if self.solved:
                 return
-            poll()
+            self.poll()
             if not overloaded and before == (self.run.stations, self.bound):
                 raise RuntimeError("The solver gave up with neither a proof nor a reason. Try another method.")
-            for load in overloaded:
-                poll()
-                self.relaxation.cut_off(load)
-                self.run.stats["cuts"] += 1
+            self._cut_off(overloaded)
 
-    def _round(self) -> list[list[int]]:
+    def _round(self) -> Loads:
         """Look for plans better than the best so far, and return the overloaded loads of the first that has any.
 
         Searching on would be wasted: an overloaded plan hides every true plan that is no better.
         """
-        run, rule = self.run, self.run.problem.fit_rule
-        allowed = min(self.room, len(self.data.stations), (run.stations or self.room + 1) - 1)
-        run.stats["rounds"] += 1
-        with closing(self.relaxation.search(allowed, run.limits.threads, run.seconds_left)) as reports:
-            for bound, loads, stopped in reports:
-                overloaded = [smallest_overload(rule, load) for load in loads or () if not rule.fits(load)]
-                if loads and not overloaded:
-                    run.offer(loads)
-                self._note_bound(min(bound, allowed + 1))
-                if stopped:
-                    run.stop(stopped, "" if stopped == "time" else "The solver stopped at a limit in solver-options.")
+        run = self.run
+        most = min(self._allowed, self._most, (run.stations or self._most + 1) - 1)
+        with self._search(most) as updates:
+            for update in updates:
+                overloaded = self._overloaded(update.loads)
+                if update.loads and not overloaded:
+                    run.offer(update.loads)
+                self._note_bound(min(update.bound, most + 1))
+                self._heed(update.stopped)
                 if overloaded or run.should_stop() or self.solved:
                     return overloaded
         return []
 
     def _note_bound(self, bound: float) -> None:
-        self.bound = math.ceil(max(self.bound, bound - BOUND_TOLERANCE))
-        if self.bound > self.room and not self.data.editable:
+        self.bound = max(self.bound, whole_bound(bound))
+        if self._known and self.bound > self._known:
             raise ContradictionError(
-                f"The solver ruled out {self.room} stations, but a priority rule needs no more. Please report this."
+                f"The solver ruled out {self._known} stations, but a priority rule needs no more. Please report this."
             )
         self.run.stats["model_bound"] = self.bound
-        if self.exact:
+        if self._exact:
             self.run.prove(self.bound)
+
+
+class ObjectiveLoop(_Loop):
+    """Finds the plan of least cost, whatever the objective. `on_progress` is called when it or the bound improves."""
+
+    def __init__(
+        self, run: Run, relaxation: Relaxation, poll: Poll, on_progress: Callable[[], None] = lambda: None
+    ) -> None:
+        super().__init__(run, relaxation, poll)
+        self._on_progress = on_progress
+        self.plan: Loads | None = None
+        self.cost, self.bound = math.inf, -math.inf
+
+    @property
+    def solved(self) -> bool:
+        return self.bound >= self.cost - COST_TOLERANCE
+
+    def solve(self) -> None:
+        while overloaded := self._round():
+            self._cut_off(overloaded)
+
+    def _round(self) -> Loads:
+        with self._search(None) as updates:
+            for update in updates:
+                before = self.cost, self.bound
+                loads = update.loads if update.cost < self.cost else None
+                overloaded = self._overloaded(loads)
+                if loads and not overloaded:
+                    self.plan, self.cost = loads, update.cost
+                self.bound = min(max(self.bound, update.bound), self.cost)
+                if before != (self.cost, self.bound):
+                    self._on_progress()
+                self._heed(update.stopped)
+                if overloaded or self.run.should_stop() or self.solved:
+                    return overloaded
+        return []

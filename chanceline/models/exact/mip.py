@@ -1,7 +1,8 @@
-"""The methods that solve a Pyomo formulation."""
+"""Pyomo models joined to a solver, and the methods that solve our formulations."""
 
 import math
-from collections.abc import Callable, Generator, Sequence
+import warnings
+from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -9,21 +10,26 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
+from pyomo.common.modeling import unique_component_name
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from chanceline.core.errors import InputError
+from chanceline.core.problem import Problem
 from chanceline.core.run import Run
 from chanceline.models.backends import files, process
 from chanceline.models.backends.matrix import Matrix
+from chanceline.models.backends.request import Request
 from chanceline.models.data import ModelData
+from chanceline.models.exact import rounded
+from chanceline.models.exact.cuts import cover_cuts, submodular_cuts
 from chanceline.models.exact.loop import Update
 from chanceline.models.exact.method import ModelSpec, solve_model
-from chanceline.models.formulations import loads as formulations
-from chanceline.models.levels import MOST_LEVELS
+from chanceline.models.formulations.terms import Model, Relation
+from chanceline.models.levels import MOST_LEVELS, RoundedLevels
 from chanceline.models.options import MipOptions
+from chanceline.models.places import Places
+from chanceline.models.polling import Poll
 from chanceline.models.solvers import find_solver
-
-Formulation = Callable[[ModelData], pyo.ConcreteModel]
 
 LEVELS_IN_A_FILE = 1000  # where no exact check refines them
 
@@ -34,14 +40,14 @@ def prepare(options: MipOptions) -> None:
 
 def model(name: str, options: MipOptions, *, for_file: bool = False) -> ModelSpec:
     """A file gets the formulation that needs the fewest cuts, since nothing will add them."""
-    formulation: Formulation = getattr(formulations, name)
+    build: Callable[[ModelData], Model] = getattr(rounded, name)
     levels = 0 if name != "slack" else LEVELS_IN_A_FILE if for_file else MOST_LEVELS
-    if name == "nonlinear" and (for_file or options.solver.lower() == "scip"):
-        formulation = formulations.square_root
+    if name == "nonlinear" and not (for_file or options.solver.lower() == "scip"):
+        build = rounded.linearised
     elif levels:
-        formulation = partial(formulations.slack, most_levels=levels)
-    build = partial(Mip, name, formulation, options)
-    return ModelSpec(name, build, options.tight, padded=name == "la", products=name == "mltt", levels=levels)
+        build = partial(rounded.slack, most_levels=levels)
+    join = partial(Mip, name, build, levels, options)
+    return ModelSpec(name, join, options.tight, padded=name == "la", products=name == "mltt", levels=levels)
 
 
 def _solve(name: str, run: Run, options: MipOptions) -> None:
@@ -52,56 +58,100 @@ def _solve(name: str, run: Run, options: MipOptions) -> None:
 solve_nonlinear, solve_la, solve_mltt, solve_slack = (partial(_solve, n) for n in ("nonlinear", "la", "mltt", "slack"))
 
 
-class Mip:
-    """A formulation joined to a solver: the `Relaxation` that the exact loop works on."""
+class PyomoRelaxation:
+    """Any Pyomo model that has `x[task_id, station]`, as the exact loop needs it."""
 
-    def __init__(self, name: str, formulation: Formulation, options: MipOptions, data: ModelData) -> None:
-        with PauseGC():
-            self.native = formulation(data)
-        self._name, self._options, self._data = name, options, data
-        self._lacks_root = formulation is formulations.nonlinear
-        self._objective = self.native.station_count.expr
-        self._cut: set[frozenset[int]] = set()
-        self.reread()
-
-    def reread(self) -> None:
-        objectives = list(self.native.component_data_objects(pyo.Objective, active=True))
-        if len(objectives) != 1 or objectives[0].expr is not self._objective or not objectives[0].is_minimizing():
-            raise InputError("The objective was changed, but a Result counts stations. Solve `native` yourself.")
-        self._matrix = Matrix(self.native, self._data.poll)
+    def __init__(self, native: Model, problem: Problem, options: MipOptions, poll: Poll) -> None:
+        self.native, self._problem, self._options = native, problem, options
+        self.places, self._cuts = Places(problem, native.x), pyo.ConstraintList()
+        native.add_component(unique_component_name(native, "cuts"), self._cuts)
+        self._read(poll)
 
     @property
     def size(self) -> dict[str, int]:
         return self._matrix.size
 
-    def search(self, stations: int, threads: int, seconds: float) -> Generator[Update, None, None]:
-        solver = find_solver(self._options.solver)
-        closed = [used for j, used in self.native.used.items() if j > stations]
-        request = self._matrix.request(solver.name, self._options.native, threads, seconds, closed)
+    def search(self, most: int | None, threads: int, seconds: float) -> Generator[Update, None, None]:
+        solver, matrix = find_solver(self._options.solver), self._matrix
+        request = self._request(most, solver.name, threads, seconds)
         if request is None:
             yield Update(math.inf)
             return
         with closing(process.messages(solver.backend, request)) as messages:
-            for message in messages:
-                yield Update(message.bound, self._loads(message.values), message.stopped)
+            for bound, values, stopped in messages:
+                update = Update(bound + matrix.offset, stopped=stopped)
+                if values is not None:
+                    matrix.load(values)
+                    update = update._replace(loads=self.places.loads(lambda x: x.value), cost=matrix.cost(values))
+                yield update
 
     def cut_off(self, load: Sequence[int]) -> None:
-        # A load that comes back has slipped through its growth rows within the solver's tolerance.
-        if self._name in ("nonlinear", "slack") and frozenset(load) not in self._cut:
-            formulations.add_submodular_cuts(self.native, load)
-        else:
-            formulations.add_cover_cuts(self.native, load)
-        self._cut.add(frozenset(load))
+        self._add_cuts(cover_cuts(self.native, self._problem, self.places.stations, load))
+
+    def _read(self, poll: Poll) -> None:
+        self._matrix = Matrix(self.native, poll)
+        self.sense = self._matrix.sense
+
+    def _request(self, most: int | None, solver: str, threads: int, seconds: float) -> Request | None:
+        return self._matrix.request(solver, self._options.native, threads, seconds)
+
+    def _add_cuts(self, cuts: Iterable[Relation]) -> bool:
+        return bool([self._cuts.add(cut) for cut in cuts])
+
+
+class Mip(PyomoRelaxation):
+    """One of our formulations, which a user may also edit or write to a file."""
+
+    def __init__(
+        self, name: str, build: Callable[[ModelData], Model], levels: int, options: MipOptions, data: ModelData
+    ) -> None:
+        with PauseGC():
+            super().__init__(build(data), data.problem, options, data.poll)
+        self._name, self._levels, self._data = name, levels, data
+        self._lacks_root = build is rounded.linearised and any(data.times.rule.spreads)
+        self._count = self.native.station_count.expr
+        self._cut_once: set[frozenset[int]] = set()
+
+    @property
+    def counts_stations(self) -> bool:
+        objectives = self.native.component_data_objects(pyo.Objective, active=True)
+        return [objective.expr is self._count and objective.is_minimizing() for objective in objectives] == [True]
+
+    @property
+    def looseness(self) -> str:
+        """Why the model accepts overloaded stations by more than the last unit of a coefficient, if it does."""
+        if self._lacks_root:
+            return "it holds only some linear cuts of the square root"
+        if self._levels and RoundedLevels(self._problem).top >= self._levels:
+            return "its slack levels are coarser than the line's times"
+        return "" if self._data.times.keeps_means else "its times are rounded down"
+
+    def reread(self) -> None:
+        """Take in whatever a user has done to `native`."""
+        self._read(self._data.poll)
+
+    def cut_off(self, load: Sequence[int]) -> None:
+        # A load that comes back has slipped through its submodular cuts within the solver's tolerance.
+        submodular = self._name in ("nonlinear", "slack") and frozenset(load) not in self._cut_once
+        if not (submodular and self._add_cuts(submodular_cuts(self.native, self._data, load))):
+            super().cut_off(load)
+        self._cut_once.add(frozenset(load))
 
     def x(self, task: int, station: int) -> Any:
-        return self.native.x[task, station]
+        return self.native.x[self._data.ids[task], station]
 
-    def add(self, row: Any) -> None:
-        if not isinstance(row, RelationalExpression):
-            raise InputError(f"{row!r} is not a row. Compare sums of model.x(task, station) with <=, >= or ==.")
+    def add(self, constraint: Any) -> None:
+        if not isinstance(constraint, RelationalExpression):
+            raise InputError(f"{constraint!r} is not a constraint. Compare sums of model.x(task, station) by <= or ==.")
         if not hasattr(self.native, "own"):
             self.native.own = pyo.ConstraintList()
-        self.native.own.add(row)
+        self.native.own.add(constraint)
+
+    def set_objective(self, expression: Any, *, maximize: bool) -> None:
+        for objective in list(self.native.component_data_objects(pyo.Objective, active=True)):
+            objective.deactivate()
+        self.native.del_component("own_objective")
+        self.native.own_objective = pyo.Objective(expr=expression, sense=pyo.maximize if maximize else pyo.minimize)
 
     def write(self, path: Path) -> None:
         if self._lacks_root:
@@ -109,16 +159,21 @@ class Mip:
                 "This model holds only some cuts of the square root. Build it with solver=scip to write it."
             )
         files.write(self.native, path, self._data.line, linear=self._name != "nonlinear")
+        if self._levels and "levels" in self.looseness:
+            warnings.warn(
+                f"The slack levels in {path} are coarser than the line's times, so its optimum may overload a station. "
+                "Check the plan, or use mltt or cpsat.",
+                stacklevel=3,
+            )
 
     def lp_value(self) -> float:
-        request = self._matrix.request("highs", {}, 1, math.inf)
-        assert request is not None
-        relaxed = request._replace(columns=[(cost, lower, upper, False) for cost, lower, upper, _ in request.columns])
-        *_, last = process.messages("highs", relaxed)
-        return round(sum((last.values or [math.inf])[: len(self._data.stations)]), 6)
+        return self._matrix.lp_value()
 
-    def _loads(self, values: Sequence[float] | None) -> list[list[int]] | None:
-        if values is None:
-            return None
-        self._matrix.load(values)
-        return [[i for i in tasks if self.native.x[i, j].value > 0.5] for j, tasks in self._data.at.items()]
+    def _request(self, most: int | None, solver: str, threads: int, seconds: float) -> Request | None:
+        if most is None:
+            return super()._request(most, solver, threads, seconds)
+        closed = [used for j, used in self.native.used.items() if j > most - self._data.extra_copies]
+        request = self._matrix.request(solver, self._options.native, threads, seconds, closed)
+        if request is None or not self._problem.rules.parallel:
+            return request
+        return request.costing_at_most(most - self._matrix.offset)

@@ -24,6 +24,9 @@ def size_of(data: ModelData, *, products: bool = False, levels: int = 0) -> Size
     others = len(data.stations) * (1 + levels) + (_products(data) if products else 0)
     arcs = data.deduced.gaps if data.deduced else data.problem.graph.arcs
     nonzeros = 3 * sum(widths) + sum(widths[i] + widths[h] for i, h in arcs) + (7 if products else 3) * others
+    rules = data.line.rules
+    nonzeros += 3 * len(data.stations) * (len(rules.apart) + len(rules.together) + len(rules.machines))
+    nonzeros += sum(widths) * len(rules.limits)
     if data.deduced:
         nonzeros += 4 * sum(widths) + sum(widths[i] for clique in data.deduced.cliques() for i in clique)
     return Size(sum(widths) + others, nonzeros)

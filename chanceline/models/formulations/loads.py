@@ -1,138 +1,94 @@
-"""The load constraints in Pyomo. Numbers in brackets are the paper's equations; i and h are tasks, and j a station."""
+"""Four ways to say that a station finishes in time. Each adds its constraints to the assignment model."""
 
-from collections.abc import Sequence
-from fractions import Fraction
-from functools import cache
+from collections.abc import Iterable, Mapping, Sequence
 
 import pyomo.environ as pyo
 
-from chanceline.models.data import ModelData
-from chanceline.models.formulations.assignment import Relation, assignment_model, constraints, load
-from chanceline.models.levels import MOST_LEVELS, Levels
-from chanceline.models.rounding import RoundedSquares
+from chanceline.models.formulations.parameters import ByTask, Level
+from chanceline.models.formulations.terms import Expression, Model, Relation, copies, load, tasks_at
 
 
-def nonlinear(data: ModelData) -> pyo.ConcreteModel:
-    """The square-root model, with one linear cut in place of (6). `add_submodular_cuts` brings in the others."""
-    m, times = assignment_model(data), data.times
-    increments = cache(lambda tasks: times.increments(sorted(tasks, key=lambda i: -times.rule.spreads[i])))
+def nonlinear(m: Model) -> None:
+    """The chance constraint as it stands."""
 
-    @constraints(m, m.stations)
-    def chance(j: int) -> Relation:  # (6)
-        return load(m, increments(data.at[j]), j) <= times.cycle * m.used[j]
-
-    return m
+    @m.Constraint(m.stations)
+    def chance(m: Model, j: int) -> Relation:  # (6)
+        return load(m, m.mean, j) + m.z * pyo.sqrt(load(m, m.variance, j)) <= m.cycle_time * copies(m, j)
 
 
-def square_root(data: ModelData) -> pyo.ConcreteModel:
-    """(6) as it stands, for a solver that takes it. Time is in hundredths of the cycle time, rounded down."""
-    m, times = assignment_model(data), data.times
-    means = [100 * mean / times.cycle for mean in times.means]
-    spreads = [spread / 10**4 for spread in times.spreads(Fraction(10**8, times.cycle**2))]
+def la(m: Model, padded_times: ByTask) -> None:
+    """The linear approach pads each task to mean + z * sd. That is safe, as deviations pool, but can waste stations."""
+    m.padded_time = pyo.Param(m.tasks, initialize=padded_times)
 
-    @constraints(m, m.stations)
-    def chance(j: int) -> Relation:  # (6), with a margin that keeps a full load clear of the solver's tolerance
-        return load(m, means, j) + pyo.sqrt(load(m, spreads, j)) <= 100.0002 * m.used[j]
-
-    return m
+    @m.Constraint(m.stations)
+    def padded_load(m: Model, j: int) -> Relation:  # (8)
+        return load(m, m.padded_time, j) <= m.cycle_time * copies(m, j)
 
 
-def la(data: ModelData) -> pyo.ConcreteModel:
-    """Each task carries its own safety margin. That is safe, as deviations pool, but it can waste stations."""
-    m, times = assignment_model(data), data.times
+def mltt(m: Model, pairs: Mapping[int, Iterable[tuple[str, str]]]) -> None:
+    """The model with pure linear transformation squares (6), and has u for the product of each pair at a station."""
+    m.pairs = pyo.Set(dimen=3, initialize=[(i, h, j) for j in m.stations for i, h in pairs[j]])
+    m.u = pyo.Var(m.pairs, domain=pyo.Binary)  # (13)
+    ct, mean, of_copies = m.cycle_time, m.mean.extract_values(), _terms_of_copies(m)
 
-    @constraints(m, () if data.deduced else m.stations)  # a tight model has this constraint as its first weights
-    def padded_load(j: int) -> Relation:  # (8)
-        return load(m, times.padded, j) <= times.cycle * m.used[j]
+    @m.Constraint(m.stations)
+    def squared_slack(m: Model, j: int) -> Relation:  # (9)
+        return (
+            ct**2
+            + sum((mean[i] ** 2 - 2 * ct * mean[i] - m.z**2 * m.variance[i]) * m.x[i, j] for i in tasks_at(m, j))
+            + sum(2 * mean[i] * mean[h] * m.u[i, h, j] for i, h in pairs[j])
+            + of_copies[j]
+            >= 0
+        )
 
-    return m
+    @m.Constraint(m.stations)
+    def mean_load(m: Model, j: int) -> Relation:  # (10), without which (9) would accept a negative slack
+        return load(m, m.mean, j) <= m.cycle_time * copies(m, j)
 
-
-def mltt(data: ModelData) -> pyo.ConcreteModel:
-    """(6) squared, with a variable u in place of each product of two x."""
-    m, times, square = assignment_model(data), data.times, RoundedSquares(data.problem.fit_rule)
-    singles, pair = [square.single(i) for i in m.tasks], cache(square.pair)
-    m.u = pyo.Var(pyo.Any, domain=pyo.UnitInterval if data.deduced else pyo.Binary, dense=False)  # (13)
-
-    @constraints(m, m.stations)
-    def squared_slack(j: int) -> Relation:  # (9)
-        pairs = [(i, h) for i in data.at[j] for h in data.partners(i, j) if pair(i, h) or not data.deduced]
-        constant = square.constant * (m.used[j] if data.deduced else 1)
-        return constant + load(m, singles, j) + sum(pair(i, h) * m.u[i, h, j] for i, h in pairs) >= 0
-
-    @constraints(m, m.stations)
-    def mean_load(j: int) -> Relation:  # (10), without which (9) would accept a negative slack
-        return load(m, times.means, j) <= times.cycle * m.used[j]
-
-    (_cap_products if data.deduced else _define_products)(m)
-    return m
-
-
-def _define_products(m: pyo.ConcreteModel) -> None:
-    @constraints(m, m.u)
-    def product_if_both(i: int, h: int, j: int) -> Relation:  # (11)
+    @m.Constraint(m.pairs)
+    def product_if_both(m: Model, i: str, h: str, j: int) -> Relation:  # (11)
         return m.x[i, j] + m.x[h, j] - m.u[i, h, j] <= 1
 
-    @constraints(m, m.u)
-    def product_only_if_both(i: int, h: int, j: int) -> Relation:  # (12)
+    @m.Constraint(m.pairs)
+    def product_only_if_both(m: Model, i: str, h: str, j: int) -> Relation:  # (12)
         return m.x[i, j] + m.x[h, j] - 2 * m.u[i, h, j] >= 0
 
 
-def _cap_products(m: pyo.ConcreteModel) -> None:
-    """A larger u only helps (9), so it needs no floor and need not be whole."""
+def _terms_of_copies(m: Model) -> dict[int, Expression]:
+    """What (9) gains at a parallel station: (k CT - M)^2 = (CT - M)^2 + (k^2 - 1) CT^2 - 2 (k - 1) CT M."""
+    terms = dict.fromkeys(m.stations, 0)
+    if not hasattr(m, "has_copies"):
+        return terms
+    triples = [(i, j, k) for j, k in m.has_copies for i in tasks_at(m, j)]
+    m.w = pyo.Var(triples, domain=pyo.UnitInterval)
 
-    @constraints(m, m.u)
-    def product_needs_first(i: int, h: int, j: int) -> Relation:
-        return m.u[i, h, j] <= m.x[i, j]
+    @m.Constraint(triples)
+    def product_with_copies(m: Model, i: str, j: int, k: int) -> Relation:  # a larger w only hinders (9)
+        return m.x[i, j] + m.has_copies[j, k] - m.w[i, j, k] <= 1
 
-    @constraints(m, m.u)
-    def product_needs_second(i: int, h: int, j: int) -> Relation:
-        return m.u[i, h, j] <= m.x[h, j]
+    for j, k in m.has_copies:
+        mean_if_k = sum(m.mean[i] * m.w[i, j, k] for i in tasks_at(m, j))
+        terms[j] += (k**2 - 1) * m.cycle_time**2 * m.has_copies[j, k] - 2 * (k - 1) * m.cycle_time * mean_if_k
+    return terms
 
 
-def slack(data: ModelData, most_levels: int = MOST_LEVELS) -> pyo.ConcreteModel:
+def slack(m: Model, levels: Mapping[int, Sequence[Level]]) -> None:
     """Each station picks how much idle time it keeps, which caps both its mean and its variance."""
-    m = assignment_model(data)
-    levels = cache(lambda tasks: Levels(data.problem.fit_rule, tasks, most_levels))
-    m.level = pyo.Var(pyo.Any, domain=pyo.Binary, dense=False)
+    choices = {j: range(len(levels[j])) for j in m.stations}
+    m.levels = pyo.Set(dimen=2, initialize=[(j, k) for j in m.stations for k in choices[j]])
+    m.idle_time = pyo.Param(m.levels, initialize=lambda m, j, k: levels[j][k].slack)
+    m.squared_idle_time = pyo.Param(m.levels, initialize=lambda m, j, k: levels[j][k].squared_slack)
+    m.level = pyo.Var(m.levels, domain=pyo.Binary)
 
-    @constraints(m, m.stations)
-    def one_level(j: int) -> Relation:
-        return sum(m.level[j, k] for k in levels(data.at[j]).allowed) == m.used[j]
+    @m.Constraint(m.stations)
+    def one_level(m: Model, j: int) -> Relation:
+        return sum(m.level[j, k] for k in choices[j]) == m.used[j]
 
-    @constraints(m, m.stations)
-    def mean_load(j: int) -> Relation:
-        here = levels(data.at[j])
-        return load(m, here.means, j) + sum(k * m.level[j, k] for k in here.allowed if k) <= here.cycle * m.used[j]
+    @m.Constraint(m.stations)
+    def mean_load(m: Model, j: int) -> Relation:
+        idle = sum(m.idle_time[j, k] * m.level[j, k] for k in choices[j])
+        return load(m, m.mean, j) + idle <= m.cycle_time * copies(m, j)
 
-    @constraints(m, m.stations)
-    def variance_load(j: int) -> Relation:
-        here = levels(data.at[j])
-        return load(m, here.spreads, j) <= sum(most * m.level[j, k] for k, most in here.allowed.items() if most)
-
-    m.coarse = any(levels(tasks).step > 1 for tasks in data.at.values())
-    return m
-
-
-def add_cover_cuts(m: pyo.ConcreteModel, tasks: Sequence[int]) -> None:
-    """No station holds all of an overloaded set. No rounding or tolerance gets past this constraint."""
-    for j in m.stations:
-        if all(j in m.data.windows[i] for i in tasks):
-            m.cuts.add(sum(m.x[i, j] for i in tasks) <= len(tasks) - 1)
-
-
-def add_submodular_cuts(m: pyo.ConcreteModel, tasks: Sequence[int]) -> None:
-    """The linear cut of (6) that is tight on an overloaded set: its tasks first, then their neighbours."""
-    data, times = m.data, m.data.times
-    place = {task: place for place, task in enumerate(data.problem.graph.order)}
-    middle = sum(place[i] for i in tasks) / len(tasks)
-    first = sorted(tasks, key=lambda i: -times.rule.spreads[i])
-    if sum(times.increments(first).values()) <= times.cycle + 1:  # overloaded by less than the times can tell
-        add_cover_cuts(m, tasks)
-        return
-    order = [*first, *sorted(place.keys() - set(tasks), key=lambda i: abs(place[i] - middle))]
-    increments = cache(times.increments)
-    for j in m.stations:
-        if all(j in data.windows[i] for i in tasks):
-            here = tuple(i for i in order if j in data.windows[i])
-            m.cuts.add(load(m, increments(here), j) <= times.cycle * m.used[j])
+    @m.Constraint(m.stations)
+    def variance_load(m: Model, j: int) -> Relation:
+        return m.z**2 * load(m, m.variance, j) <= sum(m.squared_idle_time[j, k] * m.level[j, k] for k in choices[j])

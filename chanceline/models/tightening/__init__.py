@@ -1,1 +1,1 @@
-"""What holds in every plan of a line, and makes a model easier to solve."""
+"""What holds in every plan of a line, the steps that add it to a model, and a first plan to improve on."""

@@ -4,42 +4,71 @@ None of them prefers one plan to another, so they stay true under any constraint
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from chanceline.core.graph import members
 from chanceline.core.line import Line, problem_of
+from chanceline.core.problem import Problem
+from chanceline.models.polling import Poll
 from chanceline.models.rounding import RoundedTimes
 from chanceline.models.tightening.weights import strongest
 
+Gaps = dict[tuple[int, int], int]
+
+
+def may_share(problem: Problem, tasks: Sequence[int]) -> bool:
+    """Whether some load holds these tasks. One that is too long alone may fit beside a task that brings copies."""
+    if problem.allows(tasks):
+        return True
+    copies = problem.copies(tasks)
+    needier = (task for task, needed in enumerate(problem.copies_needed) if needed > copies)
+    return problem.rules.parallel and any(problem.allows([*tasks, task]) for task in needier)
+
+
+def extra_copies(problem: Problem) -> int:
+    """By how much any plan's count exceeds its length, the number of stations along the line, at least."""
+    needed, alone = problem.copies_needed, list[int]()
+    for task in sorted((task for task, copies in enumerate(needed) if copies > 1), key=lambda task: -needed[task]):
+        if not any(may_share(problem, [task, other]) for other in alone):
+            alone.append(task)
+    return sum(needed[task] - 1 for task in alone)
+
 
 class Deductions:
-    """With `padded`, they hold for LA's plans only. Sets of tasks are integers, bit i standing for task i."""
+    """With `padded`, they hold for LA's plans only. Sets of tasks are integers, bit i standing for task i.
 
-    def __init__(self, line: Line, poll: Callable[[], None], *, padded: bool = False) -> None:
-        times, graph = RoundedTimes(problem_of(line).fit_rule), problem_of(line).graph
-        self._rule, self._graph, self._poll = times.rule, graph, poll
+    - `apart[i]`: the tasks that cannot share task i's station.
+    - `gaps[i, h]`: h comes at least so many stations after i. On a U, that holds only along one leg.
+    - `weights`: lists of weights, of which a load has at most `capacity` for each copy of its station.
+    - `heads[i]`, `tails[i]`: the stations up to task i's own, and from it to the end, both counting its own.
+    - `length`, `bound`: the fewest stations along the line, and the fewest with every copy counted.
+    """
+
+    def __init__(self, line: Line, poll: Poll, *, padded: bool = False) -> None:
+        self.problem = problem = problem_of(line)
+        times, graph, self._poll = RoundedTimes(problem), problem.graph, poll
         self._sizes, self.capacity = times.padded if padded else times.shares, times.cycle
-        self._oversized = self._oversized_pairs()
-        self.apart = list(self._oversized)  # for each task, those that cannot share its station
-        self.gaps = dict.fromkeys(graph.arcs, 0)  # (i, h): h comes at least so many stations after i
+        self._most_copies = times.most_copies
+        self._incompatible = self._incompatible_pairs()
+        self.apart = list(self._incompatible)
+        self.gaps = dict.fromkeys(graph.arcs, 0)
         for task in graph.order:
             poll()
             self._separate_from_descendants(task)
-        self.weights = strongest(self._sizes, self.capacity, self.apart)
-        # The stations up to a task's own, and from its own to the end, both counting its own.
-        self.heads = self._reach(graph.order, graph.ancestors, self.gaps)
-        self.tails = self._reach(graph.order[::-1], graph.descendants, {(h, i): g for (i, h), g in self.gaps.items()})
-        self.bound = max(
-            self._last_station(graph.order, self.heads),
-            self._last_station(graph.order, self.tails),
-            *(head + tail - 1 for head, tail in zip(self.heads, self.tails, strict=True)),
-        )
+        # The heavier weights assume that all stations are the same size.
+        self.weights = strongest(self._sizes, self.capacity, self.apart) if self._most_copies == 1 else [self._sizes]
+        self._find_windows()
+        self.bound = max(self.length + extra_copies(problem), -(-sum(self._sizes) // self.capacity))
+
+    def window(self, task: int, stations: int) -> range:
+        """Where a task can be on a line of so many stations."""
+        return range(self.heads[task], stations + 2 - self.tails[task])
 
     def cliques(self) -> list[list[int]]:
         """Sets of tasks of which a station holds at most one."""
         largest_first = sorted(range(len(self._sizes)), key=lambda i: -self._sizes[i])
         found = {}
-        for seed in filter(self._oversized.__getitem__, largest_first):
+        for seed in filter(self._incompatible.__getitem__, largest_first):
             self._poll()
             clique, candidates = 1 << seed, self.apart[seed]
             for task in largest_first:
@@ -48,40 +77,71 @@ class Deductions:
             found[clique] = list(members(clique))
         return list(found.values())
 
-    def _fit(self, tasks: Sequence[int]) -> bool:
-        return sum(self._sizes[i] for i in tasks) <= self.capacity and self._rule.fits(tasks)
+    def cliques_by_station(self, stations: int) -> dict[int, list[tuple[int, ...]]]:
+        """The cliques, each cut down to the tasks that can be at a station."""
+        whole, windows, found = self.cliques(), [self.window(i, stations) for i in range(len(self._sizes))], {}
+        for j in range(1, stations + 1):
+            self._poll()
+            parts = (tuple(i for i in clique if j in windows[i]) for clique in whole)
+            found[j] = [part for part in dict.fromkeys(parts) if len(part) > 1]
+        return found
 
-    def _oversized_pairs(self) -> list[int]:
-        rule, sizes = self._rule, self._sizes
+    def _may_share(self, tasks: Sequence[int]) -> bool:
+        light = sum(self._sizes[i] for i in tasks) <= self._most_copies * self.capacity
+        return light and may_share(self.problem, tasks)
+
+    def _incompatible_pairs(self) -> list[int]:
+        rule, sizes, ruled = self.problem.fit_rule, self._sizes, bool(self.problem.rules)
         pairs = [0] * len(sizes)
         for i, (mean, spread) in enumerate(zip(rule.means, rule.spreads, strict=True)):
             self._poll()
             for h in range(i):
-                fits = rule.holds(mean + rule.means[h], spread + rule.spreads[h])
-                if sizes[i] + sizes[h] > self.capacity or not fits:
+                fits = sizes[i] + sizes[h] <= self.capacity and rule.holds(
+                    mean + rule.means[h], spread + rule.spreads[h]
+                )
+                if not (self._may_share([i, h]) if ruled else fits):
                     pairs[i] |= 1 << h
                     pairs[h] |= 1 << i
         return pairs
 
     def _separate_from_descendants(self, task: int) -> None:
-        """Two tasks share a station only with all that lie between them. The first that cannot get a gap."""
-        graph, below, far = self._graph, self._graph.descendants[task], 0
+        """On one leg, two tasks share a station only with all between them. The first that cannot get a gap."""
+        graph = self.problem.graph
+        below, far = graph.descendants[task], 0
         for after in graph.order:
-            if (below & ~far) >> after & 1 and not self._fit([task, after, *members(below & graph.ancestors[after])]):
+            between = below & graph.ancestors[after]
+            if (below & ~far) >> after & 1 and not self._may_share([task, after, *members(between)]):
                 self.gaps[task, after] = 1
                 far |= 1 << after | graph.descendants[after]
-        self.apart[task] |= far
-        for after in members(far):
-            self.apart[after] |= 1 << task
+        if not self.problem.u_shaped:
+            self.apart[task] |= far
+            for after in members(far):
+                self.apart[after] |= 1 << task
 
-    def _reach(self, order: Sequence[int], before: Sequence[int], gaps: dict[tuple[int, int], int]) -> list[int]:
+    def _find_windows(self) -> None:
+        problem, graph = self.problem, self.problem.graph
+        anywhere = [1] * graph.size
+        earliest = [problem.fixed[task].start + 1 if task in problem.fixed else 1 for task in range(graph.size)]
+        backwards = graph.order[::-1], graph.descendants, {(h, i): gap for (i, h), gap in self.gaps.items()}
+        self.heads = self._reach(graph.order, graph.ancestors, self.gaps, earliest)
+        if problem.u_shaped:  # a task on the way back needs its descendants at this or earlier stations
+            self.heads, self.tails = list(map(min, self.heads, self._reach(*backwards, earliest))), anywhere
+        else:
+            self.tails = self._reach(*backwards, anywhere)
+        self.length = max(
+            self._last_station(graph.order, self.heads),
+            self._last_station(graph.order, self.tails),
+            *(head + tail - 1 for head, tail in zip(self.heads, self.tails, strict=True)),
+        )
+
+    def _reach(self, order: Sequence[int], before: Sequence[int], gaps: Gaps, earliest: Sequence[int]) -> list[int]:
         into = defaultdict(list)
         for (i, h), gap in gaps.items():
             into[h].append((i, gap))
-        first = [1] * len(order)
+        first = list(earliest)
         for task in order:
             self._poll()
-            first[task] = max((first[i] + gap for i, gap in into[task]), default=1)
+            first[task] = max([first[task], *(first[i] + gap for i, gap in into[task])])
             first[task] = self._last_station([task, *members(before[task])], first)
         return first
 
@@ -89,9 +149,10 @@ class Deductions:
         """How far these tasks reach at least: those that cannot start before a station must fit from there on."""
         latest_first = sorted(tasks, key=first.__getitem__, reverse=True)
         last = first[latest_first[0]]
-        for weights in self.weights:
+        amounts = [(weights, self._most_copies * self.capacity) for weights in self.weights]
+        for weights, capacity in [*amounts, *((limit.values, limit.bound or 1) for limit in self.problem.resources)]:
             total = 0
             for task in latest_first:
                 total += weights[task]
-                last = max(last, first[task] + (total - 1) // self.capacity)
+                last = max(last, first[task] + (total - 1) // capacity)
         return last

@@ -1,61 +1,127 @@
-"""The priority rule that tells a model how many stations it needs room for, and gives a tight one its warm start."""
+"""The priority rule that tells a model how many stations it needs, and gives a tight one its warm start.
 
+Under fixed stations, or with tasks kept together, the rule may find no plan although there is one.
+"""
+
+import math
 import random
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from chanceline.core.graph import Graph, members
 from chanceline.core.line import Line, problem_of
+from chanceline.core.problem import Problem
 from chanceline.models.rounding import RoundedTimes
 
 PASSES_PER_TASK = 6
 MOST_WORK = 2_000_000  # passes times tasks squared, which is a few tenths of a second
 
+Loads = list[list[int]]
 
-def priority_plan(line: Line, *, padded: bool = False) -> list[list[int]]:
+
+def priority_plan(line: Line, *, padded: bool = False) -> Loads | None:
     """Fill one station after another with the longest ready task that fits.
 
     With `padded`, a load must also fit by LA's padded times, since LA may need more stations than the true problem.
     """
-    times = RoundedTimes(problem_of(line).fit_rule)
-    return _fill(times, problem_of(line).graph, times.padded, padded)
+    groups = _Groups(problem_of(line), padded)
+    keys = groups.most_urgent_first(groups.totals(groups.times.padded))
+    return groups.fill(groups.graph, keys, both_legs=line.layout == "u")
 
 
-def varied_plans(line: Line, *, padded: bool = False) -> Iterator[list[list[int]]]:
+def varied_plans(line: Line, *, padded: bool = False) -> Iterator[Loads | None]:
     """The same rule from both ends of the line, with a seeded mix of a task's length and the work behind it."""
-    times, rng, count = RoundedTimes(problem_of(line).fit_rule), random.Random(0), len(line.tasks)
-    sizes = times.padded if padded else times.shares
-    graph = problem_of(line).graph
-    ends = [(graph, graph.descendants, 1), (graph.reversed(), graph.ancestors, -1)]
-    behind = [[sum(sizes[h] for h in members(tasks)) for tasks in followers] for _, followers, _ in ends]
+    groups, rng, count = _Groups(problem_of(line), padded), random.Random(0), len(line.tasks)
+    sizes = groups.totals(groups.times.padded if padded else groups.times.shares)
+    graphs = [groups.graph, groups.graph if line.rules.fixed_stations else groups.graph.reversed()]
+    behind = [[sum(sizes[h] for h in members(later)) for later in graph.descendants] for graph in graphs]
     for number in range(max(4, min(PASSES_PER_TASK * count, MOST_WORK // count**2))):
-        graph, _, step = ends[number % 2]
+        graph, both_legs = graphs[number % 2], line.layout == "u" and number % 6 < 4
         pull, noise = rng.random() ** 3, rng.random() * (number > 3)
         keys = [
             size * (1 + noise * rng.uniform(-1, 1)) + pull * work
             for size, work in zip(sizes, behind[number % 2], strict=True)
         ]
-        yield _fill(times, graph, keys, padded)[::step]
+        plan = groups.fill(graph, keys if number % 2 else groups.most_urgent_first(keys), both_legs=both_legs)
+        yield plan if plan is None or both_legs or graph is groups.graph else plan[::-1]
 
 
-def _fill(times: RoundedTimes, graph: Graph, keys: Sequence[float], padded: bool) -> list[list[int]]:
-    rule, sizes = times.rule, times.padded if padded else times.means
-    waiting = [len(tasks) for tasks in graph.predecessors]
-    ready = [task for task, count in enumerate(waiting) if not count]
-    plan: list[list[int]] = []
-    mean = spread = room = 0
-    while ready:
-        fitting: Sequence[int] = [
-            i for i in ready if plan and sizes[i] <= room and rule.holds(mean + rule.means[i], spread + rule.spreads[i])
+class _Groups:
+    """The line with each set of tasks that share a station merged into one."""
+
+    def __init__(self, problem: Problem, padded: bool) -> None:
+        self.problem, self.times = problem, RoundedTimes(problem)
+        self.tasks = _kept_together(problem)
+        group_of = {task: group for group, tasks in enumerate(self.tasks) for task in tasks}
+        arcs = dict.fromkeys((group_of[a], group_of[b]) for a, b in problem.graph.arcs if group_of[a] != group_of[b])
+        self.graph = Graph(len(self.tasks), arcs)
+        self._sizes = self.totals(self.times.padded if padded else self.times.means)
+        self._means, self._spreads = self.totals(problem.fit_rule.means), self.totals(problem.fit_rule.spreads)
+        self._copies = list(map(problem.copies, self.tasks))
+        fixed = [[problem.fixed[task] for task in tasks if task in problem.fixed] for tasks in self.tasks]
+        self._first = [max((stations.start + 1 for stations in each), default=1) for each in fixed]
+        self._last = [min((stations.stop for stations in each), default=math.inf) for each in fixed]
+
+    def totals(self, values: Sequence[int]) -> list[int]:
+        return [sum(values[task] for task in tasks) for tasks in self.tasks]
+
+    def most_urgent_first(self, keys: Sequence[float]) -> Sequence[Any]:
+        """A fixed task, and all that precede it, go before any task that can wait."""
+        if not self.problem.fixed:
+            return keys
+        due = [min(self._last[h] for h in members(1 << i | later)) for i, later in enumerate(self.graph.descendants)]
+        return [(-last, key) for last, key in zip(due, keys, strict=True)]
+
+    def fill(self, graph: Graph, keys: Sequence[Any], *, both_legs: bool) -> Loads | None:
+        legs = [(graph.predecessors, graph.successors), (graph.successors, graph.predecessors)][: 1 + both_legs]
+        waiting = [[len(groups) for groups in before] for before, _ in legs]
+        ready = [group for group in range(graph.size) if not all(counts[group] for counts in waiting)]
+        seen, plan = set(ready), [list[int]()]
+        load: list[int] = []
+        while ready:
+            if fitting := self._fitting(ready, load, len(plan)):
+                group = max(fitting, key=keys.__getitem__)
+            elif load or any(self._first[group] > len(plan) for group in ready):
+                load, plan = [], [*plan, []]
+                continue
+            if not fitting or len(plan) > self._last[group]:
+                return None
+            load.append(group)
+            plan[-1] += self.tasks[group]
+            ready.remove(group)
+            for counts, (_, after) in zip(waiting, legs, strict=True):
+                for other in after[group]:
+                    counts[other] -= 1
+                    if not counts[other] and other not in seen:
+                        seen.add(other)
+                        ready.append(other)
+        return plan
+
+    def _fitting(self, ready: list[int], load: list[int], station: int) -> list[int]:
+        """The ready groups that can join those of a load."""
+        sizes, means, spreads, holds = self._sizes, self._means, self._spreads, self.problem.fit_rule.holds
+        size, mean, spread = (sum(values[group] for group in load) for values in (sizes, means, spreads))
+        if not self.problem.rules:
+            room = self.times.cycle - size
+            return [g for g in ready if sizes[g] <= room and holds(mean + means[g], spread + spreads[g])]
+        tasks = [task for group in load for task in self.tasks[group]]
+        copies = self.problem.copies(tasks)
+        return [
+            g
+            for g in ready
+            if self._first[g] <= station
+            and size + sizes[g] <= max(copies, self._copies[g]) * self.times.cycle
+            and self.problem.allows([*tasks, *self.tasks[g]])
         ]
-        if not fitting:
-            plan.append([])
-            fitting, mean, spread, room = ready, 0, 0, times.cycle
-        task = max(fitting, key=keys.__getitem__)
-        plan[-1].append(task)
-        mean, spread, room = mean + rule.means[task], spread + rule.spreads[task], room - sizes[task]
-        ready.remove(task)
-        for after in graph.successors[task]:
-            waiting[after] -= 1
-            if not waiting[after]:
-                ready.append(after)
-    return plan
+
+
+def _kept_together(problem: Problem) -> Loads:
+    """Along one leg, tasks kept together take with them every task that lies between them."""
+    reach = [1 << task | later for task, later in enumerate(problem.graph.descendants)]
+    for a, b in problem.together:
+        both, ends = reach[a] | reach[b], 1 << a | 1 << b
+        reach = [tasks | both if tasks & ends else tasks for tasks in reach]
+    groups: dict[int, list[int]] = {}
+    for task, tasks in enumerate(reach):  # two tasks reach the same tasks only if each reaches the other
+        groups.setdefault(tasks, []).append(task)
+    return list(groups.values())
