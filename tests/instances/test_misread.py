@@ -77,6 +77,12 @@ def test_an_encoding_that_cannot_be_right_is_refused(encoding, message):
         read(FOLDER / "korean-code-page.csv", cycle_time=99, encoding=encoding)
 
 
+def test_a_stray_byte_does_not_garble_the_rest_of_a_utf8_file(read_text):
+    with pytest.warns(UserWarning, match="line 3 has a byte"):
+        line = read_text("task,time,pred,note\nÜtü dikişçi ğ,1,,\n".encode() + b"B,1,,\xb0", cycle_time=9)
+    assert line.tasks[0].id == "Ütü dikişçi ğ"
+
+
 @pytest.mark.parametrize("mark", [",", ";", "\t", "|"])
 @pytest.mark.parametrize("title", ["", "Task Time Study\n"])
 def test_headers_of_several_words_are_not_split_at_spaces(mark, title, read_text):
@@ -107,6 +113,7 @@ def test_spaces_still_separate_cells_that_hold_commas(read_text):
         ("task,time,pred\nA,5,\nB,6,A\nA,5,\nB,6,A", "appears twice"),
         ("task,obs,time,pred\nA,1,5,\nA,2,6,\nB,1,5,A\nB,2,6,C\nC,1,1,\nC,2,1,", "row 5, .*Make them agree"),
         ("task,obs,time,pred\nA,1,5,\nA,2,x,", "row 3, column time"),
+        ("task,mean,sd,pred\n,分,秒,\nA,5,1,", "row 2"),
         ("task,mean,sd,pred\n,min,s,\nA,5,1,", "not in one unit.*--time-unit"),
         ('{"old": [{"id": 1, "time": 2}], "new": [{"id": 1, "time": 3}]}', "several lists of tasks: old, new"),
         ("digraph { a -> b }", "as --arcs"),
@@ -124,6 +131,8 @@ def test_the_advice_fits_the_fault(text, message, read_text):
     ("text", "flags"),
     [
         ("task,mean,sd,pred\nUnit,[min],(s),\nA,1.5,3,\nB,0.5,1.5,A", {"time_unit": "s"}),
+        ("task,mean,sd,pred\n,-,-,\nA,90,3,\nB,30,1.5,A", {}),
+        ("task,mean,sd,pred\n,秒,秒,\nA,90,3,\nB,30,1.5,A", {}),
         ("task,mean,variance,pred\n,sec,s²,\nA,90,9,\nB,30,2.25,A", {}),
         ("task,trial,time,pred\nA,1,87,\nA,2,90,\nA,3,93,\nB,1,28.5,A\nB,2,30,A\nB,3,31.5,A", {}),
         ("cycle,task,time,by,pred\n1,A,87,x,\n1,B,28.5,x,A\n2,A,90,y,\n2,B,30,y,\n3,A,93,z,\n3,B,31.5,z,", {}),

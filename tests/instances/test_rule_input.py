@@ -104,7 +104,7 @@ def test_a_key_that_looks_like_a_rule_gets_a_notice(stated, read_text):
         (table("station", "2"), {"columns": "fixed=station"}, {"fixed_stations": {"A": 2}}),
         (table("station", "2"), {}, {}),
         (
-            table("Machine", "SNLS", "snls", "n/a"),
+            table("Machine", "SNLS", "snls.", "n/a"),
             {"machines_per_station": 1},
             {"machines": {"A": "SNLS", "B": "SNLS"}},
         ),

@@ -42,7 +42,7 @@ def told(read_text):
         (NUMBERED + "5,Total SAM,0.96,", 6),
         (NUMBERED + "5,Total for style 4711,0.96,", 6),
         (NUMBERED + ",,0.961,", 6),
-        (NUMBERED + "\nOperators,,12,\n,Efficiency,85%,", 8),
+        (NUMBERED + ",,0.96,\n\nOperators,,12,\n,Efficiency,85%,", 9),
         (NUMBERED + "5,,,\n6,,,\n,Total,0.96,", 7),
         (NUMBERED.replace("1,Shell", ",Whole line,0.96,\n1,Shell"), 2),
         (NUMBERED.replace("3,Pad", ",FINISHING,,\n3,Pad"), 4),
@@ -52,6 +52,7 @@ def told(read_text):
         (VARIED + "Jumla,96,9,", 6),
         (VARIED + "Jumla,96,5,", 6),
         (CHAIN.format("Subtotal,53,\n", "Subtotal,43,\nGrand total,96,"), 8),
+        (CHAIN.format("", "Subtotal 2,43,"), 6),
         (CHAIN.format("Total front,53,\n", "Total back,43,"), 4),
         (CHAIN.format("Mbele,53,\n", "Nyuma,43,\nJumla,96,"), 4),
         (CHAIN.format(",53,\n\n", ",43,"), 4),
@@ -86,6 +87,8 @@ def test_a_row_that_is_no_task_is_skipped_by_its_number(text, row, told):
         (NUMBERED + "5,Burn-in,0.96,", True),
         (NUMBERED + "\n5,Label,0.05,", False),
         (NUMBERED + "\n4a,Label,0.05,", False),
+        (NUMBERED + "Wastani,,0.24,", True),
+        (NUMBERED + "\nspare,Label,0.05,", True),
         (NUMBERED + "5,Date,0.05,", False),
         (NUMBERED + ",Total,0.96,\n5,Label,0.05,", False),
         (VARIED + "burn-in,96,1.5,", True),
@@ -106,7 +109,9 @@ def test_an_arc_in_another_file_makes_a_row_a_task(told, tmp_path):
     assert len(told(NAMED + "Jumla,96,", arcs=tmp_path / "arcs")[0]) == 5
 
 
-@pytest.mark.parametrize(("text", "row"), [(NAMED + "\nTahtiaika,60,", 7), (NAMED + "Sum,9,", 6)])
+@pytest.mark.parametrize(
+    ("text", "row"), [(NAMED + "\nTahtiaika,60,", 7), (NAMED + "Sum,40,", 6), (NUMBERED + "\nOperators,,12,", 7)]
+)
 def test_a_row_in_doubt_is_refused_and_last_row_settles_it_either_way(text, row, told):
     with pytest.raises(InputError, match=f"row {row}: .*--last-row 5 leaves it out, and --last-row {row} takes it"):
         told(text)

@@ -2,7 +2,9 @@
 
 import json
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Collection, Container, Iterable
+
+from chanceline.core.errors import did_you_mean
 
 # What a workbook's grid holds in place of a cell that only looks filled.
 MERGED = "#MERGED"
@@ -10,12 +12,17 @@ UNCALCULATED = "#UNCALCULATED"
 UNREADABLE = {
     MERGED: "the cell is merged with the one above. Unmerge them, and give each task its own value.",
     UNCALCULATED: "the formula has no stored result, since it was never calculated. Open the workbook in a "
-    "spreadsheet program, let it recalculate, and save it.",
+    "spreadsheet program, recalculate it (Ctrl+Shift+F9 in LibreOffice), and save it.",
 }
 
 # As project planners write it: a task, the kind of link, and a lag other than 0.
-PROJECT_LINK = re.compile(r"(.{1,80}?) ?(FS|SS|FF|SF)(?: ?[+-] ?0 ?[a-z]*| ?([+-].*))?", re.IGNORECASE)
-
+_PROJECT_LINK = re.compile(r"(.{1,80}?) ?(FS|SS|FF|SF)(?: ?[+-] ?0 ?[a-z]*| ?([+-].*))?", re.IGNORECASE)
+_LINK_KINDS = {
+    "FS": "a lag",
+    "SS": "a start-to-start link",
+    "FF": "a finish-to-finish link",
+    "SF": "a start-to-finish link",
+}
 _BLANK = {"", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}", "none", "na", "n/a", "nan", "null"}
 _NO_TASK = _BLANK | {"0", "0.0", "0.00", "00", "nil"}
 _JOINS = {"and", "&", "+"}
@@ -70,7 +77,7 @@ def pieces(cell: str) -> list[str]:
 
 def known_as(word: str, ids: Container[str]) -> str:
     """Spreadsheets respell a lone 7 as 7.0 or 07, and 007 as 7. It is known if only one id could be meant."""
-    if word not in ids and (link := PROJECT_LINK.fullmatch(word)) and link[2].upper() == "FS" and not link[3]:
+    if word not in ids and (link := _PROJECT_LINK.fullmatch(word)) and link[2].upper() == "FS" and not link[3]:
         return task if (task := known_as(link[1], ids)) in ids else word
     whole = None if word in ids else _WHOLE.fullmatch(word)
     if whole is None:
@@ -81,6 +88,19 @@ def known_as(word: str, ids: Container[str]) -> str:
     spellings = {digits + end for end in (".0", ".00", ",0", ",00")} | {digits.zfill(width) for width in range(2, 6)}
     meant = [spelling for spelling in spellings if spelling in ids]
     return meant[0] if len(meant) == 1 else word
+
+
+def why_unknown(word: str, ids: Collection[str], search: bool) -> str:
+    """The end of a sentence about a word that is no id. `search` looks for a likely one, which is slow."""
+    if word in UNREADABLE:
+        return f"but {UNREADABLE[word]}"
+    if (link := _PROJECT_LINK.fullmatch(word)) and known_as(link[1], ids) in ids:
+        return f"but {_LINK_KINDS[link[2].upper()]} cannot be kept. Give only finish-to-start links, with no lag."
+    hint = ""
+    if search and not word.isdigit():
+        same_letters = [known for known in ids if known.casefold() == word.casefold()]
+        hint = f" Did you mean {same_letters[0]}?" if same_letters else did_you_mean(word, ids)
+    return f"which is not a task.{hint or ' Add that task or correct the id.'}"
 
 
 class DecimalMark:

@@ -7,11 +7,11 @@ from collections.abc import Collection
 from fractions import Fraction
 from typing import NamedTuple
 
-from chanceline.core.errors import InputError, did_you_mean, listing
+from chanceline.core.errors import InputError, listing
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text, exact
 from chanceline.core.task import Task
-from chanceline.instances.readers.cells import PROJECT_LINK, UNREADABLE, DecimalMark, known_as
+from chanceline.instances.readers.cells import UNREADABLE, DecimalMark, why_unknown
 from chanceline.instances.readers.headers import letters
 from chanceline.instances.readers.rule_draft import RuleDraft, station_range
 from chanceline.instances.readers.settings import Settings
@@ -20,7 +20,6 @@ from chanceline.instances.readers.sizes import MOST_ARCS, MOST_TASKS, too_many
 _log = logging.getLogger("chanceline.read")
 
 _MOST_FAULTS = 20  # shown in one error
-_LINK_KINDS = {"SS": "start-to-start", "FF": "finish-to-finish", "SF": "start-to-finish"}
 _FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789."}  # as East Asian keyboards type them
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 
@@ -214,16 +213,7 @@ class Draft:
                 self.fault(row, f"task {before} lists successor {after}, {self._unknown(after)}", column, source)
 
     def _unknown(self, task: str) -> str:
-        if task in UNREADABLE:
-            return f"but {UNREADABLE[task]}"
-        if (link := PROJECT_LINK.fullmatch(task)) and known_as(link[1], self.rows) in self.rows:
-            kind = "a lag" if link[2].upper() == "FS" else f"a {_LINK_KINDS[link[2].upper()]} link"
-            return f"but {kind} cannot be kept. Give only finish-to-start links, with no lag."
-        hint = ""
-        if len(self._faults) < _MOST_FAULTS and not task.isdigit():  # a search of all ids for each would be slow
-            same_letters = [known for known in self.rows if known.casefold() == task.casefold()]
-            hint = f" Did you mean {same_letters[0]}?" if same_letters else did_you_mean(task, self.rows)
-        return f"which is not a task.{hint or ' Add that task or correct the id.'}"
+        return why_unknown(task, self.rows, search=len(self._faults) < _MOST_FAULTS)
 
     def _told(self, source: str, row: int, column: str, message: str) -> str:
         place = [source or self.source, f"{self.row_word} {row}" if row else "", f"column {column}" if column else ""]

@@ -1,8 +1,8 @@
 """Reading a line, in whichever format its content shows.
 
-A file becomes text or a book of tables (`sources`). Tagged and .IN2 text is parsed as it stands. A table is a grid of
-cells (`grid`), whose columns get roles (`roles`, `task_columns`) and whose rows become tasks (`table`). Every reader
-fills a `Draft`.
+A file becomes text or a book of tables (`sources`, `workbooks`). Tagged and .IN2 text is parsed as it stands. A table
+is a grid of cells (`grid`). Its columns get roles (`roles`, `task_columns`), its rows are sorted into tasks and others
+(`rows`), and `table` joins these steps. Every reader fills a `Draft`.
 """
 
 import os

@@ -1,6 +1,7 @@
 """Shop-floor rules from the columns of a table, and a notice for what looks like a rule but is not read as one."""
 
 import re
+import unicodedata
 
 from chanceline.core.errors import listing
 from chanceline.instances.readers.cells import UNREADABLE, DecimalMark, cited_tasks, is_blank, looks_numeric, pieces
@@ -59,7 +60,7 @@ def _filled(table: Table, column: int, keep: dict[str, int] | None = None) -> li
 
 
 def _add_machines(table: Table, draft: Draft) -> None:
-    """Names that differ only in letter case or spacing are one kind."""
+    """Names that differ only in letter case, spacing or a final full stop are one kind."""
     filled, title = _filled(table, table.columns["machine"][0]), table.title("machine")
     spellings: dict[str, str] = {}
     kinds = {cell.casefold() for *_, cell in filled}
@@ -70,7 +71,9 @@ def _add_machines(table: Table, draft: Draft) -> None:
             remedy = "Split the task, and keep its parts together."
             draft.fault(row.number, f"task {task} lists several machines, but may need only one. {remedy}", title)
         kind = " ".join((listed[0] if is_list else cell).split())
-        draft.rules.machines[task] = spellings.setdefault(kind.casefold(), kind)
+        draft.rules.machines[task] = spellings.setdefault(
+            unicodedata.normalize("NFKC", kind).casefold().rstrip("."), kind
+        )
     if by_hand := [kind for kind in spellings.values() if letters(kind) in _BY_HAND]:
         draft.doubts.append(
             f"{listing(by_hand)} in column {title!r} counts as a kind of machine. Leave the cell empty for a task "

@@ -7,14 +7,14 @@ from chanceline.instances.readers.arcs import add_links, add_other_arcs
 from chanceline.instances.readers.cells import UNREADABLE, is_blank
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Book, Row
-from chanceline.instances.readers.headers import letters, unit_named
-from chanceline.instances.readers.reading_rows import as_readings, grouped
 from chanceline.instances.readers.roles import VARIATION, Header, Table
+from chanceline.instances.readers.rows.readings import as_readings, grouped
+from chanceline.instances.readers.rows.tasks import only_tasks
+from chanceline.instances.readers.rows.units import with_units
 from chanceline.instances.readers.rule_columns import add_rules, notice_other_sheets
 from chanceline.instances.readers.rule_headers import with_header_flags
 from chanceline.instances.readers.settings import Named, Settings
 from chanceline.instances.readers.stated import take_stated, with_stated_flags
-from chanceline.instances.readers.summary_rows import only_tasks
 from chanceline.instances.readers.table_checks import advise, check_cells, check_titles, check_widths
 from chanceline.instances.readers.task_columns import line_roles, task_header, task_table
 from chanceline.instances.readers.times import Times
@@ -24,17 +24,18 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     settings = with_stated_flags(book.stated, settings, book.source)
     header, other_lines = _task_sheet(book, settings, line_roles(settings))
     header, settings = with_header_flags(header, settings)
-    table = task_table(header, line_roles(settings), settings)
     draft = Draft(header.grid.source, header.grid.form)
-    whole = _with_units(table)
-    table = as_readings(replace(whole, rows=[row for row in whole.rows if _is_filled(whole, row)]), draft)
+    whole = with_units(task_table(header, line_roles(settings), settings), draft)
+    candidates = as_readings(replace(whole, rows=[row for row in whole.rows if _is_filled(whole, row)]), draft)
+
     # The arcs come first, since they show which rows are surely tasks.
-    draft.rows = {str(task): row.number for row in table.rows if (task := table.cell(row, "task"))}
-    add_links(table, draft)
-    add_other_arcs(book, table, other_lines, settings, draft)
-    candidates, table = table.rows, only_tasks(table, draft, settings.last_row)
-    skipped = {row.number for row in candidates} - {row.number for row in table.rows}
+    draft.rows = {str(task): row.number for row in candidates.rows if (task := candidates.cell(row, "task"))}
+    add_links(candidates, draft)
+    add_other_arcs(book, candidates, other_lines, settings, draft)
+    table = only_tasks(candidates, draft, settings.last_row)
+    skipped = {row.number for row in candidates.rows} - {row.number for row in table.rows}
     draft.forget_rows(skipped)
+
     check_widths(replace(whole, rows=[row for row in whole.rows if row.number not in skipped]), draft)
     check_cells(table, draft)
     check_titles(table, draft)
@@ -42,8 +43,9 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     _add_tasks(table, settings, draft)
     draft.count_rows_if_arcs_do()
     advise(table, draft)
-    notice_other_sheets(book, table, draft)
+
     add_rules(table, settings, draft)
+    notice_other_sheets(book, table, draft)
     take_stated(book.stated, draft)
     return draft, table
 
@@ -66,25 +68,10 @@ def _task_sheet(book: Book, settings: Settings, named: Named) -> tuple[Header, b
     return headers[lines[0]] if lines else likeliest, False
 
 
-def _with_units(table: Table) -> Table:
-    """A row of units under the header becomes part of it."""
-    row = table.rows[0] if table.rows else Row(0, [])
-    times = [at for role in ("mean", *VARIATION, "readings") for at in table.columns.get(role, [])]
-    units = {at: row.cell(at).strip("()[]") for at in times if not is_blank(row.cell(at).strip("()[]"))}
-    has_id = letters(table.cell(row, "task")) not in ("", "merged", "unit", "units", "no", "id")
-    if has_id or not units or not all(map(unit_named, units.values())):
-        return table
-    header = table.header
-    titles = [
-        f"{title} ({units[at]})" if at in units and not unit_named(title) else title
-        for at, title in enumerate(header.row.cells)
-    ]
-    return replace(table, header=replace(header, row=Row(header.row.number, titles)), rows=table.rows[1:])
-
-
 def _is_filled(table: Table, row: Row) -> bool:
     """A row with nothing in the columns in use is a remark beside the table."""
-    return any(row.cell(column) for columns in table.columns.values() for column in columns)
+    cells = (row.cell(column) for columns in table.columns.values() for column in columns)
+    return bool(table.cell(row, "task")) or not all(map(is_blank, cells))
 
 
 def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:

@@ -16,7 +16,7 @@ def check_cells(table: Table, draft: Draft) -> None:
         if any(isinstance(row.cell(column), DoubtfulZero) for row in table.rows):
             draft.doubts.append(
                 f"every formula on this sheet gives 0, also in column {title!r}. If they were never calculated, open "
-                "the workbook in a spreadsheet program, recalculate it, and save it."
+                "the workbook in a spreadsheet program, recalculate it (Ctrl+Shift+F9 in LibreOffice), and save it."
             )
 
 

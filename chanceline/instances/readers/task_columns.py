@@ -4,10 +4,10 @@ import math
 import re
 
 from chanceline.core.errors import InputError
-from chanceline.instances.readers.cells import cited_tasks, looks_numeric
+from chanceline.instances.readers.cells import looks_numeric
 from chanceline.instances.readers.grid import Grid, Row, Sheet
-from chanceline.instances.readers.headers import fallback_role, is_numbered, letters, meaning, rule_suggested
-from chanceline.instances.readers.reading_rows import counter_column
+from chanceline.instances.readers.headers import fallback_role, is_numbered, letters, meaning
+from chanceline.instances.readers.id_columns import cited_column, id_columns
 from chanceline.instances.readers.roles import (
     ADVICE,
     LINKS,
@@ -20,6 +20,7 @@ from chanceline.instances.readers.roles import (
     has_tasks,
     roles_in,
 )
+from chanceline.instances.readers.rows.readings import counter_column
 from chanceline.instances.readers.rule_headers import SWITCHES
 from chanceline.instances.readers.separators import with_split_cells
 from chanceline.instances.readers.settings import Named, Settings, named_columns
@@ -82,9 +83,9 @@ def task_table(header: Header, named: Named, settings: Settings) -> Table:
     most, things = (MOST_ARCS, "rows") if per_reading else (MOST_TASKS, "tasks")
     rows = header.grid.rows(header.start, most, things, settings.last_row)
     links = [column for role in LINKS for column in found.get(role, [])]
-    ids = _id_columns(rows, found["task"], links)
+    ids = id_columns(rows, found["task"], links)
     if "task" not in named:
-        ids = _cited_column(header, rows, ids, links) or ids
+        ids = cited_column(header, rows, ids, links) or ids
     names = [*found.get("name", []), *(column for column in found["task"] if column not in ids)]
     found |= {"task": header.one("task", ids, "task ids"), "name": names[:1]}
     if _sd_is_root_of_variance(rows, found) and "sd" not in named:
@@ -180,40 +181,6 @@ def _check_roles(header: Header, found: Found, named: Named) -> None:
                 f"{header.place}: column {header.titles(found['mean'])} looks like a least time, not a mean. "
                 "Say which holds the mean, with --columns mean=HEADER."
             )
-
-
-def _id_columns(rows: list[Row], candidates: list[int], links: list[int]) -> list[int]:
-    """Of columns such as `No` and `Task`, those that the arcs could refer to. Equal columns count once."""
-    if len(candidates) == 1:
-        return candidates
-    distinct = {tuple(row.cell(column) for row in rows): column for column in reversed(candidates)}
-    cited = []
-    for cells, column in distinct.items():
-        ids = set(cells)
-        if any(task in ids for row in rows for link in links for task in cited_tasks(row.cell(link), ids)):
-            cited.append(column)
-    if not cited and not links:  # The arcs stand elsewhere, and could mean any column of numbers.
-        cited = [column for cells, column in distinct.items() if all(map(looks_numeric, cells))]
-    return sorted(cited) or candidates[:1]
-
-
-def _cited_column(header: Header, rows: list[Row], ids: list[int], links: list[int]) -> list[int]:
-    """If the arcs name none of the ids, the one other column that holds everything that they name."""
-
-    def named_in(column: int) -> list[bool]:
-        cells = {row.cell(column) for row in rows}
-        return [task in cells for row in rows for link in links for task in cited_tasks(row.cell(link), cells)]
-
-    if any(any(named_in(column)) for column in ids):
-        return []
-    spare = [
-        at
-        for at, title in enumerate(header.row.cells)
-        if meaning(title)[0] in ("", "name") and not rule_suggested(title)
-    ]
-    spare = [at for at in spare if at not in links and len({row.cell(at) for row in rows}) > len(rows) / 2]
-    fitting = [column for column in spare if (named := named_in(column)) and all(named)]
-    return fitting if len(fitting) == 1 else []
 
 
 def _check_cycle_time_column(header: Header, rows: list[Row], means: list[int]) -> None:

@@ -15,6 +15,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_MOSTLY = 3  # sound letters for each bad byte, which text in a code page hardly ever has by chance
 _ASCII = bytes([9, 10, *range(32, 92), *range(97, 123)])
 
 
@@ -54,6 +55,15 @@ def _in_code_page(content: bytes, source: str, given: str | None) -> str:
     if given is not None:
         if (text := _decoded(content, given)) is None:
             raise InputError(f"{source} is not {given} text. Give another --encoding, or save the file in UTF-8.")
+        return text
+    text = content.decode(errors="replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", text)) > _MOSTLY * text.count("\ufffd"):
+        row = text.count("\n", 0, text.index("\ufffd")) + 1
+        warnings.warn(
+            f"{source}: this seems to be UTF-8, but line {row} has a byte that is not. Correct it, or give the file's "
+            "code page with --encoding.",
+            stacklevel=2,
+        )
         return text
     import chardet
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from chanceline.instances.readers.cells import UNCALCULATED
+from chanceline.instances.readers.cells import UNCALCULATED, DoubtfulZero
 from chanceline.instances.readers.grid import Book, cell_text
 from chanceline.instances.readers.sizes import LARGEST_UNPACKED, MOST_COLUMNS, MOST_ROWS, too_many
 from chanceline.instances.readers.workbooks.sheets import Cells, Merge, number_text, sheet_grid
@@ -55,8 +55,12 @@ def _rows(table: Element) -> Iterator[tuple[range, Iterator[tuple[range, Element
 
 
 def _cells(table: Element) -> Cells:
+    results = {cell: _text(cell) for cell in table.iter(f"{_TABLE}table-cell") if cell.get(f"{_TABLE}formula")}
+    if set(results.values()) == {"0"}:
+        results = dict.fromkeys(results, DoubtfulZero(0))
     for numbers, cells in _rows(table):
-        if texts := {column: text for columns, cell in cells if (text := _text(cell)) for column in columns}:
+        texts = {at: text for columns, cell in cells if (text := results.get(cell) or _text(cell)) for at in columns}
+        if texts:
             yield from ((number, texts) for number in numbers)
 
 

@@ -8,8 +8,8 @@ from chanceline.instances.readers.cells import MERGED, is_blank, looks_numeric
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.headers import letters
-from chanceline.instances.readers.labels import Label, label_of
 from chanceline.instances.readers.roles import VARIATION, Header, Table
+from chanceline.instances.readers.rows.labels import Label, label_of
 
 _COUNTER = re.compile(
     r"(obs|observation|reading|trial|measurement|sample|cycle|lap|run|rep|repeat|repetition|replicate)"

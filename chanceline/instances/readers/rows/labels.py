@@ -42,7 +42,7 @@ _FIGURES = _any_of(
     "balance delay, target, date, number of stations, number of operators, no of operators, manpower, remarks",
     "notes, signature, 平均, 평균, pitch time, prepared by, checked by, approved by",
 )
-_TOTAL = re.compile(rf"(?:(?:{_FILLERS}) )*(?:{_TOTALS}|{_UNSPACED_TOTALS})(?: (?:{_TOTALS}|{_FILLERS}))*")
+_TOTAL = re.compile(rf"(?:(?:{_FILLERS}) )*(?:{_TOTALS}|{_UNSPACED_TOTALS})(?: (?:{_TOTALS}|{_FILLERS}|\d+))*")
 _WITH_TOTAL = re.compile(rf"(?<!\S)(?:{_TOTALS})(?!\S)|{_UNSPACED_TOTALS}")
 _FIGURE = re.compile(rf"(?:(?:{_FILLERS}) )*(?:{_FIGURES})(?: (?:{_FILLERS}))*")
 
