@@ -4,88 +4,115 @@ Everything is in integers, and nothing comes from `bbr`. docs/certificates.md gi
 """
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import accumulate, pairwise
 
 import numpy as np
 
-from chanceline.core.fit_rule import FitRule
+from chanceline.certificates.sharing import Sharing
 from chanceline.core.graph import members
 from chanceline.core.line import Line, problem_of
+from chanceline.core.problem import Problem
 
-_CYCLE = 2**28  # the cycle time in the units of the bounds, whose sums then stay below 2**59
+_CYCLE = 2**28  # a station's time in the units of the bounds, whose sums then stay below 2**59
 _RANGES = 64
 _MOST_COLUMNS, _MOST_CELLS = 2**14, 2**23
 
 
 def heavier_load(line: Line, weights: Sequence[int], cap: int, deadline: float) -> list[int] | None:
-    """A convex load that fits and weighs more than `cap`, or None if there is none.
+    """A load that may be a station and weighs more than `cap` times its copies, or None if there is none.
 
     Tasks go by position, and no weight is negative. Raises TimeoutError once `time.monotonic()` passes `deadline`.
     """
-    rule, goal = problem_of(line).fit_rule, cap + 1
-    if sum(weights) < goal or _each_task_overloads(rule, weights, goal):
-        return None
-    # Rounded down, so a load that fits still has sum(means) + sqrt(sum(spreads)) <= _CYCLE.
-    means = [mean * _CYCLE // rule.cycle for mean in rule.means]
-    spreads = [spread * _CYCLE**2 // (rule.spread_scale * rule.cycle**2) for spread in rule.spreads]
-    for low, high in pairwise(_CYCLE * k**2 // _RANGES**2 for k in range(_RANGES + 1)):
-        if low**2 > sum(spreads):
-            break
-        # If r = sqrt(sum(spreads)) lies in [low, high], then (r - low) * (r - high) <= 0, which makes the rule linear.
-        sizes = [(low + high) * mean + spread for mean, spread in zip(means, spreads, strict=True)]
-        room = (low + high) * _CYCLE - low * high
-        if load := _search(line, weights, goal, sizes, room, deadline):
+    problem = problem_of(line)
+    sharing = Sharing(problem)
+    for copies in sorted(set(problem.copies_needed)):
+        if load := _Search(problem, sharing, copies, weights, cap * copies + 1, deadline).find():
             return list(members(load))
     return None
 
 
-def _each_task_overloads(rule: FitRule, weights: Sequence[int], goal: int) -> bool:
-    """Whether goal / weight copies of any one task break the rule. Then so does any mix, since sqrt is concave."""
-    for mean, spread, weight in zip(rule.means, rule.spreads, weights, strict=True):
-        slack = rule.cycle * weight - mean * goal  # times the weight, to stay in integers
-        if weight and slack >= 0 and spread * goal * weight <= rule.spread_scale * slack**2:
-            return False
-    return True
+class _Search:
+    """For a load that has exactly so many copies, and weighs `goal` or more. Loads are bit sets, and 0 is none."""
 
+    def __init__(
+        self, problem: Problem, sharing: Sharing, copies: int, weights: Sequence[int], goal: int, deadline: float
+    ) -> None:
+        self.sharing, self.weights, self.goal, self.deadline = sharing, weights, goal, deadline
+        self.rule = replace(problem.fit_rule, cycle=problem.fit_rule.cycle * copies)
+        self.tasks = [task for task, needed in enumerate(problem.copies_needed) if needed <= copies]
+        self.neediest = {task for task in self.tasks if problem.copies_needed[task] == copies}  # a load holds one
 
-def _search(line: Line, weights: Sequence[int], goal: int, sizes: list[int], room: int, deadline: float) -> int:
-    """A convex load, as a bit set, that fits, reaches `goal` and has sizes of at most `room` in all. 0 if none."""
-    problem = problem_of(line)
-    rule, ancestors, descendants = problem.fit_rule, problem.graph.ancestors, problem.graph.descendants
-    order = sorted(range(len(sizes)), key=lambda task: sizes[task] // weights[task] if weights[task] else room)
-    passed = [0, *accumulate(1 << task for task in order)]
-    unit = goal // min(_MOST_COLUMNS, _MOST_CELLS // len(order)) + 1
-    least = _least_sizes([(-(-weights[task] // unit), sizes[task]) for task in order], -(-goal // unit), room)
-
-    # Each entry is a load that may still take tasks from order[first:], with the weight it lacks and the room it has.
-    stack = [(0, 0, 0, 0, 0, 0, goal, room)]
-    while stack:
-        if time.monotonic() >= deadline:
-            raise TimeoutError
-        first, load, before, after, mean, spread, lack, room = stack.pop()
-        if lack <= 0:
-            return load
-        for k in range(first, len(order)):
-            task = order[k]
-            if least[k][-(-lack // unit)] > room:
+    def find(self) -> int:
+        rule = self.rule
+        if sum(self.weights[task] for task in self.tasks) < self.goal or all(map(self._overloads, self.tasks)):
+            return 0
+        # Rounded down, so a load that fits still has sum(means) + sqrt(sum(spreads)) <= _CYCLE.
+        means = [mean * _CYCLE // rule.cycle for mean in rule.means]
+        spreads = [spread * _CYCLE**2 // (rule.spread_scale * rule.cycle**2) for spread in rule.spreads]
+        for low, high in pairwise(_CYCLE * k**2 // _RANGES**2 for k in range(_RANGES + 1)):
+            if low**2 > sum(spreads):
                 break
-            if sizes[task] + least[k + 1][max(0, -((weights[task] - lack) // unit))] > room or load >> task & 1:
-                continue
-            # Taking the task means taking all that then lie between two of the load, so none may have been passed over.
-            new_before, new_after = before | ancestors[task], after | descendants[task]
-            taken = (1 << task | new_before & new_after) & ~load
-            if taken & passed[k]:
-                continue
-            new_mean, new_spread, new_lack, new_room = mean, spread, lack, room
-            for i in members(taken):
-                new_mean, new_spread = new_mean + rule.means[i], new_spread + rule.spreads[i]
-                new_lack, new_room = new_lack - weights[i], new_room - sizes[i]
-            if new_room >= 0 and rule.holds(new_mean, new_spread):
-                stack.append((k + 1, load, before, after, mean, spread, lack, room))
-                stack.append((k + 1, load | taken, new_before, new_after, new_mean, new_spread, new_lack, new_room))
-                break
-    return 0
+            # If r = sqrt(sum(spreads)) is in [low, high], then (r - low) * (r - high) <= 0. That makes the rule linear.
+            sizes = [(low + high) * mean + spread for mean, spread in zip(means, spreads, strict=True)]
+            if load := self._within(sizes, (low + high) * _CYCLE - low * high):
+                return load
+        return 0
+
+    def _overloads(self, task: int) -> bool:
+        """Whether goal / weight times the task is too much. If so for each task, then for any mix: sqrt is concave."""
+        rule, weight = self.rule, self.weights[task]
+        slack = rule.cycle * weight - rule.means[task] * self.goal  # times the weight, to stay in integers
+        return not weight or slack < 0 or rule.spreads[task] * self.goal * weight > rule.spread_scale * slack**2
+
+    def _within(self, sizes: list[int], room: int) -> int:
+        """A depth-first search among the loads whose sizes add up to at most `room`."""
+        rule, weights, sharing = self.rule, self.weights, self.sharing
+        order = sorted(self.tasks, key=lambda i: sizes[i] // weights[i] if weights[i] else room)
+        order.sort(key=lambda i: i not in self.neediest)  # so that each load starts with one of them
+        passed = list(accumulate((1 << task for task in order), initial=_all_but(order, len(sizes))))
+        unit = self.goal // min(_MOST_COLUMNS, _MOST_CELLS // len(order)) + 1
+        least = _least_sizes([(-(-weights[i] // unit), sizes[i]) for i in order], -(-self.goal // unit), room)
+
+        # Each entry is a load that may still take tasks from order[first:], with the weight it lacks and its room.
+        stack = [(0, 0, 0, 0, 0, 0, 0, self.goal, room)]
+        while stack:
+            if time.monotonic() >= self.deadline:
+                raise TimeoutError
+            first, load, barred, before, after, mean, spread, lack, room = stack.pop()
+            if lack <= 0:
+                return load
+            for k in range(first, len(order) if load else len(self.neediest)):
+                task = order[k]
+                if least[k][-(-lack // unit)] > room:
+                    break
+                if (load | barred) >> task & 1:
+                    continue
+                if sizes[task] + least[k + 1][max(0, -((weights[task] - lack) // unit))] > room:
+                    continue
+                # The task brings along all that then lie between two of the load, so none may have been passed over.
+                new_before, new_after = before | sharing.before[task], after | sharing.after[task]
+                taken = new_before & new_after & ~load
+                if taken & passed[k]:
+                    continue
+                new_barred, new_mean, new_spread, new_lack, new_room = barred, mean, spread, lack, room
+                for i in members(taken):
+                    new_barred |= sharing.barred[i]
+                    new_mean, new_spread = new_mean + rule.means[i], new_spread + rule.spreads[i]
+                    new_lack, new_room = new_lack - weights[i], new_room - sizes[i]
+                grown = load | taken
+                if new_room >= 0 and rule.holds(new_mean, new_spread) and sharing.allows(grown, new_barred):
+                    stack.append((k + 1, load, barred, before, after, mean, spread, lack, room))
+                    stack.append(
+                        (k + 1, grown, new_barred, new_before, new_after, new_mean, new_spread, new_lack, new_room)
+                    )
+                    break
+        return 0
+
+
+def _all_but(tasks: Iterable[int], size: int) -> int:
+    return (1 << size) - 1 - sum(1 << task for task in tasks)
 
 
 def _least_sizes(items: list[tuple[int, int]], goal: int, room: int) -> list[memoryview]:

@@ -12,8 +12,9 @@ from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plan import Plan
 
-FORMAT = 1
+FORMAT = 2  # adds the rules and the layout. A line without them is still stored as format 1.
 KIND = "certificate"
+_FEATURES = {"rules": dict, "layout": str}
 _LARGEST = 10**15  # every JSON reader keeps such a whole number exact
 _REMEDY = "Make it again with `chanceline certify`."
 _NAMES = {str: "text", int: "a whole number", list: "a list", dict: "an object"}
@@ -28,12 +29,18 @@ class NamedWeights(NamedTuple):
 class Certificate:
     """With no `solver`, the one set of weights is the whole proof. Otherwise the solver may lean on each set."""
 
-    line: dict[str, str]
+    line: dict[str, Any]
     stations: int
     plan: Plan
     weighings: tuple[NamedWeights, ...]
     solver: tuple[str, str] | None = None  # its name and version
     stored_checksum: str | None = None
+
+    @property
+    def sufficient_weights(self) -> NamedWeights | None:
+        """The first set that rules out one station fewer by itself, if its cap is true."""
+        fewer = self.stations - 1
+        return next((each for each in self.weighings if sum(each.weights.values()) > fewer * each.cap), None)
 
     @property
     def checksum(self) -> str:
@@ -48,7 +55,7 @@ class Certificate:
         else:
             proof = {"kind": "solver", "solver": self.solver[0], "version": self.solver[1], "given": given}
         return {
-            "format": FORMAT,
+            "format": _format_for(self.line),
             "kind": KIND,
             "line": dict(self.line),
             "stations": self.stations,
@@ -58,9 +65,13 @@ class Certificate:
         }
 
 
-def describe(line: Line) -> dict[str, str]:
-    cycle_time, z = decimal_text(line.cycle_time), decimal_text(line.z)
-    return {"name": line.name, "cycle_time": cycle_time, "z": z, "digest": problem_of(line).digest}
+def describe(line: Line) -> dict[str, Any]:
+    problem, cycle_time, z = problem_of(line), decimal_text(line.cycle_time), decimal_text(line.z)
+    return {"name": line.name, "cycle_time": cycle_time, "z": z, "digest": problem.digest, **problem.stored_features}
+
+
+def _format_for(line: dict[str, Any]) -> int:
+    return FORMAT if line.keys() & _FEATURES else 1
 
 
 def is_certificate(stored: object) -> bool:
@@ -92,9 +103,10 @@ def parse_certificate(stored: object, source: str) -> Certificate:
 
 def _certificate(stored: dict[str, Any]) -> Certificate:
     _expect(stored, "the top level", format=int, kind=str, line=dict, stations=int, plan=list, proof=dict)
-    if (stored["format"], stored["kind"]) != (FORMAT, KIND):
-        raise InputError(f'"format" must be {FORMAT}, and "kind" must be "{KIND}".')
-    _expect(stored["line"], '"line"', name=str, cycle_time=str, z=str, digest=str)
+    if (stored["format"], stored["kind"]) != (number := _format_for(stored["line"]), KIND):
+        raise InputError(f'"format" must be {number} for this line, and "kind" must be "{KIND}".')
+    features = {key: kind for key, kind in _FEATURES.items() if key in stored["line"]}
+    _expect(stored["line"], '"line"', name=str, cycle_time=str, z=str, digest=str, **features)
     if not all(type(load) is list and all(type(task) is str for task in load) for load in stored["plan"]):
         raise InputError('"plan" must be a list of lists of task ids, each in quotes.')
     head = stored["line"], stored["stations"], tuple(map(tuple, stored["plan"]))
@@ -127,7 +139,7 @@ def _expect(stored: object, place: str, /, **types: type) -> None:
         if type(stored[key]) is not wanted:
             raise InputError(f'"{key}" in {place} is {_shown(stored[key])}, but must be {_NAMES[wanted]}.')
     if unknown := [_shown(key) for key in stored if key not in types]:
-        raise InputError(f"{place} holds {listing(unknown)}, which format {FORMAT} does not have.")
+        raise InputError(f"{place} holds {listing(unknown)}, which a certificate does not have.")
 
 
 def _expect_count(value: object, least: int, what: str) -> None:

@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
@@ -32,49 +32,75 @@ class _Row(NamedTuple):
     remark: str = ""
     stations: str = "-"
     seconds: str = "-"
+    proofs: tuple[str, ...] = ()
+
+
+class _Files(NamedTuple):
+    """Where one line's certificate and its exported model go."""
+
+    out: Path | None
+    export: Path | None
 
 
 def certify(
     paths: LinePaths = None,
     *,
     reading: Reading,
+    solver: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Always have this solver refute one station fewer: highs, scip, cpsat, ..."),
+    ] = None,
+    no_weights: Annotated[
+        bool, typer.Option("--no-weights", help="Give the solver nothing from BBR but the number of stations.")
+    ] = False,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     memory_limit: MemoryLimit = DEFAULT_MEMORY_LIMIT,
     out: Annotated[
         str | None, typer.Option(metavar="CERT.json", help="Write the certificate here. For several lines, a folder.")
+    ] = None,
+    export: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Write the solver's model, as .mps or .lp. For several lines, a folder."),
     ] = None,
 ) -> None:
     """Solve with BBR, then prove the optimum independently.
 
     The time limit holds for each line. `chanceline check` verifies a stored certificate.
     """
+    from chanceline.certificates.make import chosen_solver
     from chanceline.compare.find import check_reading, find_lines
 
-    limits = Limits(time_limit, 1, memory_limit)
+    Limits(time_limit, 1, memory_limit)  # refuses a bad limit before any line is read
+    solver = chosen_solver(solver, not no_weights, bool(export))
+    options = {"time_limit": time_limit, "memory_limit": memory_limit, "solver": solver, "weights": not no_weights}
     check_reading(reading.keywords)
     entries = find_lines(paths or None)
-    target = Path(os.path.expanduser(out)) if out else None
     if not paths:  # where the built-in lines are installed is of no interest
         entries = [replace(entry, instance=Path(entry.instance).stem) for entry in entries]
-    elif len(paths) == 1 and [entry.source for entry in entries] == [paths[0].expanduser()]:
-        if out and target and (target.is_dir() or out.endswith(("/", os.sep))):
-            target = _files_in(target, entries)[0]
-        raise typer.Exit(_certify_one(entries[0], reading, limits, target))
-    raise typer.Exit(_certify_many(entries, reading, limits, target))
+    alone = paths is not None and len(paths) == 1 and [entry.source for entry in entries] == [paths[0].expanduser()]
+    certificates = _targets("--out", out, entries, alone, ".cert{}.json")
+    models = _targets("--export", export, entries, alone, "{}.mps")
+    files = [_Files(*pair) for pair in zip(certificates, models, strict=True)]
+    if alone:
+        raise typer.Exit(_certify_one(entries[0], reading, options, files[0]))
+    raise typer.Exit(_certify_many(entries, reading, options, files))
 
 
-def _certify_one(entry: "Entry", reading: Reading, limits: Limits, out: Path | None) -> ExitCode:
+def _certify_one(entry: "Entry", reading: Reading, options: dict[str, Any], files: _Files) -> ExitCode:
+    out, export = files
     if out:
         check_suffix(out, "a certificate", ".json")
         check_place(out)
     line = entry.line(reading.keywords)
     with live_status("Solving and proving"):
-        outcome = _certified(line, limits)
+        outcome = _certified(line, options, export)
     try:
         _print_outcome(line, outcome)
     finally:  # a reader that leaves early, as `head` does, must not cost the certificate
         if out and outcome.certified:
             outcome.write(out)
+    if export:
+        note(f"Wrote {export}." if outcome.exported else f"No model was built, so {export} was not written.")
     if not outcome.certified:
         return ExitCode.FAILED
     note(f"Wrote {out}." if out else "Give --out CERT.json to store the certificate.")
@@ -91,35 +117,37 @@ def _print_outcome(line: "Line", outcome: "Certification") -> None:
         print(f"Not certified. {printable(outcome.message)}")
 
 
-def _certify_many(entries: list["Entry"], reading: Reading, limits: Limits, out: Path | None) -> ExitCode:
-    files = _files_in(out, entries) if out else [None] * len(entries)
+def _certify_many(entries: list["Entry"], reading: Reading, options: dict[str, Any], files: list[_Files]) -> ExitCode:
     rows: list[_Row] = []
     try:
         with live_status("") as show:
-            for entry, file in zip(entries, files, strict=True):
+            for entry, own in zip(entries, files, strict=True):
                 show(f"{len(rows):,} of {counted(len(entries), 'line')} done")
-                rows.append(_row(entry, reading, limits, file))
+                rows.append(_row(entry, reading, options, own))
     except KeyboardInterrupt:
         rows += [_Row(entry.instance, "interrupted", ExitCode.INTERRUPTED) for entry in entries[len(rows) :][:1]]
     cells = ([row.instance, row.stations, row.verdict, row.seconds] for row in rows)
     print_table(["Line", "Stations", "Confirmed by", "Seconds"], cells, text_column=0)
-    kinds = Counter(row.verdict for row in rows if row.code == ExitCode.DONE)
-    print(
-        f"\nCertified {kinds.total():,} of {counted(len(entries), 'line')}: {kinds['weights']:,} by weights, "
-        f"{kinds['solver']:,} by a solver's refutation.",
-        flush=True,
-    )
+    print(f"\n{_summary([row.proofs for row in rows if row.proofs], len(entries))}", flush=True)
     for row in rows:
         if row.remark:
             note(printable(row.remark if row.remark.startswith(row.instance) else f"{row.instance}: {row.remark}"))
     return max((row.code for row in rows), key=_BY_GRAVITY.index)
 
 
-def _row(entry: "Entry", reading: Reading, limits: Limits, file: Path | None) -> _Row:
+def _summary(proofs: list[tuple[str, ...]], lines: int) -> str:
+    by_weights, both = sum("weights" in each for each in proofs), sum(len(each) > 1 for each in proofs)
+    return (
+        f"Certified {len(proofs):,} of {counted(lines, 'line')}: {by_weights:,} by weights, "
+        f"{len(proofs) - by_weights + both:,} by a solver's refutation{f', {both:,} by both' if both else ''}."
+    )
+
+
+def _row(entry: "Entry", reading: Reading, options: dict[str, Any], files: _Files) -> _Row:
     try:
-        outcome = _certified(entry.line(reading.keywords), limits)
-        if file and outcome.certified:
-            outcome.write(file)
+        outcome = _certified(entry.line(reading.keywords), options, files.export)
+        if files.out and outcome.certified:
+            outcome.write(files.out)
     except InputError as error:
         return _Row(entry.instance, "error", ExitCode.BAD_INPUT, str(error))
     except ContradictionError as error:
@@ -127,19 +155,24 @@ def _row(entry: "Entry", reading: Reading, limits: Limits, file: Path | None) ->
     figures = str(outcome.stations or "-"), f"{outcome.seconds:.2f}"
     if outcome.proof is None:
         return _Row(entry.instance, "not certified", ExitCode.FAILED, outcome.message, *figures)
-    return _Row(entry.instance, outcome.proof, ExitCode.DONE, "", *figures)
+    return _Row(entry.instance, ", ".join(outcome.confirmed_by), ExitCode.DONE, "", *figures, outcome.confirmed_by)
 
 
-def _certified(line: "Line", limits: Limits) -> "Certification":
+def _certified(line: "Line", options: dict[str, Any], export: Path | None) -> "Certification":
     from chanceline.certificates import make
 
-    return make.certify(line, time_limit=limits.seconds, memory_limit=limits.megabytes)
+    return make.certify(line, **options, export=export)
 
 
-def _files_in(folder: Path, entries: list["Entry"]) -> list[Path]:
-    """A file for each line's certificate, with a number where two lines have the same name."""
-    if not folder.is_dir() and (folder.exists() or folder.suffix.lower() == ".json"):
-        raise InputError(f"--out {folder} names a file, but each line gets a certificate of its own. Give a folder.")
+def _targets(flag: str, text: str | None, entries: list["Entry"], alone: bool, ending: str) -> list[Path | None]:
+    """Each line's file. In a folder, a number goes into `ending` where two lines have the same name."""
+    if not text:
+        return [None] * len(entries)
+    folder = Path(os.path.expanduser(text))
+    if alone and not folder.is_dir() and not text.endswith(("/", os.sep)):
+        return [folder]
+    if not folder.is_dir() and (folder.exists() or folder.suffix.lower() in (".json", ".mps", ".lp")):
+        raise InputError(f"{flag} {folder} names a file, but each line gets one of its own. Give a folder.")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -148,6 +181,6 @@ def _files_in(folder: Path, entries: list["Entry"]) -> list[Path]:
     for stem in (Path(entry.instance).stem for entry in entries):
         seen[stem.casefold()] += 1
         count = seen[stem.casefold()]
-        files.append(folder / (f"{stem}.cert.json" if count == 1 else f"{stem}.cert-{count}.json"))
+        files.append(folder / (stem + ending.format("" if count == 1 else f"-{count}")))
     check_place(files[0])
-    return files
+    return list(files)

@@ -72,7 +72,7 @@ def test_a_wrong_optimum_from_bbr_is_a_contradiction(monkeypatch):
     line, _ = frozen("weights")
     right = chanceline.solve(line)
     wrong = replace(right, plan=tuple(one_station_more(right.plan)), lower_bound=right.stations + 1)
-    monkeypatch.setattr(make, "solve", lambda *_, **__: wrong)
+    monkeypatch.setattr(make, "run_method", lambda *_, **__: wrong)
     with pytest.raises(ContradictionError, match="found a valid plan"):
         certify(line)
 
@@ -102,7 +102,7 @@ def test_an_lp_that_is_stuck_gives_way_to_the_solver(monkeypatch):
 
     line, _ = frozen("solver")
     result = chanceline.solve(line)
-    monkeypatch.setattr(make, "solve", lambda *_, **__: result)
+    monkeypatch.setattr(make, "run_method", lambda *_, **__: result)
     monkeypatch.setattr(Columns, "_price", fruitless_pricing)
     assert certify(line, time_limit=None).proof == "solver"
 
@@ -185,7 +185,9 @@ def test_a_changed_line_fails_even_where_the_proof_would_hold():
         *(("weights", "proof.weights.B", bad, "weight of task B") for bad in (-1, 0.5, 1.0, True, "1", None, 10**16)),
         *(("weights", "proof.cap", bad, "cap") for bad in (0, -1, 2.5, float("nan"), ...)),
         *(("weights", "format", bad, '"format"') for bad in (0, "1", True, ...)),
-        ("weights", "format", 2, "Upgrade"),
+        ("weights", "format", 2, "must be 1 for this line"),
+        ("weights", "line.layout", "u", "must be 2 for this line"),
+        ("weights", "format", 3, "Upgrade"),
         ("weights", "kind", "result", '"kind" must be'),
         ("weights", "proof", ..., 'no "proof"'),
         ("weights", "proof.kind", "trust", '"weights" or "solver"'),

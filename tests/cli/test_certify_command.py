@@ -9,6 +9,7 @@ from chanceline import ContradictionError
 from chanceline.certificates import make
 
 FLAGS = "--cycle-time 20 --z 2"
+SHOP = [case for case in oracle.expected("shop") if case["key"] == "stations" and "--z" in case["flags"]]
 
 
 @pytest.fixture
@@ -33,7 +34,7 @@ def test_a_certificate_is_written_and_passes_the_check(cli):
         ({}, "--time-limit 0", 1, "Not certified"),
         ({}, "--cycle-time 21", 1, "for cycle time 20"),
         ({"plan": [["A"], ["B"], ["C"], ["D", "E"]], "stations": 4}, "", 3, "found a valid plan with 3"),
-        ({"format": 2}, "", 2, "Upgrade"),
+        ({"format": 3}, "", 2, "Upgrade"),
         ({"proof": None}, "", 2, '"proof"'),
     ],
 )
@@ -66,6 +67,47 @@ def test_several_lines_give_a_table_and_a_certificate_each(cli, folder, paths):
     assert result.exit_code == 0 and "Certified 2 of 2 lines: 1 by weights, 1 by a solver" in result.stdout
     assert cli("check lines/a/line.csv certs/line.cert.json").exit_code == 0
     assert cli("check lines/b/line.csv certs/line.cert-2.json").exit_code == 0
+
+
+def test_a_named_solver_is_asked_beside_the_weights_and_again_by_the_check(cli):
+    made = cli("certify line.csv --cycle-time 11 --z 1 --solver highs --out cert.json --export fewer.lp")
+    assert made.exit_code == 0 and "tasks weigh 3" in made.stdout and "The solver highs" in made.stdout
+    assert "Wrote fewer.lp" in made.stderr and "x(A,1)" in Path("fewer.lp").read_text()
+    assert "The solver highs" in cli("check line.csv cert.json").stdout
+    other = cli("check line.csv cert.json --solver cpsat")
+    assert other.exit_code == 0 and "CP-SAT" in other.stdout and "highs" not in other.stdout
+
+
+def test_the_table_shows_which_proofs_confirmed_each_optimum(cli, folder):
+    result = cli(f"certify lines {FLAGS} --export models")
+    rows = [row.split()[2:-1] for row in result.stdout.splitlines() if "line.csv" in row]
+    assert rows == [["highs"], ["weights,", "highs"]]
+    assert "1 by weights, 2 by a solver's refutation, 1 by both" in result.stdout
+    assert sorted(path.name for path in Path("models").iterdir()) == ["line-2.mps", "line.mps"]
+    assert "0 by weights, 2 by a solver" in cli(f"certify lines {FLAGS} --no-weights").stdout
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("lines --solver higs", "Did you mean highs"),
+        ("line.csv --export fewer.txt", ".mps or .lp"),
+        ("line.csv --export line.csv", ".mps or .lp"),
+        ("line.csv --export no/fewer.mps", "no folder"),
+        ("lines --export fewer.mps", "Give a folder"),
+        ("line.csv --export fewer.mps --solver cpsat", "linear model"),
+    ],
+)
+def test_an_unusable_solver_or_export_is_refused_before_solving(cli, folder, text, words):
+    result = cli(f"certify {text} {FLAGS}")
+    assert (result.exit_code, result.stdout) == (2, "") and words in result.stderr
+
+
+@pytest.mark.parametrize("case", SHOP, ids=lambda case: case["file"])
+def test_a_line_with_rules_is_certified_and_checked(cli, case):
+    shutil.copy(oracle.CASES / "shop" / case["file"], "shop.csv")
+    assert cli(f"certify shop.csv {case['flags']} --solver highs --out cert.json").exit_code == 0
+    assert f"the optimum is {case['value']} stations" in cli(f"check shop.csv cert.json {case['flags']}").stdout
 
 
 def test_an_unreadable_file_does_not_cost_the_others(cli, folder):

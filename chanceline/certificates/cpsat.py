@@ -1,0 +1,137 @@
+"""The question as a CP-SAT model."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from chanceline.certificates.model import Model
+from chanceline.certificates.question import Question
+
+_MOST_ROW_SUM = 2**29  # CP-SAT has given wrong answers on rows that pass 2**31
+_POLL_SECONDS = 0.05
+
+
+class CpSatModel(Model):
+    def __init__(self, question: Question) -> None:
+        super().__init__(question)
+        self.native = cp_model.CpModel()
+        self.by: list[dict[int, cp_model.IntVar]] = []  # [i][p]: task i is at place p or an earlier one
+        self._assign_once()
+        self._keep_precedence()
+        self.count_copies()
+        self._finish_in_time()
+        for weights, cap in question.weighings:
+            self._keep_cap(weights, cap)
+        self.keep_rules()
+
+    def binary(self, family: str, *index: int | str) -> cp_model.IntVar:
+        return self.native.new_bool_var("")
+
+    def add(self, family: str, constraint: Any) -> None:
+        if constraint is not True:  # which it is if it has no variables
+            self.native.add(constraint)
+
+    def total(self, station: int, values: Sequence[int]) -> cp_model.LinearExpr:
+        return cp_model.LinearExpr.weighted_sum(list(self.at[station].values()), [values[i] for i in self.at[station]])
+
+    def solve(self) -> list[list[int]] | None:
+        self.question.poll()
+        solver = _new_solver()
+        # Python handles Ctrl-C on the main thread only, so that thread must stay out of the solver.
+        with ThreadPoolExecutor(1) as pool:
+            outcome = pool.submit(solver.solve, self.native)
+            try:
+                while wait([outcome], _POLL_SECONDS).not_done:
+                    self.question.poll()
+            finally:
+                while not outcome.done():
+                    solver.stop_search()
+                    wait([outcome], _POLL_SECONDS)
+        if (status := outcome.result()) == cp_model.INFEASIBLE:
+            return None
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT rejected the model: {self.native.validate()} Please report this.")
+        if status == cp_model.UNKNOWN:
+            raise MemoryError  # the one limit that CP-SAT sets for itself
+        return [[i for i, chosen in here.items() if solver.value(chosen)] for here in self.at]
+
+    def _assign_once(self) -> None:
+        for i, window in enumerate(self.question.windows):
+            self.question.poll()
+            by = {p: self.binary("by") for p in range(window.start - 1, window.stop)}
+            self.by.append(by)
+            self.native.add_bool_and(~by[window.start - 1], by[window[-1]])
+            choices = {p: self.binary("x") for p in window}
+            for p, here in choices.items():
+                self.place(i, p, here)
+                self.native.add_exactly_one(by[p - 1], here, ~by[p])
+            self.native.add_exactly_one(choices.values())
+
+    def _keep_precedence(self) -> None:
+        for i, h, gap in self.question.gaps():
+            for p in self.question.windows[h]:
+                self.native.add_implication(self.by[h][p], self._by(i, p - gap))
+
+    def _by(self, task: int, place: int) -> cp_model.IntVar:
+        window = self.question.windows[task]
+        return self.by[task][max(window.start - 1, min(place, window[-1]))]
+
+    def _done(self, task: int, station: int) -> Any:
+        """1 if the task is at this station or an earlier one, on either leg."""
+        if not self.problem.u_shaped:
+            return self._by(task, station)
+        back = self.question.places[-1] - station  # the station's place on the return leg
+        return self._by(task, station) + 1 - self._by(task, max(station, back - 1))
+
+    def _finish_in_time(self) -> None:
+        """Means and spreads are rounded down, so each load that fits has a whole slack that covers its deviation."""
+        rule, copies = self.problem.fit_rule, self.question.most_copies
+        square = rule.spread_scale * rule.cycle**2
+        most = _MOST_ROW_SUM // (sum(rule.spreads) // square + 2 * copies**2)
+        if not most:
+            raise MemoryError
+        cycle = max(1, min(rule.cycle, math.isqrt(most), _MOST_ROW_SUM // (len(rule.means) * copies)))
+        scale = most // cycle**2
+        means = [mean * cycle // rule.cycle for mean in rule.means]
+        spreads = [spread * scale * cycle**2 // square for spread in rule.spreads]
+        for j in self.question.stations:
+            self.question.poll()
+            slack = self.native.new_int_var(0, cycle * copies, "")
+            squared = self.native.new_int_var(0, (cycle * copies) ** 2, "")
+            self.native.add(self.total(j, means) + slack <= cycle * self.copies[j])
+            self.native.add_multiplication_equality(squared, [slack, slack])
+            self.native.add(self.total(j, spreads) <= scale * squared)
+
+    def _keep_cap(self, weights: Sequence[int], cap: int) -> None:
+        """All stations together leave at most `spare` of their caps unused, and what is unused never comes back."""
+        question = self.question
+        if cap * question.count > _MOST_ROW_SUM // 4:
+            return
+        spare = max(0, cap * question.count - sum(weights))
+        before = self.native.new_constant(0)
+        for j in question.stations:
+            question.poll()
+            unused = self.native.new_int_var(0, spare, "")  # by stations 0 to j
+            so_far = cp_model.LinearExpr.weighted_sum([self._done(i, j) for i in question.tasks], weights)
+            self.native.add(so_far + unused == cap * sum(self.copies[: j + 1]))
+            self.native.add(before <= unused)
+            # These two follow from the rows above, but propagate better.
+            excess = self.total(j, weights) - cap * self.copies[j]
+            self.native.add(excess + unused - before == 0)
+            self.native.add_linear_constraint(excess, -spare, 0)
+            before = unused
+
+
+def _new_solver() -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    settings = solver.parameters
+    settings.num_workers = 1  # so that a check repeats the search that made the certificate
+    settings.catch_sigint_signal = False  # it would leave Ctrl-C fatal for the rest of the process
+    settings.presolve_inclusion_work_limit = 0  # this presolve step has lost plans on large coefficients
+    # Clause learning does the work. The LP, probing and a long presolve only slow it down.
+    settings.linearization_level = settings.cp_model_probing_level = settings.symmetry_level = 0
+    settings.max_presolve_iterations = 1
+    return solver

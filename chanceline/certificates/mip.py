@@ -1,0 +1,136 @@
+"""The question as a linear integer program, for any solver that Pyomo drives, or for a file."""
+
+import math
+import time
+from bisect import bisect_left
+from fractions import Fraction
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
+
+from chanceline.certificates.model import LARGEST, Model
+from chanceline.certificates.question import Question
+from chanceline.core.line import Line
+from chanceline.models.linear import solve_linear, write_linear
+
+_SEGMENTS = 4  # of the piecewise linear square. More would forbid fewer loads later, but slow each solve.
+
+
+class MipModel(Model):
+    """Each coefficient is a whole number of at most about `LARGEST`. Names in a file count from 1."""
+
+    def __init__(self, question: Question, solver: str) -> None:
+        super().__init__(question)
+        self.solver = solver
+        self.native = pyo.ConcreteModel("fewer_stations")
+        self.by: list[dict[int, Any]] = []  # [i][p]: 1 if task i is at place p or an earlier one
+        with PauseGC():
+            self._assign_once()
+            self._keep_precedence()
+            self.count_copies()
+            self._finish_in_time()
+            self._keep_caps()
+            self.keep_rules()
+
+    def binary(self, family: str, *index: int | str) -> Any:
+        return self._variable(family, index, pyo.Binary)
+
+    def add(self, family: str, constraint: Any) -> None:
+        if constraint is True:  # it has no variables
+            return
+        if constraint is False:  # a file cannot hold that as it is
+            constraint = self.binary("impossible", 1) >= 2
+        if self.native.component(family) is None:
+            self.native.add_component(family, pyo.ConstraintList())
+        self.native.component(family).add(constraint)
+
+    def solve(self) -> list[list[int]] | None:
+        self.question.poll()
+        if not solve_linear(self.native, self.solver, seconds=self.question.deadline - time.monotonic()):
+            return None
+        return [[i for i, chosen in here.items() if pyo.value(chosen) > 0.5] for here in self.at]
+
+    def write(self, path: Path, line: Line) -> None:
+        self.native.any_plan = pyo.Objective(expr=0)  # the formats need one
+        write_linear(self.native, path, line)
+
+    def _variable(self, family: str, index: tuple[int | str, ...], domain: Any) -> Any:
+        if self.native.component(family) is None:
+            self.native.add_component(family, pyo.Var(pyo.Any, dense=False, domain=domain))
+        return self.native.component(family)[index]
+
+    def _assign_once(self) -> None:
+        for i, window in enumerate(self.question.windows):
+            self.question.poll()
+            by: dict[int, Any] = {}
+            for p in window:
+                here = self.binary("x", self.problem.tasks[i].id, p + 1)
+                by[p] = by.get(p - 1, 0) + here
+                self.place(i, p, here)
+            self.add("assign_once", by[window[-1]] == 1)
+            self.by.append(by)
+
+    def _keep_precedence(self) -> None:
+        for i, h, gap in self.question.gaps():
+            for p, placed in self.by[h].items():
+                if p - gap < self.question.windows[i][-1]:
+                    self.add("precedence", placed <= self.by[i].get(p - gap, 0))
+
+    def _keep_caps(self) -> None:
+        """All stations together leave at most `spare` of their caps unused, so each one must be nearly full."""
+        question = self.question
+        for weighing in question.weighings:
+            weights, cap = weighing.scaled_to(max(1, LARGEST // question.most_copies), question.most_copies)
+            spare = cap * question.count - sum(weights)
+            for j in question.stations:
+                question.poll()
+                self.add("cap", self.total(j, weights) <= cap * self.copies[j])
+                if spare >= 0:
+                    self.add("nearly_full", self.total(j, weights) >= cap * self.copies[j] - spare)
+
+    def _finish_in_time(self) -> None:
+        """A station's spread is at most the square of its slack. Chords of that parabola lie above it."""
+        rule, copies = self.problem.fit_rule, self.question.most_copies
+        cycle = min(rule.cycle, max(1, LARGEST // copies))
+        means = [mean * cycle // rule.cycle for mean in rule.means]
+        exact = [Fraction(spread * cycle**2, rule.spread_scale * rule.cycle**2) for spread in rule.spreads]
+        margin = _largest_margin(means, exact, cycle * copies)
+        scale = Fraction(LARGEST, max(1, margin**2))
+        spreads = [math.floor(spread * scale) for spread in exact]
+        ends = sorted({margin * k // _SEGMENTS for k in range(_SEGMENTS + 1)})
+        widths = [high - low for low, high in pairwise(ends)]
+        rises = [math.ceil((high**2 - low**2) * scale) for low, high in pairwise(ends)]
+        for j in self.question.stations:
+            self.question.poll()
+            parts = self._slack_parts(j, len(widths))
+            slack = sum(width * part for width, part in zip(widths, parts, strict=True))
+            square = sum(rise * part for rise, part in zip(rises, parts, strict=True))
+            self.add("mean_load", self.total(j, means) + slack <= cycle * self.copies[j])
+            self.add("spread", self.total(j, spreads) <= square + 1)  # a unit more, against the solver's rounding
+
+    def _slack_parts(self, j: int, count: int) -> list[Any]:
+        """How much of each segment a station's slack covers. A segment starts only once the one before is full."""
+        parts = [self._variable("slack_part", (j + 1, k + 1), pyo.UnitInterval) for k in range(count)]
+        for k, (lower, upper) in enumerate(pairwise(parts), 1):
+            full = self.binary("slack_full", j + 1, k)
+            self.add("segment_order", upper <= full)
+            self.add("segment_order", full <= lower)
+        return parts
+
+
+def _largest_margin(means: list[int], spreads: list[Fraction], available: int) -> int:
+    """A slack that is enough for each load that fits: more would leave too little time for tasks that need it."""
+    tasks = sorted((mean / spread, mean, spread) for mean, spread in zip(means, spreads, strict=True) if spread)
+
+    def most_spread(room: int) -> Fraction:
+        total = Fraction(0)
+        for _, mean, spread in tasks:
+            if mean > room:
+                return total + spread * room / mean
+            total, room = total + spread, room - mean
+        return total
+
+    return bisect_left(range(available), True, key=lambda slack: most_spread(available - slack) <= slack**2)
