@@ -1,16 +1,21 @@
 """`chanceline check`"""
 
-from typing import Annotated, NoReturn
+from fractions import Fraction
+from typing import Annotated
 
 import typer
 
+from chanceline.certificates.check import Unfinished, conclusion, deadline_for, faults_of
+from chanceline.certificates.solvers import find_refuter
 from chanceline.certificates.stored import Certificate
+from chanceline.cli.claims import false_claims, is_whole, short_of_target
 from chanceline.cli.common import ExitCode
-from chanceline.cli.display import live_status, print_line, print_plan, printable
+from chanceline.cli.display import live_status, print_figures, print_line, print_plan, printable
 from chanceline.cli.flags import LineFile, PlanFile, PlanSheet
 from chanceline.cli.reading import Reading
 from chanceline.cli.result_file import ResultFile, line_and_plan
-from chanceline.core.line import Line
+from chanceline.core.errors import InputError
+from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import Plan, check_plan
 from chanceline.core.run import DEFAULT_TIME_LIMIT, Limits
 from chanceline.core.wording import counted
@@ -22,58 +27,81 @@ def check(
     *,
     reading: Reading,
     plan_sheet: PlanSheet = None,
+    line_alpha: Annotated[
+        float | None, typer.Option(metavar="CHANCE", help="Also require this chance that all stations finish together.")
+    ] = None,
+    solver: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="For a certificate: have this solver refute one station fewer, not its own."),
+    ] = None,
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For a certificate's proof; inf for none.")
     ] = DEFAULT_TIME_LIMIT,
 ) -> None:
     """Check a plan or a certificate against a line, exactly.
 
-    If neither the flags nor FILE give the cycle time or the service level, it is taken from a stored result.
+    If neither the flags nor FILE give the cycle time or the service level, it is taken from a stored result. So are
+    a result's rules and layout, but a certificate needs the same flags for those as certify had.
     A result of solve --stations is checked at the cycle time that it found, not at FILE's, unless a flag gives one.
     """
     limits = Limits(time_limit)
+    if line_alpha is not None and not 0 < line_alpha < 1:
+        raise InputError(f"--line-alpha is {line_alpha}. Give a chance between 0 and 1, like 0.9.")
     stored = None if plan is None else ResultFile.read(plan)
+    certificate = None if stored is None else stored.certificate
+    if solver is not None and certificate is None:
+        raise InputError("--solver is for checking a certificate. Make one with `chanceline certify`, or leave it out.")
+    solver = solver and find_refuter(solver)
+    default_z = None if line_alpha is None else Fraction(0)
     if stored is None:
-        line, loads = line_and_plan(file, reading, plan, plan_sheet)
-        print_line(line)
-        _check_plan(line, loads, [])
-        return
-    line = stored.line_of(file, reading)
-    print_line(line)
-    if stored.certificate is not None:
-        _check_certificate(line, stored.certificate, limits)
-        return
-    if stored.plan is None:
+        line, loads = line_and_plan(file, reading, plan, plan_sheet, default_z=default_z)
+    elif stored.plan is None:
         print(f"{plan} holds no plan.")
         raise typer.Exit(ExitCode.FAILED)
-    _check_plan(line, stored.plan, stored.false_claims())
+    else:
+        # Under rules that only the certificate names, its optimum would not be that of the user's line.
+        line, loads = stored.line_of(file, reading, rules=certificate is None, default_z=default_z), stored.plan
+    _show(line, loads)
+    faults = list(short_of_target(line, loads, line_alpha)) if line_alpha and is_whole(line, loads) else []
+    if certificate is not None and not faults:
+        passed = _check_certificate(line, certificate, limits, solver)
+    else:
+        passed = _check_plan(line, loads, [*faults, *(false_claims(line, loads, stored) if stored else ())])
+    raise typer.Exit(ExitCode.DONE if passed else ExitCode.FAILED)
 
 
-def _check_plan(line: Line, plan: Plan, false_claims: list[str]) -> None:
+def _show(line: Line, plan: Plan) -> None:
     """The stations are shown even if the plan fails, unless it holds tasks twice, or others than the line's."""
-    if sorted(task for load in plan for task in load) == sorted(task.id for task in line.tasks):
+    print_line(line)
+    if is_whole(line, plan):
         print_plan(line, plan)
-    if faults := check_plan(line, plan) + false_claims:
-        _fail(faults)
-    print(f"The plan is valid, with {counted(len(plan), 'station')}. Whether fewer would do was not checked.")
+        print_figures(line, plan)
 
 
-def _check_certificate(line: Line, certificate: Certificate, limits: Limits) -> None:
-    from chanceline.certificates.check import Unfinished, conclusion, deadline_for, faults_of
+def _check_plan(line: Line, plan: Plan, other_faults: list[str]) -> bool:
+    if faults := check_plan(line, plan) + other_faults:
+        _print_faults(faults)
+        return False
+    problem = problem_of(line)
+    stations = counted(problem.count(problem.loads(plan)), "station")
+    print(f"The plan is valid, with {stations}. Whether fewer would do was not checked.")
+    return True
 
+
+def _check_certificate(line: Line, certificate: Certificate, limits: Limits, solver: str | None) -> bool:
     try:
         with live_status("Checking the proof"):
-            faults = faults_of(line, certificate, deadline_for(limits))
+            faults = faults_of(line, certificate, deadline_for(limits), solver)
     except Unfinished as reason:
-        print(f"Not certified, though the plan is valid. {reason}")
-        raise typer.Exit(ExitCode.FAILED) from None
+        print(f"Not certified, though the plan is valid. {printable(str(reason))}")
+        return False
     if faults:
-        _fail(faults)
-    print_plan(line, certificate.plan)
+        _print_faults(faults)
+        return False
     print(f"Certified: the plan is valid, and the optimum is {counted(certificate.stations, 'station')}.")
-    print(conclusion(certificate))
+    print(conclusion(certificate, solver))
+    return True
 
 
-def _fail(faults: list[str]) -> NoReturn:
-    print("The check failed.", *(f"- {printable(fault)}" for fault in faults), sep="\n")
-    raise typer.Exit(ExitCode.FAILED)
+def _print_faults(faults: list[str]) -> None:
+    print("The check failed.", *(f"- {printable(fault)}" for fault in dict.fromkeys(faults)), sep="\n")

@@ -1,12 +1,15 @@
 """Read a plan with its line: what `solve --json` or `certify` wrote, or a table of stations."""
 
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from chanceline.certificates.stored import Certificate, is_certificate, parse_certificate
 from chanceline.certificates.strict_json import NotJson, load_json
 from chanceline.cli.common import note
+from chanceline.cli.display import printable
 from chanceline.cli.reading import Reading
 from chanceline.core.errors import InputError
 from chanceline.core.files import read_bytes
@@ -14,7 +17,11 @@ from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import exact
 from chanceline.core.plan import Plan, as_plan
 from chanceline.core.result import FORMAT
+from chanceline.core.rules import Rules
+from chanceline.instances.readers.draft import Draft
+from chanceline.instances.readers.headers import letters
 from chanceline.instances.readers.read import read_draft
+from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.stations import own_plan, plan_columns, read_plan
 
 _REMEDY = 'Give the output of `chanceline solve --json`, or an object like {"plan": [["A", "B"], ["C"]]}.'
@@ -54,8 +61,11 @@ class ResultFile:
         except InputError:
             raise InputError(f'The "plan" in {path} is not a list of lists of task ids. {_REMEDY}') from None
 
-    def line_of(self, file: Path, reading: Reading) -> Line:
-        """The flags come first, then the file. The result supplies only what both leave out, or it searched for."""
+    def line_of(self, file: Path, reading: Reading, *, rules: bool = True, default_z: Fraction | None = None) -> Line:
+        """The flags come first, then the file. The result supplies only what both leave out, or it searched for.
+
+        Without `rules`, it supplies no rule and no layout.
+        """
         settings = reading.settings
         draft, _ = read_draft(file, settings)
         no_level = settings.alpha is None and settings.z is None and draft.z is None
@@ -66,9 +76,12 @@ class ResultFile:
         taken = [name for name, lacks in lacking.items() if lacks and name in self._solved]
         for name in taken:
             setattr(draft, name, exact(self._solved[name], f"The {name} in {self.path}"))
+        draft.z = default_z if draft.z is None else draft.z
+        taken += self._supply_rules(draft, settings) if rules else []
         line = draft.line(settings)
         if taken:
-            note(f"Took the {' and '.join(taken).replace('_', ' ')} from {self.path}.")
+            names = " and ".join(filter(None, [", ".join(taken[:-1]), taken[-1]]))
+            note(printable(f"Took the {names.replace('cycle_time', 'cycle time')} from {self.path}."))
         if self.certificate is None and self._solved.get("digest", problem_of(line).digest) != problem_of(line).digest:
             note(
                 f"Warning: {self.path} was solved for other tasks or settings (cycle time "
@@ -76,40 +89,65 @@ class ResultFile:
             )
         return line
 
+    @cached_property
+    def rules(self) -> Rules:
+        """Those that it says it was solved with."""
+        try:
+            return Rules(**self._solved.get("rules", {}))
+        except (InputError, TypeError) as error:
+            reason = error if isinstance(error, InputError) else "They are not rules that this version knows."
+            raise InputError(f'Cannot read the "rules" in {self.path}. {reason}') from None
+
     @property
     def _solved(self) -> dict[str, Any]:
         solved = self.claims.get("line")
         return solved if isinstance(solved, dict) else {}
 
-    def false_claims(self) -> list[str]:
-        """Where the stored figures disagree with the stored plan."""
-        count = sum(1 for load in self.plan or () if load)
-        stations, bound = self.claims.get("stations"), self.claims.get("lower_bound")
-        faults = []
-        if stations is not None and stations != len(self.plan or ()):
-            faults.append(f"The result says {stations!r} stations, but its plan has {len(self.plan or ())}.")
-        if isinstance(bound, int | float) and bound > count:
-            faults.append(f"The result's lower bound is {bound}, but its own plan needs only {count}.")
-        elif self.claims.get("status") == "optimal" and bound != len(self.plan or ()):
-            faults.append(f"The result says optimal, but its lower bound, {bound!r}, is not its station count.")
-        return faults
+    def _supply_rules(self, draft: Draft, settings: Settings) -> list[str]:
+        """Add those that a table has only through flags, unless the flags or the file speak. Returns their names."""
+        own, stored, taken = draft.rules, self.rules, []
+        machines = {task: kind for task, kind in stored.machines if task in draft.rows}
+        if machines and not own.machines:
+            own.machines, own.machines_per_station = machines, stored.machines_per_station
+            taken.append("machines")
+        for name, (bound, values) in stored.limits:
+            if letters(name) not in map(letters, [*own.bounds, *settings.bounds]):
+                own.bounds[name] = bound
+                own.values.setdefault(name, {task: value for task, value in values if task in draft.rows})
+                taken.append(f"limit on {name}")
+        if stored.parallel and settings.parallel is None and not own.parallel:
+            own.parallel = True
+            taken.append("parallel stations")
+        if (layout := self._solved.get("layout", "straight")) not in ("straight", "u"):
+            raise InputError(f"{self.path} has the layout {layout!r:.40}, but this version knows only straight and u.")
+        if layout == "u" and settings.layout is None and own.layout != "u":
+            own.layout = "u"
+            taken.append("U layout")
+        return taken
 
 
 def line_and_plan(
-    file: Path, reading: Reading, plan_file: Path | None = None, plan_sheet: str | None = None
+    file: Path,
+    reading: Reading,
+    plan_file: Path | None = None,
+    plan_sheet: str | None = None,
+    *,
+    default_z: Fraction | None = None,
 ) -> tuple[Line, Plan]:
     """The line, and the plan as it stands, not yet checked against it.
 
     `plan_file` is a result, a certificate or a task-to-station table. Without it, `file` needs a station column.
+    `default_z` stands in where nothing gives a service level.
     """
     stored = None if plan_file is None else ResultFile.read(plan_file)
     if stored is not None:
         if stored.plan is None:
             raise InputError(f"{plan_file} holds no plan. Solve the line again, with a longer --time-limit.")
-        return stored.line_of(file, reading), stored.plan
+        return stored.line_of(file, reading, default_z=default_z), stored.plan
     draft, table = read_draft(file, reading.settings)
     if plan_file is None:
         draft.left_out = ""  # it would list the station column
+    draft.z = default_z if draft.z is None else draft.z
     line = draft.line(reading.settings)
     if plan_file is None:
         return line, own_plan(table, str(file), line, reading.columns)
