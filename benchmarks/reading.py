@@ -46,12 +46,22 @@ def as_xlsx(path: Path, tasks: int, stray: tuple[int, int] | None = None) -> Non
     if stray:
         book.active.cell(*stray, "remark")
     book.save(path)
-    more = b"<row><c><v>1</v></c><c><v>1</v></c></row>" * (tasks - SIZES[-1])
+    add_rows(path, b"<row><c><v>1</v></c><c><v>1</v></c></row>" * (tasks - SIZES[-1]))
+
+
+def add_rows(path: Path, more: bytes) -> None:
     with zipfile.ZipFile(path) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, part in parts.items():
             archive.writestr(name, part.replace(b"</sheetData>", more + b"</sheetData>"))
+
+
+def as_formatted_xlsx(path: Path) -> None:
+    """Four tasks, and empty cells with a style down to the last row."""
+    as_xlsx(path, 4)
+    row = b'<row r="%d"><c r="A%d" s="0"/><c r="B%d" s="0"/><c r="C%d" s="0"/><c r="D%d" s="0"/></row>'
+    add_rows(path, b"".join(row % ((number,) * 5) for number in range(6, 2**20 + 1)))
 
 
 def timed(path: Path) -> tuple[float, str]:
@@ -71,6 +81,7 @@ def main() -> None:
         "tagged, 500,000 tasks": lambda path: as_tagged(path, 500_000),
         "xlsx, 1,000,000 tasks": lambda path: as_xlsx(path, 1_000_000),
         "xlsx, 2,000,000 tasks": lambda path: as_xlsx(path, 2_000_000),
+        "xlsx, formatted to the last row": as_formatted_xlsx,
         "xlsx, a cell in the last row": lambda path: as_xlsx(path, 10, (2**20, 9)),
         "xlsx, a cell in the last corner": lambda path: as_xlsx(path, 10, (2**20, 2**14)),
     }

@@ -57,6 +57,7 @@ def test_a_number_of_stations_in_place_of_a_cycle_time_names_the_flag():
         ("cp1250", ["Montaż", "Łączenie"]),
         ("cp1254", ["Dikiş", "Yaka bağlama"]),
         ("cp1252", ["Fuß", "Gehäuse prüfen"]),
+        ("cp1252", ["Åke", "Öl"]),
         ("cp1252", ["Pièce", "Contrôle"]),
     ],
 )
@@ -137,6 +138,7 @@ def test_the_advice_fits_the_fault(text, message, read_text):
         ("task,trial,time,pred\nA,1,87,\nA,2,90,\nA,3,93,\nB,1,28.5,A\nB,2,30,A\nB,3,31.5,A", {}),
         ("cycle,task,time,by,pred\n1,A,87,x,\n1,B,28.5,x,A\n2,A,90,y,\n2,B,30,y,\n3,A,93,z,\n3,B,31.5,z,", {}),
         ("task,reading,time,pred\nA,1,87,\n,2,90,\n,3,93,\nA,avg,90,\nB,1,28.5,A\n,2,30,\n,3,31.5,", {}),
+        ("task,observation,seconds,pred\nA,1,87,\nA,2,90,\nA,3,93,\nB,1,28.5,A\nB,2,30,A\nB,3,31.5,A", {}),
         ("task;reading;pred\nA;87;\nA;90;\nA;93;\nB;28,5;A\nB;30;A\nB;31,5;A", {}),
         ("task,time,pred\nA,87,\nA,90,\nA,93,\nB,28.5,A\nB,30,A\nB,31.5,A\nTotal,360,", {}),
         ("task,day,t,pred\nA,1,87,\nA,2,90,\nA,3,93,\nB,1,28.5,A\nB,1,30,A\nB,2,31.5,A", {"columns": "readings=t"}),

@@ -30,6 +30,8 @@ def told(read_text):
     [
         *[(f"{NAMED}{label},96,", 6) for label in ("TOTAL:", "Gesamtzeit", "Итого", "合计", "Jumla", "Cyfanswm", "")],
         (NAMED + "Total,96,0", 6),
+        (NAMED.replace("31", "31.4") + "Jumla,96,", 6),
+        ("station,task,time,pred\n1,a,3,\n1,b,4,a\n1,c,4,a\n1 Total,,11,\n2,d,5,b\n2 Total,,5,\nGrand Total,,16,", 7),
         (NAMED + "Total (with allowance),110.4,", 6),
         (NAMED + "Total,,", 6),
         (NAMED + "Total,96,\nIn minutes,1.6,\nOperators,2,", 8),
@@ -79,11 +81,11 @@ def test_a_row_that_is_no_task_is_skipped_by_its_number(text, row, told):
         (NAMED + "Sum up the kit,26,", False),
         (NAMED + "Cycle test,60,", False),
         (NAMED + "label,43,", False),
-        (NAMED + "\nlabel,5,-", False),
+        (NAMED + "\nlabel,5,-", True),
         (NAMED.replace("\n", "\n\n") + "label,5,", False),
         (CHAIN.format("label,53,\n", ""), False),
         (CHAIN.format("\nlabel,5,\n\n", ""), False),
-        (CHAIN.format("Average,5,\n", ""), False),
+        (CHAIN.format("Average,5,\n", ""), True),
         (NUMBERED + "5,Burn-in,0.96,", True),
         (NUMBERED + "\n5,Label,0.05,", False),
         (NUMBERED + "\n4a,Label,0.05,", False),
@@ -92,8 +94,8 @@ def test_a_row_that_is_no_task_is_skipped_by_its_number(text, row, told):
         (NUMBERED + "5,Date,0.05,", False),
         (NUMBERED + ",Total,0.96,\n5,Label,0.05,", False),
         (VARIED + "burn-in,96,1.5,", True),
-        (VARIED + "\nlabel,5,1,", False),
-        (VARIED + "Subtotal,96,,\nlabel,5,1,", False),
+        (VARIED + "\nlabel,5,1,", True),
+        (VARIED + "Subtotal,96,,\nlabel,5,1,", True),
         ("task,time,pred\ncut,10,\nsew,10,\nhem,20,\nfold,40,\npack,80,", True),
         ("task,time,pred\nA,10,\nB,20,A\nC,30,B\nD,5,C\nE,65,", True),
         ("task,time,pred\ncut,10,\nsew,20,cut\nSubtotal,30,\nhem,5,\nfold,6,\npack,7,\nSubtotal,18,", False),
@@ -110,7 +112,13 @@ def test_an_arc_in_another_file_makes_a_row_a_task(told, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "row"), [(NAMED + "\nTahtiaika,60,", 7), (NAMED + "Sum,40,", 6), (NUMBERED + "\nOperators,,12,", 7)]
+    ("text", "row"),
+    [
+        (NAMED + "\nTahtiaika,60,", 7),
+        (NAMED + "Sum,40,", 6),
+        ("task,time,pred\nA,1,\nB,2,A\nC,2,A\nD,2,C\n\nCT,60,", 7),
+        (NUMBERED + "\nOperators,,12,", 7),
+    ],
 )
 def test_a_row_in_doubt_is_refused_and_last_row_settles_it_either_way(text, row, told):
     with pytest.raises(InputError, match=f"row {row}: .*--last-row 5 leaves it out, and --last-row {row} takes it"):
@@ -128,6 +136,7 @@ def test_last_row_keeps_a_task_that_is_the_sum_and_still_skips_subtotals(told):
     [
         (NAMED + "label,,", "time of task label is missing"),
         (NAMED + "\nlabel,2O,", "not a number.*\n.*--last-row"),
+        (NUMBERED + "\nStation,Operator,Load,Idle\nS1,Kim,21,9", "--last-row"),
         (NUMBERED + "5,Label,,", "time of task 5 is missing"),
         (NUMBERED + ",Label,0.05,", "has no id"),
         (NUMBERED + ",Burn-in,0.96,4", "has no id"),

@@ -36,9 +36,9 @@ _HEADERS = {
 # These count only in a table that has no better column for the role.
 _FALLBACKS = {
     "task": "process, process name, job task, work item, work step, ref, label, node",
-    "mean": "s, sec, secs, seconds, minutes, mins, cycle time, work time, work content, observed time, measured time,"
-    " reading, observation, measurement",
+    "mean": "s, sec, secs, seconds, minutes, mins, cycle time, work time, work content, observed time, measured time",
 }
+_LAST_RESORT = ("reading", "observation", "measurement")  # of the mean, since they as often number the readings
 ROLES = tuple(_HEADERS)
 _ROLE_OF = {header.replace(" ", ""): role for role, headers in _HEADERS.items() for header in headers.split(",")}
 _ROLE_OF |= {"\N{GREEK SMALL LETTER MU}": "mean", "\N{GREEK SMALL LETTER SIGMA}": "sd"}
@@ -89,6 +89,8 @@ def role_named(word: str) -> str:
 
 def fallback_role(title: str) -> str:
     name = letters(_BRACKETS.sub("", title[:_LONGEST]))
+    if name in _LAST_RESORT:
+        return "readings"
     return next((role for role, headers in _FALLBACKS.items() if name in headers.replace(" ", "").split(",")), "")
 
 

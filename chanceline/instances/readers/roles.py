@@ -131,7 +131,8 @@ def roles_in(row: Row, roles: Iterable[str], named: Named) -> Found:
     taken |= {column for columns in found.values() for column in columns}
     for role, rival in ("task", "name"), ("mean", "readings"):
         if role in roles and (found.keys() | given.keys()).isdisjoint({role, rival}) and taken:
-            found[role] = [at for at, title in enumerate(row.cells) if at not in taken and fallback_role(title) == role]
+            spare = [(column, fallback_role(title)) for column, title in enumerate(row.cells) if column not in taken]
+            found[role] = [at for at, its in spare if its == role] or [at for at, its in spare if its == rival]
     return {role: columns for role, columns in (found | given).items() if columns}
 
 

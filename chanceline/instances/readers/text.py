@@ -16,6 +16,8 @@ _MARKS = {
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _MOSTLY = 3  # sound letters for each bad byte, which text in a code page hardly ever has by chance
+_ODDS = 4 / 3  # A few words say little, so the Western code page wins a close call.
+_TURKISH = re.compile(rb"[A-Za-z][\xd0\xdd\xde\xf0\xfd\xfe]")  # its own letters, where the Western one has Icelandic
 _ASCII = bytes([9, 10, *range(32, 92), *range(97, 123)])
 
 
@@ -65,9 +67,7 @@ def _in_code_page(content: bytes, source: str, given: str | None) -> str:
             stacklevel=2,
         )
         return text
-    import chardet
-
-    detected = chardet.detect(content, prefer_superset=True, compat_names=False)["encoding"] or "cp1252"
+    detected = _detected(content)
     # A code page that changes digits or separators is never taken on a guess. Latin-1 decodes anything.
     guesses = [guess for guess in (detected, "cp1252", "latin-1") if _decoded(_ASCII, guess) == _ASCII.decode()]
     guess, text = next((guess, text) for guess in guesses if (text := _decoded(content, guess)) is not None)
@@ -78,3 +78,12 @@ def _in_code_page(content: bytes, source: str, given: str | None) -> str:
         stacklevel=2,
     )
     return text
+
+
+def _detected(content: bytes) -> str:
+    import chardet
+
+    ranked = chardet.detect_all(content, ignore_threshold=True, prefer_superset=True, compat_names=False)
+    favoured = "cp1254" if _TURKISH.search(content) else "cp1252"
+    best = max(ranked, key=lambda found: found["confidence"] * (_ODDS if found["encoding"] == favoured else 1))
+    return best["encoding"] or "cp1252"

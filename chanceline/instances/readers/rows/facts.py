@@ -84,7 +84,7 @@ def row_facts(table: Table, arcs: Collection[tuple[str, str]]) -> list[RowFacts]
                 below_gap=place > 0 and row.number > table.rows[place - 1].number + 1,
                 numbered=task in codes,
                 misfit=bool(codes and task) and task not in codes,
-                complete=spread is not None or says_no_arcs or bool(task and name) or task in codes,
+                complete=spread is not None or says_no_arcs or bool(task and name),
                 label=label_of(*([task, name] if task else row.cells)) if needs_label else Label.OTHER,
             )
         )
@@ -111,4 +111,6 @@ def _codes(ids: list[str], linked: list[bool]) -> set[str]:
     has_arcs = any(linked)
     stems = {word for task in sure for word in _WORD.findall(task) if has_arcs or task[-1].isdigit()}
     headings = {task for task, below in pairwise(ids) if below.startswith(f"{task}.")}  # 2, above 2.1 and 2.2
-    return {task for task in ids if _CODE.fullmatch(task) and stems.issuperset(_WORD.findall(task))} - headings
+    codes = {task for task in ids if _CODE.fullmatch(task) and stems.issuperset(_WORD.findall(task))} - headings
+    longest = max(map(len, sure))
+    return {code for code in codes if not code.isalpha() or len(code) <= longest}  # not CT below A, B and C

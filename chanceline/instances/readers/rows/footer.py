@@ -40,12 +40,13 @@ def _is_footer(row: RowFacts, set_off: bool, sorting: Sorting) -> bool:
 def _doubt(row: RowFacts, set_off: bool, gaps: int, sorting: Sorting) -> Verdict | None:
     """`gaps` counts the empty rows within the body. The more there are, the less another one says."""
     if row.time is None or not row.id:
-        return Verdict.FAULTY if set_off else None
+        return Verdict.FAULTY if row.place >= sorting.body else None
     if row.label is Label.TOTAL and not row.numbered:
         return Verdict.UNCLEAR
-    if set_off and (row.misfit or (sorting.has_arcs and not row.complete)) and 2 * gaps < sorting.body:
+    if set_off and (row.misfit or sorting.has_arcs) and 2 * gaps < sorting.body:
         return Verdict.SUSPECT if gaps or row.complete else Verdict.UNCLEAR
-    return Verdict.SUSPECT if row.misfit and row.place >= sorting.body else None
+    is_odd = (row.misfit and row.place >= sorting.body) or (row.label is Label.FIGURE and not row.numbered)
+    return Verdict.SUSPECT if is_odd else None
 
 
 def find_headings(sorting: Sorting, header: Row) -> None:

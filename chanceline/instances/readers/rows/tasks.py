@@ -39,8 +39,9 @@ def _tell_of_doubts(sorting: Sorting, end: int, draft: Draft) -> None:
         )
     for row in sorting.having(Verdict.UNCLEAR)[:1]:
         draft.fault(row.row.number, _unclear(row, sorting, end))
-    if sorting.having(Verdict.FAULTY):
-        draft.hints.append("If the table ends above these rows, give --last-row N.")
+    goes_on = any(row.row.number < end for row in sorting.having(Verdict.FOOTER))
+    if (goes_on or sorting.having(Verdict.FAULTY)) and not sorting.having(Verdict.UNCLEAR):
+        draft.hints.append("If the table ends above these rows, give --last-row with the row of its last task.")
 
 
 def _unclear(row: RowFacts, sorting: Sorting, end: int) -> str:

@@ -43,7 +43,7 @@ def _below_its_parts(row: RowFacts, parts: list[RowFacts], work: float, sorting:
     if row.linked or row.row.number == sorting.last_row:
         return Verdict.SUSPECT if len(parts) > 1 and row.label is Label.TOTAL else Verdict.TASK
     says_total = row.label is Label.TOTAL or (row.label is Label.WITH_TOTAL and not row.numbered)
-    if says_total and (len(parts) > 1 or row.cell == UNCALCULATED):
+    if says_total and (len(parts) > bool(row.id) or row.cell == UNCALCULATED):
         return Verdict.TOTAL
     is_large = row.place > 1 and (row.time or 0) > _NEARLY_ALL * work and not row.numbered
     if row.label is Label.TOTAL and (parts or is_large):
@@ -104,8 +104,12 @@ def _run_adding_up(total: RowFacts, rows: Iterable[RowFacts]) -> list[RowFacts]:
     return []
 
 
-def _agree(one: float, other: float) -> bool:
-    return one == other if one.is_integer() and other.is_integer() else math.isclose(one, other, rel_tol=_ROUNDING)
+def _agree(total: float, added: float) -> bool:
+    """The parts may have been rounded for display, or the total to two digits or more."""
+    if total.is_integer() and added.is_integer():
+        return total == added
+    rounded = (float(f"{added:.{digits}g}") for digits in (2, 3) if added < 10**digits)
+    return math.isclose(total, added, rel_tol=_ROUNDING) or total in rounded
 
 
 def _has_own_spread(total: RowFacts, parts: list[RowFacts]) -> bool:
