@@ -1,10 +1,13 @@
 """How the commands, charts, pages and notebooks put a line's figures and names, and a run's outcome."""
 
 import math
+from decimal import ROUND_CEILING, Decimal
+from fractions import Fraction
 
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plain_text import one_line
+from chanceline.core.plan import Station, needed_text
 from chanceline.core.result import Result
 
 # For each way to stop early: what ended the search, and what may help.
@@ -32,6 +35,27 @@ def time_text(value: float, line: Line) -> str:
     return f"{value:.{max(0, 3 - magnitude)}f}" if magnitude > -5 and value < 1e9 else f"{value:.4g}"
 
 
+def needs_text(load: Station, line: Line) -> str:
+    """The time that a load needs, rounded up as `check` does, so that it is a time in which the load fits."""
+    needed, usual, problem = Decimal(needed_text(line, load.tasks)), time_text(load.needed, line), problem_of(line)
+    if "e" in usual:
+        return format(needed, "f")
+    rounded = needed.quantize(Decimal(usual), ROUND_CEILING)  # to the decimals of the other times
+    if not problem.fits(*problem.loads([load.tasks])):
+        return format(rounded if rounded == needed else needed, "f")
+    return format(min(rounded, Decimal(decimal_text(load.copies * line.cycle_time))), "f")
+
+
+def exact_time(value: Fraction, line: Line) -> str:
+    """With the line's unit, if it has one."""
+    return f"{decimal_text(value)} {shown(line.time_unit)}".rstrip()
+
+
+def time_title(title: str, line: Line) -> str:
+    """For an axis or a column of times."""
+    return f"{title} ({shown(line.time_unit)})" if line.time_unit else title
+
+
 def chance_text(chance: float, certain: bool) -> str:
     """0% and 100% are kept for times that do not vary."""
     if certain:
@@ -39,11 +63,29 @@ def chance_text(chance: float, certain: bool) -> str:
     return ">99.99%" if chance >= 0.9999 else "<0.01%" if chance < 0.0001 else f"{chance:.2%}"
 
 
-def conditions(line: Line, *, with_z: bool = False) -> str:
-    level = "fixed task times"
-    if problem_of(line).varies:
-        level = f"alpha {line.alpha:.{4 if line.alpha < 0.999 else 8}g}" + f" (z = {float(line.z):.5g})" * with_z
-    return f"{counted(len(line.tasks), 'task')}, cycle time {decimal_text(line.cycle_time)}, {level}"
+def conditions(line: Line, *, with_z: bool = False, line_alpha: float | None = None) -> str:
+    parts = [counted(len(line.tasks), "task"), f"cycle time {exact_time(line.cycle_time, line)}"]
+    if not problem_of(line).varies:
+        parts.append("fixed task times")
+    elif line.z or line_alpha is None:
+        parts.append(f"alpha {line.alpha:.{4 if line.alpha < 0.999 else 8}g}" + f" (z = {float(line.z):.5g})" * with_z)
+    if line_alpha is not None:
+        parts.append(f"whole-line alpha {line_alpha:.12g}")
+    return ", ".join(parts + ["U layout"] * (line.layout == "u"))
+
+
+def rules_text(line: Line) -> str:
+    """Every shop-floor rule in one sentence, which counts pairs and fixed tasks. Nothing for a line without rules."""
+    rules = line.rules
+    parts = [
+        rules.together and f"{counted(len(rules.together), 'pair')} kept together",
+        rules.apart and f"{counted(len(rules.apart), 'pair')} kept apart",
+        rules.fixed_stations and f"{counted(len(rules.fixed_stations), 'task')} with a fixed station",
+        rules.machines and f"at most {counted(rules.machines_per_station, 'kind')} of machine per station",
+        *(f"{shown(name)} at most {decimal_text(limit.bound)} per station" for name, limit in rules.limits),
+        rules.parallel and "parallel stations",
+    ]
+    return f"Rules: {'; '.join(str(part) for part in parts if part)}." if rules else ""
 
 
 def stop_advice(reason: str, opening: str = "Stopped") -> str:
@@ -59,14 +101,26 @@ def verdict(result: Result) -> str:
     if result.stations is None:
         bound = f" No plan has fewer than {counted(result.lower_bound, 'station')}." if result.lower_bound else ""
         return shown(result.message or "No plan was found.") + bound
-    sentences = [f"{counted(result.stations, 'station')}: "]
-    if result.lower_bound == result.stations:
-        sentences[0] += "proven to be the fewest at this cycle time."
-    else:
-        sentences[0] += f"not proven to be the fewest. The lower bound is {result.lower_bound}."
+    sentences = [f"{counted(result.stations, 'station')}{_count_claim(result)}"]
     if result.max_stations is not None:
         proof = "proven" if result.cycle_time_proven else "not proven"
         sentences.append(f"The cycle time is {proof} the shortest for {counted(result.max_stations, 'station')}.")
-    if result.stopped_by in _STOPS:
-        sentences.append(f"The search was stopped by {_STOPS[result.stopped_by][0]}.")
-    return " ".join(sentences)
+    if result.safest_proven is not None:
+        best = "safest" if problem_of(result.line).varies else "evenest"
+        proven = f"The plan is proven the {best} with so many."
+        sentences.append(proven if result.safest_proven else f"The plan is the {best} found, but not proven so.")
+    return " ".join(filter(None, [*sentences, stop_text(result)]))
+
+
+def stop_text(result: Result) -> str:
+    return f"The search was stopped by {_STOPS[result.stopped_by][0]}." if result.stopped_by in _STOPS else ""
+
+
+def _count_claim(result: Result) -> str:
+    copies = ", copies included" * (result.stations != len(result.plan or ()))
+    target = "" if result.line_alpha is None else f" for a whole-line alpha of {result.line_alpha:.12g}"
+    if result.lower_bound == result.stations:
+        return f"{copies}: proven to be the fewest{target} at this cycle time."
+    if result.stations_allowed is not None:
+        return f"{copies}, of the {result.stations_allowed} allowed. The lower bound{target} is {result.lower_bound}."
+    return f"{copies}: not proven to be the fewest{target}. The lower bound is {result.lower_bound}."

@@ -1,14 +1,17 @@
 """Lines and results as HTML for Jupyter. Styles are inline and take the text's colour, so they suit any theme."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from html import escape
 
 from chanceline.core.errors import listing
-from chanceline.core.line import Line, problem_of
+from chanceline.core.line import Line
 from chanceline.core.numbers import decimal_text
-from chanceline.core.plan import Station, station
+from chanceline.core.plan import Station
 from chanceline.core.result import Result
-from chanceline.core.wording import chance_text, conditions, counted, shown, time_text, verdict
+from chanceline.core.wording import counted, rules_text, shown, time_text
+from chanceline.outputs.station_table import Column, station_table
+from chanceline.outputs.task_rules import predecessors, task_rules
+from chanceline.outputs.view import PlanView, view_of
 
 _MOST_ROWS = 40
 _MOST_IN_A_CELL = 30
@@ -20,36 +23,42 @@ def text_html(text: object) -> str:
 
 
 def line_html(line: Line) -> str:
-    named = any(task.name for task in line.tasks)
-    rows = []
-    for task, before in zip(line.tasks[:_MOST_ROWS], problem_of(line).graph.predecessors, strict=False):
-        times = decimal_text(task.mean), time_text(task.sd, line)
-        predecessors = listing([line.tasks[other].id for other in before], _MOST_IN_A_CELL)
-        rows.append(map(text_html, [task.id, *[task.name] * named, *times, predecessors]))
-    header = ["Task", *["Name"] * named, "Mean", "Deviation", "Predecessors"]
-    return _block(_heading(line), _table(header, rows), _rest(len(line.tasks), "task", "tasks"))
+    tasks = line.tasks[:_MOST_ROWS]
+
+    def cell(value: object) -> str:
+        return listing(value, _MOST_IN_A_CELL) if isinstance(value, list) else str(value)
+
+    lists = [("Predecessors", predecessors(line)), *((rule.title, rule.values) for rule in task_rules(line))]
+    columns = [
+        Column("Task", [task.id for task in tasks], is_text=True),
+        *[Column("Name", [task.name for task in tasks], is_text=True)] * any(task.name for task in line.tasks),
+        Column("Mean", [decimal_text(task.mean) for task in tasks]),
+        Column("Deviation", [time_text(task.sd, line) for task in tasks]),
+        *(Column(title, [cell(own.get(task.id, "")) for task in tasks], is_text=True) for title, own in lists),
+    ]
+    return _block(
+        _heading(view_of(line)), _table(list(map(_as_html, columns))), _rest(len(line.tasks), "task", "tasks")
+    )
 
 
 def result_html(result: Result) -> str:
-    line, plan = result.line, result.plan or ()
-    rows = []
-    for number, load in enumerate(plan[:_MOST_ROWS], 1):
-        own = station(line, load)
-        tasks = listing(load, _MOST_IN_A_CELL)
-        figures = time_text(own.mean, line), time_text(own.sd, line), chance_text(own.chance, not own.sd)
-        rows.append([*map(text_html, [number, tasks, *figures]), _bar(own, result.cycle_time)])
-    header = ["Station", "Tasks", "Mean load", "Deviation", "Chance", "Load and safety margin"]
+    view = view_of(result)
+    bars = Column("Load and safety margin", [_bar(each.load, result.cycle_time) for each in view.stations], True)
+    columns = [*map(_as_html, station_table(view, with_names=False, most_tasks=_MOST_IN_A_CELL)), bars]
     run = f"{text_html(result.method)}, {result.seconds:.3g} s"
-    claim = f"<p><b>{result.status.capitalize()}</b> ({run}). {text_html(verdict(result))}</p>"
-    return _block(_heading(line), claim, _table(header, rows) if rows else "", _rest(len(plan), "station", "plan"))
+    claim = f"<p><b>{result.status.capitalize()}</b> ({run}). {text_html(view.verdict)}</p>"
+    return _block(
+        _heading(view), claim, _table(columns) if view.plan else "", _rest(len(bars.cells), "station", "plan")
+    )
 
 
 def _block(*parts: str) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def _heading(line: Line) -> str:
-    return f"<p><b>{text_html(line.name or 'Line')}</b>: {conditions(line)}</p>"
+def _heading(view: PlanView) -> str:
+    rules = f"<br/>{text_html(rules_text(view.line))}" if view.line.rules else ""
+    return f"<p><b>{text_html(view.line.name or 'Line')}</b>: {text_html(view.conditions)}{rules}</p>"
 
 
 def _rest(count: int, noun: str, attribute: str) -> str:
@@ -57,22 +66,28 @@ def _rest(count: int, noun: str, attribute: str) -> str:
     return f"<p>And {left_out}: see <code>.{attribute}</code>.</p>" if count > _MOST_ROWS else ""
 
 
-def _table(header: Sequence[str], rows: Iterable[Iterable[str]]) -> str:
-    sides = [
-        "right" if title in ("Station", "Mean", "Mean load", "Deviation", "Chance") else "left" for title in header
-    ]
+def _as_html(column: Column) -> Column:
+    cells = ["<br/>".join(map(text_html, cell.split("\n"))) for cell in column.cells]
+    return Column(text_html(column.title), cells, column.is_text)
 
-    def row(cells: Iterable[str], tag: str) -> str:
+
+def _table(columns: Sequence[Column]) -> str:
+    sides = ["left" if column.is_text else "right" for column in columns]
+
+    def row(cells: Sequence[str], tag: str) -> str:
         aligned = zip(sides, cells, strict=True)
         return "<tr>" + "".join(f'<{tag} style="text-align:{s}">{cell}</{tag}>' for s, cell in aligned) + "</tr>"
 
-    return f"<table><thead>{row(header, 'th')}</thead><tbody>{''.join(row(r, 'td') for r in rows)}</tbody></table>"
+    rows = zip(*(column.cells[:_MOST_ROWS] for column in columns), strict=True)
+    header = row([column.title for column in columns], "th")
+    return f"<table><thead>{header}</thead><tbody>{''.join(row(cells, 'td') for cells in rows)}</tbody></table>"
 
 
 def _bar(load: Station, cycle_time: float) -> str:
-    """The full width is the cycle time."""
+    """The full width is the time that the station has: a cycle for each of its copies."""
+    scale = 159.9 / (load.copies * cycle_time)
     parts = "".join(
-        f'<div style="float:left;height:12px;width:{time / cycle_time * 159.9:.2f}px;background-color:{colour}"></div>'
+        f'<div style="float:left;height:12px;width:{time * scale:.2f}px;background-color:{colour}"></div>'
         for time, colour in ((load.mean, "#4f86c0"), (load.needed - load.mean, "#b5cfea"))
     )
     return f'<div style="width:160px;height:12px;box-sizing:content-box;border-right:2px solid">{parts}</div>'

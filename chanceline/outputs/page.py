@@ -1,74 +1,53 @@
 """A plan as one web page that loads nothing else."""
 
+from collections.abc import Mapping
 from html import escape
+from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from chanceline._version import __version__
-from chanceline.core.line import Line, problem_of
+from chanceline.core.errors import listing
+from chanceline.core.line import problem_of
 from chanceline.core.numbers import decimal_text
-from chanceline.core.plan import Plan, in_working_order, station
-from chanceline.core.result import Result
-from chanceline.core.wording import chance_text, conditions, shown, time_text, verdict
-from chanceline.outputs.charts.drawing import colours
+from chanceline.core.wording import chance_text, exact_time, rules_text, shown, time_text
+from chanceline.outputs.charts.drawing import colours, compose
+from chanceline.outputs.charts.graph_chart import graph_panel
+from chanceline.outputs.charts.layout_chart import layout_panel
+from chanceline.outputs.charts.load_chart import load_panels
 from chanceline.outputs.charts.pictures import image_html
-from chanceline.outputs.charts.plots import plot_graph, plot_loads
+from chanceline.outputs.station_table import move_text, station_name
+from chanceline.outputs.task_rules import partners
+from chanceline.outputs.view import PlanView, StationView, TaskView
 from chanceline.planning.metrics import plan_figures
 
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<style>
-body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: white; max-width: 64rem; margin: 2rem auto;
-       padding: 0 1.8rem; overflow-wrap: anywhere; print-color-adjust: exact }
-h1 { margin: 0; font-size: 1.8rem }
-h2 { margin: 1.5rem 0 .8rem; font-size: 1.3rem; font-weight: normal; break-after: avoid }
-header p { margin: .3rem 0 }
-small, footer, .quiet { color: #566170 }
-.figures { display: grid; grid-template-columns: repeat(auto-fit, minmax(9rem, 1fr)); gap: .6rem; margin: 1.2rem 0 }
-.figures div { padding: .6rem .8rem; border-radius: 6px; background: #f1f3f6 }
-dt { font-size: .87rem }
-dd { margin: 0; font-size: 1.6rem; font-weight: 600 }
-dd small { display: block; font-size: .8rem; font-weight: normal }
-figure { margin: 0 -1.8rem; overflow-x: auto; break-inside: avoid }
-img { display: block; width: 100% }
-.stations { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(var(--card), 100%), 1fr)); gap: .8rem }
-section { border: 1px solid #dde2e9; border-radius: 6px; overflow: hidden; break-inside: avoid }
-h3 { margin: 0; padding: .35rem .7rem; font-size: 1rem }
-h3 span { float: right; font-size: .87rem; font-weight: normal; line-height: 1.7 }
-table { width: 100%; border-collapse: collapse; font-size: .87rem; font-variant-numeric: tabular-nums }
-th, td { padding: .15rem .7rem; text-align: right; white-space: nowrap; vertical-align: top }
-th { font-weight: normal; color: #566170 }
-tr > :first-child { width: 100%; padding-right: 0; text-align: left; white-space: normal }
-tfoot td { border-top: 1px solid #dde2e9; font-weight: 600 }
-footer { margin-top: 2rem; font-size: .87rem }
-@media print {
-  body { margin: 0; max-width: none; font-size: 12px }
-  figure div { min-width: 0 !important }
-  img { max-height: 96vh; object-fit: contain }
-  .figures { grid-template-columns: repeat(5, 1fr) }
-}
-</style>"""
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">"""
+
+Partners = Mapping[str, Mapping[str, list[str]]]  # for a rule's wording, each task's partners
 
 
-def page(result: Result, plan: Plan) -> str:
-    line = result.line
-    plan = in_working_order(line, plan)
+def page(view: PlanView) -> str:
+    """The small print stands in the header, since a footer would often be alone on the last printed page."""
+    line = view.line
     title = _text(f"{line.name}: line plan" if line.name else "Line plan")
-    card = 26 if any(len(f"{task.id} {task.name}") > 20 for task in line.tasks) else 19
+    method = "" if view.result is None else f" with method {_text(view.result.method)}"
+    panels = load_panels(view, with_claims=False) + ([layout_panel(view)] if line.layout == "u" else [])
     return f"""{_HEAD}
+<style>
+{Path(__file__).with_suffix(".css").read_text("utf-8")}</style>
 <title>{title}</title>
-<header><h1>{title}</h1><p class="quiet">{conditions(line)}</p><p>{_text(verdict(result))}</p></header>
-<dl class="figures">{_figures(line, plan)}</dl>
-{_chart(plot_loads(result), "Station loads")}
-<h2>Tasks of each station, in working order</h2>
-<div class="stations" style="--card:{card}rem">
-{"".join(_station(line, k + 1, plan[k], colour) for k, colour in enumerate(colours(len(plan))))}</div>
-<br>{_chart(plot_graph(result), "Precedence graph")}
-<footer>Chances take task times to be normal and independent.
-Made by chanceline {__version__} with method {_text(result.method)}.</footer>
+<header><h1>{title}</h1><p class="quiet">{_text(view.conditions)}. {_text(rules_text(line))}</p>
+<p>{_text(view.verdict)}</p>{"".join(f'<p class="fault">{_text(fault)}</p>' for fault in view.faults)}
+<p><small>Chances take task times to be normal and independent. Made by chanceline {__version__}{method}.</small></p>
+</header>
+{_figures(view)}{_moves(view)}
+{"".join(_chart(compose(line, [panel]), panel.title) for panel in panels)}
+{_cards(view)}
+{_chart(compose(line, [graph_panel(view)]), "Precedence graph")}
 </html>
 """
 
@@ -83,37 +62,92 @@ def _chart(figure: Figure, description: str) -> str:
     return f'<figure><div style="min-width:{least:.0f}px">{image_html(figure, description)}</div></figure>'
 
 
-def _figures(line: Line, plan: Plan) -> str:
-    figures, fixed = plan_figures(line, plan), not problem_of(line).varies
+def _figures(view: PlanView) -> str:
+    if not view.is_whole:
+        return ""
+    line, fixed = view.line, not problem_of(view.line).varies
+    figures = plan_figures(line, view.plan or ())
     weakest = (
         "has the least idle time" if fixed else f"in time in {chance_text(figures.weakest_chance, False)} of cycles"
     )
     together = "of cycles" if fixed else "of cycles. Alpha holds for each station, not for all at once."
+    if view.line_alpha is not None:
+        together = f"of cycles. The target is {100 * view.line_alpha:.10g}%."
+    elif view.today is not None and view.today.is_whole:
+        today = plan_figures(line, view.today.plan or ()).all_stations_chance
+        together = f"of cycles, and {chance_text(today, fixed)} with today's plan"
+    copies = ", copies included" * (view.count > len(view.stations))
     tiles = [
-        ("Stations", len(plan), f"at cycle time {decimal_text(line.cycle_time)}"),
+        ("Stations", view.count, f"at cycle time {exact_time(line.cycle_time, line)}{copies}"),
         ("Line efficiency", f"{figures.efficiency:.1%}", f"balance delay {figures.balance_delay:.1%}"),
         ("Smoothness", time_text(figures.smoothness, line), "0 means equal loads"),
         ("Weakest station", figures.weakest_station, weakest),
         ("All stations in time", chance_text(figures.all_stations_chance, fixed), together),
     ]
-    return "".join(
-        f"<div><dt>{name}</dt><dd>{escape(str(value))}<small>{escape(note)}</small></dd></div>"
-        for name, value, note in tiles
+    cells = (
+        f"<dt>{name}</dt><dd>{escape(str(value))}<small>{escape(note)}</small></dd>" for name, value, note in tiles
     )
+    return f'<dl class="figures">{"".join(f"<div>{cell}</div>" for cell in cells)}</dl>'
 
 
-def _station(line: Line, number: int, load: tuple[str, ...], colour: str) -> str:
+def _moves(view: PlanView) -> str:
+    rows = "".join(
+        f"<tr><td>{_label(each)}</td><td>{each.move.source or 'new task'}</td><td>{station_name(station)}</td></tr>"
+        for station in view.stations
+        for each in station.tasks
+        if each.move
+    )
+    header = "<thead><tr><th>Task</th><th>Station today</th><th>Station afterwards</th></tr></thead>"
+    return f'<h2>Moves</h2><table class="moves">{header}<tbody>{rows}</tbody></table>' if rows else ""
+
+
+def _label(each: TaskView) -> str:
+    return f'<bdi>{_text(each.task.id)}</bdi> <bdi class="quiet">{_text(each.task.name)}</bdi>'
+
+
+def _cards(view: PlanView) -> str:
+    line = view.line
+    pairs = {"together with": partners(line.rules.together), "apart from": partners(line.rules.apart)}
+    width = 26 if line.rules or any(len(f"{task.id} {task.name}") > 20 for task in line.tasks) else 19
+    coloured = zip(view.stations, colours(len(view.stations)), strict=True)
+    cards = "".join(_card(view, station, colour, pairs) for station, colour in coloured)
+    heading = "<h2>Tasks of each station, in working order</h2>"
+    return f'{heading}\n<div class="stations" style="--card:{width}rem">\n{cards}</div>'
+
+
+def _card(view: PlanView, station: StationView, colour: str, pairs: Partners) -> str:
+    line, load = view.line, station.load
+
     def row(label: str, mean: float, sd: float) -> str:
         return f"<tr><td>{label}</td><td>{time_text(mean, line)}</td><td>{time_text(sd, line)}</td></tr>"
 
-    own = station(line, load)
-    rows = "".join(
-        row(f'<bdi>{_text(task.id)}</bdi> <bdi class="quiet">{_text(task.name)}</bdi>', float(task.mean), task.sd)
-        for task in (line.tasks[problem_of(line).position(task)] for task in load)
-    )
-    chance = escape(chance_text(own.chance, not own.sd))
+    rows = []
+    for title, tasks in zip(("On the way out", "On the way back"), station.legs, strict=True):
+        rows += [f'<tr><th colspan="3">{title}</th></tr>'] * (line.layout == "u" and bool(tasks))
+        rows += [row(_task(each, pairs), float(each.task.mean), each.task.sd) for each in tasks]
+    facts = [
+        f"{load.copies} copies, each with {exact_time(load.copies * line.cycle_time, line)} for a unit"
+        * (load.copies > 1),
+        "Empty" * (not station.tasks),
+        f"Machines: {', '.join(station.machines)}" * bool(station.machines),
+        *(
+            f"{name}: {decimal_text(station.totals[name])} of {decimal_text(own.bound)}"
+            for name, own in line.rules.limits
+        ),
+    ]
+    chance = escape(chance_text(load.chance, not load.sd))
     return (
-        f'<section><h3 style="background:{colour}">Station {number} <span>{chance} in time</span></h3>'
-        f"<table><thead><tr><th>Task</th><th>Mean</th><th>Deviation</th></tr></thead><tbody>{rows}</tbody>"
-        f"<tfoot>{row('Together', own.mean, own.sd)}</tfoot></table></section>\n"
+        f'<section class="{"" if station.fits else "overloaded"}">'
+        f'<h3 style="background:{colour}">Station {station_name(station)} <span>{chance} in time</span></h3>'
+        + (f"<p>{_text(' · '.join(filter(None, facts)))}</p>" if any(facts) else "")
+        + f"<table><thead><tr><th>Task</th><th>Mean</th><th>Deviation</th></tr></thead><tbody>{''.join(rows)}</tbody>"
+        f"<tfoot>{row('Total', load.mean, load.sd)}</tfoot></table></section>\n"
     )
+
+
+def _task(each: TaskView, pairs: Partners) -> str:
+    """With its move, and below it the rules that name it."""
+    rules = [each.machine and f"needs {each.machine}", each.fixed and f"fixed at station {each.fixed}"]
+    rules += [f"{words} {listing(own[each.task.id])}" for words, own in pairs.items() if each.task.id in own]
+    move = f" <mark>{move_text(each)}</mark>" if each.move else ""
+    return _label(each) + move + (f"<small>{_text('; '.join(filter(None, rules)))}</small>" if any(rules) else "")

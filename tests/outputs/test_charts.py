@@ -1,14 +1,18 @@
+import re
 import warnings
 from itertools import combinations
 from xml.etree import ElementTree
 
 import matplotlib.style
 import pytest
+from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.ttGlyphPen import TTGlyphPen
 from matplotlib.colors import to_hex
 
 import chanceline
-from chanceline import InputError, Line, Task, plot_graph, plot_loads
+from chanceline import InputError, Line, Task, check_plan, plot_graph, plot_loads
 from chanceline.core.line import problem_of
+from chanceline.outputs.charts import lettering
 from chanceline.outputs.charts.drawing import ALARM, NO_STATION
 from chanceline.outputs.charts.pictures import png, svg
 
@@ -66,7 +70,7 @@ def test_both_charts_give_a_station_the_same_colour():
 
 def test_the_faults_of_a_plan_are_named_and_marked():
     figure = plot_graph(LINE, [["B", "C"], [], ["A", "C"]])
-    assert {"Broken precedence: A → B", "In no station: D", "Assigned more than once: C"} <= set(texts(figure))
+    assert {"Broken precedence: A → B, A → C", "In no station: D", "Assigned more than once: C"} <= set(texts(figure))
     *_, red_heads, boxes = figure.axes[0].collections
     assert (len(red_heads.get_paths()), to_hex(red_heads.get_facecolor()[0])) == (1, ALARM)
     assert to_hex(boxes.get_facecolor()[3]) == NO_STATION
@@ -114,3 +118,40 @@ def test_letters_that_no_font_has_give_one_warning_with_the_remedy():
         warnings.simplefilter("always")
         png(figure, 30)
     assert ["write SVG" in str(each.message) for each in caught] == [True]
+
+
+def test_a_medium_weight_font_that_was_installed_after_matplotlib_draws_its_letters(tmp_path, monkeypatch, caplog):
+    letter, pen, font = "\U0003fff2", TTGlyphPen(None), FontBuilder(1000, isTTF=True)
+    pen.moveTo((0, 0)), pen.lineTo((0, 700)), pen.lineTo((700, 0)), pen.closePath()
+    glyphs = dict.fromkeys([".notdef", "letter"], pen.glyph())
+    font.setupGlyphOrder(list(glyphs)), font.setupCharacterMap({ord(letter): "letter"}), font.setupGlyf(glyphs)
+    font.setupHorizontalMetrics(dict.fromkeys(glyphs, (1000, 0))), font.setupHorizontalHeader(ascent=800, descent=-200)
+    font.setupNameTable({"familyName": "Late Hei", "styleName": "Medium", "psName": "LateHei"})
+    font.setupOS2(usWeightClass=500), font.setupPost(), font.save(tmp_path / "late.ttf")
+    monkeypatch.setattr(lettering, "findSystemFonts", lambda: [str(tmp_path / "late.ttf")])
+    monkeypatch.setattr(lettering.fontManager, "ttflist", list(lettering.fontManager.ttflist))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        png(plot_loads(Line([Task(letter, 1)], cycle_time=1), [[letter]]), 30)
+    assert caplog.messages == []
+
+
+@pytest.mark.parametrize(
+    ("mean", "cycle_time"), [("21.231", 20), ("100.001", 100), ("99.991", "99.99"), (1234.1, 1000)]
+)
+@pytest.mark.parametrize("sd", [0, "0.0001"])
+def test_the_chart_and_the_check_give_an_overloaded_station_the_same_time(mean, cycle_time, sd):
+    line = Line([Task("A", mean, sd=sd)], cycle_time=cycle_time, z=1)
+    needed = re.search(r"needs a cycle time of ([\d.]+),", check_plan(line, [["A"]])[0])[1]
+    assert needed in texts(plot_loads(line, [["A"]]))
+
+
+def test_a_station_that_fits_needs_a_time_that_is_enough_and_no_more_than_the_cycle_time():
+    line = Line([Task("A", "90.01", sd=1), Task("B", "99.04", sd=1)], cycle_time="100.05", z=1)
+    assert {"91.1", "100.05"} <= set(texts(plot_loads(line, [["A"], ["B"]])))
+
+
+def test_charts_name_the_unit_of_time():
+    line = Line(LINE.tasks, cycle_time="57.1428571", z=1, time_unit="min")
+    assert {"Time (min)", "Cycle time 57.1428571 min"} <= set(texts(plot_loads(line, PLAN)))
+    assert any("mean time in min" in text for text in texts(plot_graph(line, PLAN)))

@@ -10,7 +10,7 @@ import pytest
 import chanceline
 from chanceline import InputError, Line, Result, Task, write_plan
 from chanceline.core.line import problem_of
-from chanceline.outputs import sheets
+from chanceline.outputs.sheets import rows as sheets
 from chanceline.outputs.targets import check_target
 from chanceline.outputs.write import write_plot
 
@@ -41,7 +41,7 @@ def test_csv_has_a_row_for_each_task_in_working_order_and_no_formula(tmp_path):
 def test_a_workbook_keeps_text_as_text_and_numbers_as_numbers(tmp_path):
     write_plan(RESULT, tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert book.sheetnames == ["Plan", "Stations", "Summary"]
+    assert book.sheetnames == ["Plan", "Stations", "Summary", "Chart", "Chart data"]
     assert [cell.value for cell in book["Plan"][2]] == [1, "007", "=1+1", 4.5, 1, None]
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
     assert [cell.value for cell in book["Stations"][2]][:4] == pytest.approx([1, 3, 13.5, 3**0.5])
@@ -69,6 +69,13 @@ def test_the_page_loads_nothing_else_and_takes_no_name_for_markup(tmp_path):
     assert "not proven to be the fewest" in page
 
 
+def test_the_printed_page_can_split_no_figure_and_ends_with_a_chart(tmp_path):
+    write_plan(RESULT, tmp_path / "plan.html")
+    page = (tmp_path / "plan.html").read_text("utf-8")
+    assert "white-space: nowrap" in re.search(r"^dd {.*?}", page, re.MULTILINE)[0]
+    assert page.endswith("</figure>\n</html>\n")
+
+
 @pytest.mark.filterwarnings("ignore:Some letters")
 def test_a_plot_holds_both_charts_even_with_no_plan(tmp_path):
     write_plot(RESULT, tmp_path / "plot.svg")
@@ -86,7 +93,7 @@ def test_no_plan_leaves_the_old_file(tmp_path, name):
 
 
 def test_an_interrupted_write_leaves_the_old_file_and_no_draft(tmp_path, monkeypatch):
-    def half(result, plan, path):
+    def half(view, path):
         path.write_text("stat")
         raise KeyboardInterrupt
 

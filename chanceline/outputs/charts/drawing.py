@@ -1,7 +1,10 @@
 """The look that the charts of a plan share, and saving a chart. Lengths are in points."""
 
+import math
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from matplotlib import style
@@ -10,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.figure import Figure
 
+from chanceline.core.errors import listing
 from chanceline.core.files import PathLike, replacing
 from chanceline.core.line import Line
 from chanceline.core.wording import shown
@@ -26,7 +30,9 @@ MANY_STATIONS = 150
 
 EDGE = 22  # around a figure
 _TITLE_SIZE, _NOTE_SIZE = 14.0, 9.5
-_TITLE_HEIGHT, _NOTE_HEIGHT, _KEY_HEIGHT = 24, 14, 22
+_TITLE_HEIGHT, _NOTE_HEIGHT, _KEY_HEIGHT = 24, 14, 20
+_MOST_FAULTS, _MOST_NOTE_ROWS = 8, 4
+_KEY_COLUMNS = 4
 _DPI = 150
 
 
@@ -44,9 +50,21 @@ class Panel:
     stretches: bool  # to the figure's width; otherwise it is centred
     draw: Callable[[Axes], None]
 
+    @cached_property
+    def rows(self) -> list[tuple[str, str]]:
+        """The notes and faults, wrapped, each row with its ink."""
+        faults = listing(self.faults, _MOST_FAULTS, "\n").splitlines()
+        inked = [(note, MUTED) for note in self.notes if note] + [(fault, ALARM) for fault in faults]
+        wrapped = [(lettering.wrapped(text, self.width, _NOTE_SIZE, _MOST_NOTE_ROWS), ink) for text, ink in inked]
+        return [(row, ink) for text, ink in wrapped for row in text.split("\n")]
+
+    @property
+    def key_rows(self) -> int:
+        return math.ceil(len(self.key) / _KEY_COLUMNS)
+
     @property
     def heading_height(self) -> float:
-        return _TITLE_HEIGHT + _NOTE_HEIGHT * (len(self.notes) + len(self.faults)) + _KEY_HEIGHT * bool(self.key)
+        return _TITLE_HEIGHT + _NOTE_HEIGHT * len(self.rows) + _KEY_HEIGHT * self.key_rows
 
 
 def colours(stations: int) -> list[str]:
@@ -56,43 +74,52 @@ def colours(stations: int) -> list[str]:
     return [_COLOURS[k % len(_COLOURS)] for k in range(stations)]
 
 
-def compose(line: Line, panels: Sequence[Panel]) -> Figure:
-    """The panels, one below the other. A user's Matplotlib style is set aside, since labels are cut to measure."""
-    width = max(panel.width for panel in panels) + 2 * EDGE
-    height = sum(panel.heading_height + panel.height + EDGE for panel in panels) + EDGE
-    names = shown(" ".join([str(line.name), *(f"{task.id} {task.name}" for task in line.tasks)]))
-    look: Any = {"font.family": lettering.families(names), "text.parse_math": False, "text.color": INK}
-    with style.context(["default", look]):
+def plain_style(line: Line) -> AbstractContextManager[None]:
+    """With fonts for the line's names. A user's Matplotlib style is set aside, since labels are cut to measure."""
+    names = [str(line.name), line.time_unit, *(f"{task.id} {task.name}" for task in line.tasks)]
+    names += [*dict(line.rules.machines).values(), *dict(line.rules.limits)]
+    fonts = lettering.families(shown(" ".join(names)))
+    look: Any = {"font.family": fonts, "text.parse_math": False, "text.color": INK}
+    return style.context(["default", look])
+
+
+def compose(line: Line, *columns: Sequence[Panel]) -> Figure:
+    """Each column's panels stand one below the other, and the columns side by side."""
+    widths = [max(panel.width for panel in column) + 2 * EDGE for column in columns]
+    rows = list(zip(*columns, strict=True))
+    headings = [max(panel.heading_height for panel in row) for row in rows]
+    heights = [heading + max(panel.height for panel in row) + EDGE for heading, row in zip(headings, rows, strict=True)]
+    width, height = sum(widths), sum(heights) + EDGE
+    with plain_style(line):
         figure = Chart(figsize=(width / 72, height / 72))
-        top = height - EDGE
-        for panel in panels:
-            _heading(figure, panel, f"{shown(line.name)}: {panel.title.lower()}" if line.name else panel.title, top)
-            top -= panel.heading_height + panel.height
-            left, above, right, below = panel.margins
-            spare = 0 if panel.stretches else width - 2 * EDGE - panel.width
-            left, right = left + spare / 2, right + spare / 2
-            size = (width - 2 * EDGE - left - right) / width, (panel.height - above - below) / height
-            panel.draw(figure.add_axes(((EDGE + left) / width, (top + below) / height, *size), label=panel.title))
-            top -= EDGE
+        for r, row in enumerate(rows):
+            for c, panel in enumerate(row):
+                start, top, room = sum(widths[:c]) + EDGE, height - EDGE - sum(heights[:r]), widths[c] - 2 * EDGE
+                title = f"{shown(line.name)}: {panel.title[0].lower()}{panel.title[1:]}" if line.name else panel.title
+                _heading(figure, panel, lettering.clipped(title, room, _TITLE_SIZE), start, top)
+                left, above, right, below = panel.margins
+                spare = 0 if panel.stretches else room - panel.width
+                corner = (start + left + spare / 2) / width, (top - headings[r] - panel.height + below) / height
+                size = (room - left - right - spare) / width, (panel.height - above - below) / height
+                panel.draw(figure.add_axes((*corner, *size), label=panel.title))
     return figure
 
 
-def _heading(figure: Figure, panel: Panel, title: str, top: float) -> None:
+def _heading(figure: Figure, panel: Panel, title: str, left: float, top: float) -> None:
     width, height = figure.get_size_inches() * 72
-    rows = [(title, _TITLE_SIZE, INK, _TITLE_HEIGHT)]
-    rows += [(note, _NOTE_SIZE, MUTED, _NOTE_HEIGHT) for note in panel.notes]
-    rows += [(fault, _NOTE_SIZE, ALARM, _NOTE_HEIGHT) for fault in panel.faults]
+    rows = [
+        (title, _TITLE_SIZE, INK, _TITLE_HEIGHT),
+        *((row, _NOTE_SIZE, ink, _NOTE_HEIGHT) for row, ink in panel.rows),
+    ]
     for text, size, ink, step in rows:
-        fitted = lettering.clipped(text, width - 2 * EDGE, size)
-        figure.text(EDGE / width, (top - size) / height, fitted, size=size, color=ink)
+        figure.text(left / width, (top - size) / height, text, size=size, color=ink)
         top -= step
     if panel.key:
-        place: dict[str, Any] = {
-            "loc": "upper left",
-            "bbox_to_anchor": (EDGE / width, (top - 6) / height),
-            "borderaxespad": 0,
-        }
-        figure.legend(handles=panel.key, ncols=len(panel.key), frameon=False, fontsize=9, borderpad=0, **place)
+        place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (left / width, (top - 6) / height)}
+        columns = math.ceil(len(panel.key) / panel.key_rows)
+        figure.legend(
+            handles=panel.key, ncols=columns, frameon=False, fontsize=9, borderpad=0, borderaxespad=0, **place
+        )
 
 
 def save(figure: Figure, path: PathLike, protect: Protected = ()) -> None:

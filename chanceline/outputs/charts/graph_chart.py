@@ -1,6 +1,5 @@
 """The precedence graph, coloured by station. It runs from left to right, or downwards where that is much narrower."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import accumulate, pairwise
@@ -10,13 +9,15 @@ from matplotlib.collections import PatchCollection, PathCollection, PolyCollecti
 from matplotlib.patches import BoxStyle, FancyBboxPatch
 from matplotlib.path import Path
 
-from chanceline.core.line import Line, problem_of
-from chanceline.core.plan import Plan
-from chanceline.core.wording import conditions, counted, shown
+from chanceline.core.line import problem_of
+from chanceline.core.task import Task
+from chanceline.core.wording import counted, shown
 from chanceline.outputs.charts import lettering
 from chanceline.outputs.charts.drawing import ALARM, INK, MANY_STATIONS, MUTED, NO_STATION, Panel, colours
 from chanceline.outputs.charts.layers import Arc, Layers, arrange
 from chanceline.outputs.charts.spacing import offsets
+from chanceline.outputs.station_table import move_text
+from chanceline.outputs.view import PlanView, StationView, TaskView
 
 Point = tuple[float, float]
 
@@ -64,17 +65,16 @@ class _Sketch:
         return self.point(centre + along, self.offset[node] + across)
 
 
-def graph_panel(line: Line, plan: Plan | None, faults: Sequence[str]) -> Panel:
-    station_of = {problem_of(line).position(task): k for k, load in enumerate(plan or ()) for task in load}
-    stations = [station_of.get(task) for task in range(len(line.tasks))]
-    labels = _labels(line, stations) if len(line.tasks) <= _MOST_LABELS else []
-    palette = colours(len(plan or ()))
-    fills = [NO_STATION if station is None else palette[station] for station in stations]
+def graph_panel(view: PlanView) -> Panel:
+    line, position = view.line, problem_of(view.line).position
+    placed = {position(each.task.id): (station, each) for station in view.stations for each in station.tasks}
+    labelled = len(line.tasks) <= _MOST_LABELS
+    labels = [_label(task, placed.get(at)) for at, task in enumerate(line.tasks)] if labelled else []
+    palette = colours(len(view.stations))
+    fills = [palette[placed[at][0].number - 1] if at in placed else NO_STATION for at in range(len(line.tasks))]
     layers = arrange(problem_of(line).graph)
     sketch = _sketch(layers, labels)
-    broken = {
-        (a, b) for a, b in layers.routes if a in station_of and station_of[a] > station_of.get(b, len(plan or ()))
-    }
+    broken = {(position(before), position(after)) for before, after in view.broken_arcs} & set(layers.routes)
     width, height = sketch.size
     shrink = 1 if labels else min(1, _LONGEST_SIDE / max(width, height))
     width, height = width * shrink, height * shrink
@@ -82,10 +82,10 @@ def graph_panel(line: Line, plan: Plan | None, faults: Sequence[str]) -> Panel:
     return Panel(
         title="Precedence graph",
         notes=[
-            conditions(line),
-            _explanation(len(palette), bool(labels), len(line.precedence) - len(layers.routes)),
+            view.conditions,
+            _explanation(len(palette), labelled, line.time_unit, len(line.precedence) - len(layers.routes)),
         ],
-        faults=faults,
+        faults=view.faults,
         key=(),
         width=width + 2 * side,
         height=height + 14,
@@ -95,26 +95,27 @@ def graph_panel(line: Line, plan: Plan | None, faults: Sequence[str]) -> Panel:
     )
 
 
-def _explanation(stations: int, labelled: bool, implied: int) -> str:
+def _explanation(stations: int, labelled: bool, unit: str, implied: int) -> str:
     if labelled:
         text = "Under each task: its station (S), which sets its colour, and" if stations else "Under each task:"
-        text += " its mean time."
+        text += f" its mean time in {shown(unit)}." if unit else " its mean time."
     else:
         shading = ", from purple to orange" * (stations > MANY_STATIONS)
         text = f"Each square is a task, coloured by station{shading}." if stations else "Each square is a task."
     return f"{text} Not drawn: {counted(implied, 'arc')} that others imply." if implied else text
 
 
-def _labels(line: Line, stations: list[int | None]) -> list[tuple[str, str]]:
-    """What stands in each box, and in small print below it."""
-    labels = []
-    for task, station in zip(line.tasks, stations, strict=True):
-        text = lettering.wrapped(shown(task.id), _LABEL_WIDTH, _TEXT, 2)
-        if task.name:
-            text += "\n" + lettering.wrapped(shown(task.name), _LABEL_WIDTH, _TEXT, 2)
-        mean = f"{float(task.mean):.{6 if task.mean >= 1000 else 4}g}"
-        labels.append((text, mean if station is None else f"S{station + 1} · {mean}"))
-    return labels
+def _label(task: Task, place: tuple[StationView, TaskView] | None) -> tuple[str, str]:
+    """What stands in a box, and in small print below it."""
+    text = lettering.wrapped(shown(task.id), _LABEL_WIDTH, _TEXT, 2)
+    if task.name:
+        text += "\n" + lettering.wrapped(shown(task.name), _LABEL_WIDTH, _TEXT, 2)
+    mean = f"{float(task.mean):.{6 if task.mean >= 1000 else 4}g}"
+    if place is None:
+        return text, mean
+    station, each = place
+    remarks = [f"S{station.number}", "back" * each.returning, "fixed" * bool(each.fixed), move_text(each)]
+    return text, f"{' '.join(filter(None, remarks))} · {mean}"
 
 
 def _sketch(layers: Layers, labels: list[tuple[str, str]]) -> _Sketch:

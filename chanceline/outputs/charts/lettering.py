@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 
-from matplotlib.font_manager import FontProperties, fontManager, get_font
+from matplotlib.font_manager import FontEntry, FontProperties, findSystemFonts, fontManager, get_font
 from matplotlib.textpath import text_to_path
 
 _FONT = "DejaVu Sans"  # ships with Matplotlib
@@ -26,12 +28,35 @@ def _lacking(text: str) -> set[int]:
 def families(text: str) -> list[str]:
     """The usual font, and installed ones that have the letters it lacks."""
     chosen, lacking = [_FONT], _lacking(text)
-    for font in sorted(fontManager.ttflist, key=lambda font: ("Sans" not in font.name, font.name)) if lacking else ():
-        is_plain = font.style == "normal" and font.weight == 400 and not font.name.startswith("Last Resort")
-        if lacking and is_plain and (found := lacking & _letters(font.fname)):
-            chosen.append(font.name)
-            lacking -= found
+    for font in _installed_fonts() if lacking else ():
+        if found := lacking & _letters(font.fname):
+            chosen.append(_in_every_weight(font))
+            if not (lacking := lacking - found):
+                break
     return [*chosen, "sans-serif"]
+
+
+def _installed_fonts() -> Iterator[FontEntry]:
+    """Upright fonts, the plainest first. Matplotlib stores its list once, so those installed since then come last."""
+
+    def plainest_first(fonts: list[FontEntry]) -> list[FontEntry]:
+        upright = [font for font in fonts if font.style == "normal" and not font.name.startswith("Last Resort")]
+        return sorted(upright, key=lambda font: (font.weight not in (400, 500), "Sans" not in font.name, font.name))
+
+    known = list(fontManager.ttflist)
+    yield from plainest_first(known)
+    listed = len(fontManager.ttflist)
+    for path in sorted(set(findSystemFonts()) - {font.fname for font in known}):
+        with suppress(OSError, RuntimeError, ValueError):  # not every font file can be drawn from
+            fontManager.addfont(path)
+    yield from plainest_first(fontManager.ttflist[listed:])
+
+
+def _in_every_weight(font: FontEntry) -> str:
+    """The font's name. Matplotlib complains of a family without the weight asked for, so this font stands in."""
+    weights = {other.weight for other in fontManager.ttflist if other.name == font.name}
+    fontManager.ttflist.extend(replace(font, weight=weight) for weight in {400, 700} - weights)
+    return font.name
 
 
 @cache

@@ -1,141 +1,171 @@
 """A bar for each station: its tasks' mean times end to end, then its safety margin, against the cycle time."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate
 from typing import Any
 
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import offset_copy
 
 from chanceline.core.errors import listing
 from chanceline.core.line import Line, problem_of
-from chanceline.core.plan import Plan, Station, station
-from chanceline.core.task import Task
-from chanceline.core.wording import chance_text, conditions, counted, shown, time_text
+from chanceline.core.wording import (
+    chance_text,
+    counted,
+    exact_time,
+    needs_text,
+    rules_text,
+    shown,
+    time_text,
+    time_title,
+)
 from chanceline.outputs.charts import lettering
-from chanceline.outputs.charts.drawing import ALARM, FAINT, INK, MANY_STATIONS, MUTED, Panel, colours
+from chanceline.outputs.charts.bars import Bar, bar_key, draw_bars, label_tasks
+from chanceline.outputs.charts.drawing import ALARM, FAINT, INK, MANY_STATIONS, MUTED, NO_STATION, Panel, colours
+from chanceline.outputs.station_table import Column, rule_columns, station_name
+from chanceline.outputs.view import PlanView, StationView, view_of
 
-_WIDTH, _WIDE = 720, 1000
+TIMES = "\N{MULTIPLICATION SIGN}"
+_WIDTH, _WIDE = 590, 870  # without the columns of figures
 _ROW_HEIGHTS = ((12, 36), (30, 28), (60, 19), (MANY_STATIONS, 13))  # up to so many bars, each has this height
 _CROWDED_HEIGHT = 900  # of all bars, when there are more
-_BAR = 0.8  # of a row's height
 _MOST_LABELS = 1200
-_MARGIN: dict[str, Any] = {"facecolor": "#f1f3f6", "edgecolor": "#8b96a5", "hatch": "/////", "linewidth": 0}
-_OVERLOAD: dict[str, Any] = {"facecolor": "none", "edgecolor": ALARM, "linewidth": 1.4}
+_WIDEST_CELL, _GUTTER = 130, 18
 
 
-@dataclass(frozen=True)
-class _Bar:
-    name: str
-    tasks: list[Task]
-    load: Station
-    fits: bool
-    colour: str
-
-
-def loads_panel(line: Line, plan: Plan | None, faults: Sequence[str]) -> Panel:
-    """With no plan, each task has a bar of its own."""
-    bars = _bars(line, plan)
-    row = next((height for most, height in _ROW_HEIGHTS if len(bars) <= most), _CROWDED_HEIGHT / max(1, len(bars)))
-    row = row if plan is not None else min(row, 22)
-    if overloaded := [bar.name for bar in bars if not bar.fits]:
-        kind = "Cannot fit a station alone" if plan is None else f"Overloaded station{'s' * (len(overloaded) > 1)}"
-        faults = [f"{kind}: {listing(overloaded)}", *faults]
-    left = max(44, 10 + max((lettering.width(bar.name, 9) for bar in bars), default=0))
-    draw = partial(_draw, line=line, bars=bars, row=row, noun="Task" if plan is None else "Station")
-    return Panel(
-        title="Task times" if plan is None else "Station loads",
-        notes=[conditions(line) if plan is None else f"{counted(len(plan), 'station')}, {conditions(line)}"],
-        faults=faults,
-        key=_key(line, bool(overloaded)),
-        width=_WIDE if any(map(_is_busy, bars)) else _WIDTH,
-        height=row * max(1, len(bars)) + 58,
-        margins=(left, 24, 130 if row > 10 else 10, 34),
-        stretches=True,
-        draw=draw,
-    )
-
-
-def _is_busy(bar: _Bar) -> bool:
-    return len(bar.tasks) > 10 or sum(len(f"{task.id}{task.name}") for task in bar.tasks) > 120
-
-
-def _bars(line: Line, plan: Plan | None) -> list[_Bar]:
-    loads = [(line.tasks[task].id,) for task in problem_of(line).graph.order] if plan is None else plan
-    fills = colours(1) * len(loads) if plan is None else colours(len(loads))
-    return [
-        _Bar(
-            lettering.clipped(shown(load[0]), 150, 9) if plan is None else str(k + 1),
-            [line.tasks[problem_of(line).position(task)] for task in load],
-            station(line, load),
-            line.fits(load),
-            fills[k],
+def load_panels(view: PlanView, with_claims: bool = True) -> list[Panel]:
+    """One panel, or for a rebalancing two on one scale. With no plan, each task has a bar of its own."""
+    line, views = view.line, [each for each in (view.today, view) if each is not None]
+    bars = [_bars(each, _fills(each, view)) for each in views]
+    longest = max([float(line.cycle_time), *(bar.needed for own in bars for bar in own)])
+    columns = [_columns(each, own) for each, own in zip(views, bars, strict=True)]
+    left = max([44, *(10 + lettering.width(bar.name, 9) for own in bars for bar in own)])
+    widths = [max(map(_width, same)) for same in zip(*columns, strict=False)]
+    panels = []
+    for each, own, figures in zip(views, bars, columns, strict=True):
+        row = next((height for most, height in _ROW_HEIGHTS if len(own) <= most), _CROWDED_HEIGHT / max(1, len(own)))
+        row = row if each.plan is not None else min(row, 22)
+        right = sum(widths) if row > 10 else 10
+        draw = partial(_draw, view=each, bars=own, row=row, longest=longest, columns=figures, widths=widths)
+        panel = Panel(
+            title=_title(each),
+            notes=_notes(each, with_claims),
+            faults=_faults(each, own),
+            key=bar_key(line, own),
+            width=(_WIDE if any(map(_is_busy, each.stations)) else _WIDTH) + max(130, right - 60),
+            height=row * max(1, len(own)) + 58,
+            margins=(left, 24, right, 34),
+            stretches=True,
+            draw=draw,
         )
-        for k, load in enumerate(loads)
-    ]
+        panels.append(panel)
+    return panels
 
 
-def _key(line: Line, overloaded: bool) -> list[Artist]:
-    pads = problem_of(line).varies and line.z > 0
+def _title(view: PlanView) -> str:
+    if view.plan is None:
+        return "Task times"
+    return "Station loads" + (" today" if view.is_today else " after rebalancing" if view.today else "")
+
+
+def _notes(view: PlanView, with_claims: bool) -> list[str]:
+    size = view.conditions if view.plan is None else f"{counted(view.count, 'station')}, {view.conditions}"
+    claims = [rules_text(view.line), view.verdict if view.result else ""] * (with_claims and not view.is_today)
+    has_copies = max(problem_of(view.line).copies_needed) > 1
     return [
-        Patch(facecolor=colours(1)[0], label="Mean task time"),
-        *[Patch(**_MARGIN, label=f"Safety margin: {float(line.z):.4g} standard deviations")] * pads,
-        Line2D([], [], color=INK, linewidth=1.6, label="Cycle time"),
-        *[Patch(**_OVERLOAD, label="Overloaded")] * overloaded,
+        size,
+        *claims,
+        f"{TIMES}2 marks 2 parallel copies. Such a bar shows times divided by the copies." * has_copies,
     ]
 
 
-def _draw(axes: Axes, line: Line, bars: list[_Bar], row: float, noun: str) -> None:
-    cycle_time = float(line.cycle_time)
-    axes.set(
-        xlim=(0, 1.015 * max([cycle_time, *(bar.load.needed for bar in bars)])), ylim=(max(1, len(bars)) + 0.5, 0.5)
-    )
-    _draw_bars(axes, bars, row)
+def _faults(view: PlanView, bars: list[Bar]) -> list[str]:
+    if view.plan is not None:
+        return view.faults
+    too_long = [bar.name for bar in bars if not bar.station.fits]
+    return [f"Cannot fit a station alone: {listing(too_long)}"] * bool(too_long)
+
+
+def _is_busy(station: StationView) -> bool:
+    return len(station.tasks) > 10 or sum(len(f"{each.task.id}{each.task.name}") for each in station.tasks) > 120
+
+
+def _fills(view: PlanView, after: PlanView) -> list[str]:
+    """A station of today has the colour of the one that it becomes, and none if it closes."""
+    fills = colours(len(after.stations))
+    if not view.is_today:
+        return fills
+    kept = {each.origin: fill for each, fill in zip(after.stations, fills, strict=True)}
+    return [kept.get(each.number, NO_STATION) for each in view.stations]
+
+
+def _bars(view: PlanView, fills: list[str]) -> list[Bar]:
+    stations, line = view.stations, view.line
+    names = list(map(station_name, stations))
+    if view.plan is None:
+        ids = [line.tasks[task].id for task in problem_of(line).graph.order]
+        stations = view_of(line, [[task] for task in ids]).stations
+        names, fills = [lettering.clipped(shown(task), 150, 9) for task in ids], colours(1) * len(ids)
+    return [
+        Bar(name + f" {TIMES}{each.load.copies}" * (each.load.copies > 1), each, fill)
+        for name, each, fill in zip(names, stations, fills, strict=True)
+    ]
+
+
+def _columns(view: PlanView, bars: list[Bar]) -> list[Column]:
+    """The figures beside the bars."""
+    line, stations = view.line, [bar.station for bar in bars]
+    if problem_of(line).varies:
+        chances = [chance_text(each.load.chance, not each.load.sd) for each in stations]
+        columns = [Column("Needs", [_needs(each, line) for each in stations]), Column("Chance", chances)]
+    else:
+        idle = [time_text(float(each.load.copies * line.cycle_time) - each.load.mean, line) for each in stations]
+        columns = [Column("Load", [_needs(each, line) for each in stations]), Column("Idle", idle)]
+
+    def cut(text: str) -> str:
+        return lettering.clipped(shown(text), _WIDEST_CELL, 9)
+
+    rules = rule_columns(view) if view.plan is not None else []
+    return columns + [Column(cut(title), list(map(cut, cells)), is_text) for title, cells, is_text in rules]
+
+
+def _needs(station: StationView, line: Line) -> str:
+    """A fixed load that fits is written as the station table has it."""
+    load = station.load
+    text = time_text(load.mean, line) if station.fits and not problem_of(line).varies else needs_text(load, line)
+    return text + f" ÷ {load.copies}" * (load.copies > 1)
+
+
+def _width(column: Column) -> float:
+    return _GUTTER + max(lettering.width(text, 9) for text in [column.title, *column.cells])
+
+
+def _draw(
+    axes: Axes, view: PlanView, bars: list[Bar], row: float, longest: float, columns: list[Column], widths: list[float]
+) -> None:
+    line, cycle_time = view.line, float(view.line.cycle_time)
+    axes.set(xlim=(0, 1.015 * longest), ylim=(max(1, len(bars)) + 0.5, 0.5))
     axes.axvline(cycle_time, color=INK, linewidth=1.6)
-    _caption(axes, f"Cycle time {cycle_time:.8g}", cycle_time / axes.get_xlim()[1], 2, weight="bold", color=INK)
-    _caption(axes, noun, 0, -6)
+    draw_bars(axes, bars, spaced=row > 10)
+    caption = f"Cycle time {exact_time(line.cycle_time, line)}"
+    _caption(axes, caption, cycle_time / axes.get_xlim()[1], 2, weight="bold", color=INK)
+    _caption(axes, "Task" if view.plan is None else "Station", 0, -6)
     axes.tick_params(length=0, pad=6, labelsize=9, labelcolor=MUTED)
-    axes.set_xlabel("Time", size=9, color=MUTED)
     axes.grid(axis="x", color=FAINT, linewidth=0.6)
     axes.set_axisbelow(True)
     axes.spines[:].set_visible(False)
+    bare = 0
     if row > 10:
         axes.set_yticks(range(1, len(bars) + 1), [bar.name for bar in bars], color=INK)
-        _write_figures(axes, line, bars)
-        if sum(len(bar.tasks) for bar in bars) <= _MOST_LABELS:
-            _label_tasks(axes, bars, row * _BAR, with_ids=noun == "Station")
+        _write_figures(axes, bars, columns, widths)
+        if sum(len(bar.station.tasks) for bar in bars) <= _MOST_LABELS:
+            bare = label_tasks(axes, bars, row, with_ids=view.plan is not None)
     else:
         ticks = [int(k) for k in MaxNLocator(25, steps=[1, 2, 5, 10]).tick_values(1, len(bars)) if 1 < k <= len(bars)]
         axes.set_yticks([1, *ticks], [bars[k - 1].name for k in [1, *ticks]])
-
-
-def _spans(bar: _Bar) -> list[tuple[float, float]]:
-    ends = list(accumulate(float(task.mean) for task in bar.tasks))
-    return list(zip([0, *ends], ends, strict=False))
-
-
-def _draw_bars(axes: Axes, bars: list[_Bar], row: float) -> None:
-    half = _BAR / 2 if row > 10 else 0.5
-
-    def add(boxes: list[tuple[int, float, float]], **look: Any) -> None:
-        corners = [[(a, y - half), (b, y - half), (b, y + half), (a, y + half)] for y, a, b in boxes]
-        axes.add_collection(PolyCollection(corners, **look), autolim=False)
-
-    numbered = list(enumerate(bars, 1))
-    add([(y, bar.load.mean, bar.load.needed) for y, bar in numbered if bar.load.sd], **_MARGIN)
-    tasks = [(y, *span) for y, bar in numbered for span in _spans(bar)]
-    crowded = row <= 10 or len(tasks) > 60 * len(bars)
-    add(
-        tasks, facecolor=[bars[y - 1].colour for y, _, _ in tasks], edgecolor="white", linewidth=0.2 if crowded else 0.7
-    )
-    add([(y, 0, bar.load.needed) for y, bar in numbered if not bar.fits], **_OVERLOAD)
+    remark = f"; {counted(bare, 'task')} too short for a label" * bool(bare)
+    axes.set_xlabel(time_title("Time", line) + remark, size=9, color=MUTED)
 
 
 def _caption(axes: Axes, text: str, across: float, shift: float, **look: Any) -> None:
@@ -144,49 +174,11 @@ def _caption(axes: Axes, text: str, across: float, shift: float, **look: Any) ->
     axes.annotate(text, (across, 1), (shift, 5), xycoords="axes fraction", textcoords="offset points", **look)
 
 
-def _write_figures(axes: Axes, line: Line, bars: list[_Bar]) -> None:
-    needs = [time_text(bar.load.needed, line) for bar in bars]
-    if problem_of(line).varies:
-        columns = {"Needs": needs, "Chance": [chance_text(bar.load.chance, not bar.load.sd) for bar in bars]}
-    else:
-        columns = {"Load": needs, "Idle": [time_text(float(line.cycle_time) - bar.load.mean, line) for bar in bars]}
-    for shift, (title, cells) in zip((62, 128), columns.items(), strict=True):
-        _caption(axes, title, 1, shift)
+def _write_figures(axes: Axes, bars: list[Bar], columns: list[Column], widths: list[float]) -> None:
+    for number, (column, width, end) in enumerate(zip(columns, widths, accumulate(widths), strict=False)):
+        shift, side = (end - width + _GUTTER, "left") if column.is_text else (end, "right")
+        _caption(axes, column.title, 1, shift, ha=side)
         place = offset_copy(axes.get_yaxis_transform(), axes.get_figure(), shift, units="points")  # type: ignore[arg-type]
-        for y, (bar, cell) in enumerate(zip(bars, cells, strict=True), 1):
-            ink, weight = (INK, "normal") if bar.fits else (ALARM, "bold")
-            axes.text(1, y, cell, transform=place, ha="right", va="center_baseline", size=9, color=ink, weight=weight)
-
-
-def _label_tasks(axes: Axes, bars: list[_Bar], height: float, with_ids: bool) -> None:
-    scale = axes.bbox.width * 72 / axes.figure.dpi / axes.get_xlim()[1]
-    bare = 0
-    for y, bar in enumerate(bars, 1):
-        for task, (start, end) in zip(bar.tasks, _spans(bar), strict=True):
-            text, size, angle = _label(shown(task.id) * with_ids, shown(task.name), (end - start) * scale, height)
-            if text:
-                axes.text((start + end) / 2, y, text, size=size, rotation=angle, ha="center", va="center")
-            bare += with_ids and not text
-    if bare:
-        axes.xaxis.label.set_text(f"Time ({counted(bare, 'task')} too short for a label)")
-
-
-def _label(task: str, name: str, length: float, height: float) -> tuple[str, float, int]:
-    """The most that a box has room for, with its size and angle. An id is cut only if no way shows it whole."""
-
-    def fitted(text: str, along: float, across: float, size: float) -> str:
-        lines = int(across // (1.2 * size))
-        return lettering.wrapped(text, along - 3, size, lines) if lines else "…"
-
-    whole = f"{task} {name}".strip()
-    for size in (9, 8, 7):
-        if "…" not in (text := fitted(whole, length - 3, height, size)):
-            return text, size, 0
-    if name and len(text.partition("…")[0]) > len(task) + 5:
-        return text, 7, 0
-    for size in (9, 8, 7, 6):
-        for along, across, angle in ((length, height, 0), (height, length + 1, 90)):
-            if "…" not in (text := fitted(task, along, across, size)):
-                return text, size, angle
-    text = fitted(task, length, height, 7)
-    return text if len(text.partition("…")[0]) > 3 else "", 7, 0
+        for y, (bar, cell) in enumerate(zip(bars, column.cells, strict=True), 1):
+            ink, weight = (INK, "normal") if bar.station.fits or number > 1 else (ALARM, "bold")
+            axes.text(1, y, cell, transform=place, ha=side, va="center_baseline", size=9, color=ink, weight=weight)

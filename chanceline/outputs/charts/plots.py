@@ -1,29 +1,26 @@
 """The charts of a line and its plan, as Matplotlib figures."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 from matplotlib.figure import Figure
 
-from chanceline.core.errors import InputError, listing
 from chanceline.core.line import Line
-from chanceline.core.plan import Plan, as_plan, in_working_order
 from chanceline.core.result import Result
-from chanceline.core.task import TaskId
-from chanceline.core.wording import shown
-from chanceline.outputs.charts.drawing import Panel, compose
+from chanceline.outputs.charts.drawing import compose
 from chanceline.outputs.charts.graph_chart import graph_panel
-from chanceline.outputs.charts.load_chart import loads_panel
-
-Loads = Iterable[Iterable[TaskId]]
+from chanceline.outputs.charts.layout_chart import layout_panel
+from chanceline.outputs.charts.load_chart import load_panels
+from chanceline.outputs.view import Loads, PlanView, view_of
 
 
 def plot_loads(source: Result | Line, plan: Loads | None = None) -> Figure:
     """Each station's tasks and safety margin against the cycle time, for a result, or for a line and any plan.
 
-    Overloaded stations are marked. With no plan, each task is drawn as a station of its own.
+    Overloaded stations are marked. With no plan, each task is drawn as a station of its own. The result of
+    `rebalance` is drawn before and after, with the moved tasks outlined.
     """
-    return _plot(source, plan, loads_panel)
+    view = view_of(source, plan)
+    return compose(view.line, load_panels(view))
 
 
 def plot_graph(source: Result | Line, plan: Loads | None = None) -> Figure:
@@ -31,34 +28,26 @@ def plot_graph(source: Result | Line, plan: Loads | None = None) -> Figure:
 
     Tasks are coloured by station, and the arcs that the plan breaks are red.
     """
-    return _plot(source, plan, graph_panel)
+    view = view_of(source, plan)
+    return compose(view.line, [graph_panel(view)])
 
 
-def plot_both(result: Result) -> Figure:
-    return _plot(result, None, loads_panel, graph_panel)
+def plot_stations(source: Result | Line, plan: Loads | None = None) -> Figure:
+    """The line from above, with each station's tasks beside the conveyor, for a result, or a line and any plan.
+
+    On a U it shows the way out, the way back, and the stations that work across both.
+    """
+    view = view_of(source, plan)
+    return compose(view.line, [layout_panel(view)])
 
 
-def _plot(
-    source: Result | Line, loads: Loads | None, *panels: Callable[[Line, Plan | None, Sequence[str]], Panel]
-) -> Figure:
-    if isinstance(source, Result):
-        return _plot(source.line, source.plan if loads is None else loads, *panels)
-    if not isinstance(source, Line):
-        raise InputError(f"A chart needs a Result or a Line, not {type(source).__name__}. Give a plan after its line.")
-    plan = None if loads is None else in_working_order(source, as_plan(loads))
-    faults = [] if plan is None else _faults(source, plan)
-    return compose(source, [panel(source, plan, faults) for panel in panels])
+def plot_layouts(straight: Result, u: Result) -> Figure:
+    """A straight line and a U side by side."""
+    panels = [layout_panel(view_of(result), with_claims=True, least_width=380) for result in (straight, u)]
+    return compose(u.line, *([panel] for panel in panels))
 
 
-def _faults(line: Line, plan: Plan) -> list[str]:
-    """What is wrong with a plan, apart from its loads."""
-    held = Counter(task for load in plan for task in load)
-    station = {task: k for k, load in enumerate(plan) for task in load}
-    found = {
-        "Broken precedence": [
-            f"{a} → {b}" for a, b in line.precedence if a in station and b in station and station[a] > station[b]
-        ],
-        "In no station": [task.id for task in line.tasks if task.id not in held],
-        "Assigned more than once": [task for task, count in held.items() if count > 1],
-    }
-    return [shown(f"{kind}: {listing(items, 3)}") for kind, items in found.items() if items]
+def plot_all(view: PlanView) -> Figure:
+    """The loads, the U if there is one, and the graph. Only the loads name the faults."""
+    others = [layout_panel(view)] if view.line.layout == "u" and view.plan else []
+    return compose(view.line, load_panels(view) + [replace(each, faults=()) for each in [*others, graph_panel(view)]])

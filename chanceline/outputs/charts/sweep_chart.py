@@ -11,8 +11,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from matplotlib.typing import ColorType
 
-from chanceline.core.numbers import decimal_text
 from chanceline.core.result import Result
+from chanceline.core.wording import exact_time, shown, time_title
+from chanceline.outputs.charts.drawing import plain_style
+from chanceline.outputs.charts.further_stations import draw_further_stations
 from chanceline.outputs.charts.pictures import Chart
 
 _MOST_TICKS = 12
@@ -21,28 +23,36 @@ _KEY_COLOUR = "0.35"
 
 
 def chart(results: Sequence[Result]) -> Figure:
-    """`results` are sorted by alpha, then by cycle time."""
-    figure = Chart(figsize=(8, 4.5), layout="constrained")
-    axes = figure.subplots()
+    """`results` are sorted by alpha, then by cycle time. Those on further stations follow their point."""
+    with plain_style(results[0].line):
+        figure = Chart(figsize=(8, 4.5), layout="constrained")
+        axes = figure.subplots()
+        has_further = any(result.stations_allowed for result in results)
+        subject, key = (draw_further_stations if has_further else _draw_counts)(axes, results)
+        name = shown(results[0].line.name)
+        axes.set_title(f"{name}: {subject}" if name else subject[0].upper() + subject[1:], pad=18)
+        axes.grid(axis="y", color="0.9")
+        axes.spines[["top", "right"]].set_visible(False)
+        if handles := axes.get_legend_handles_labels()[0] + key:
+            figure.legend(handles=handles, loc="outside right upper", frameon=False, ncols=1 + len(handles) // 18)
+    return figure
+
+
+def _draw_counts(axes: Axes, results: Sequence[Result]) -> tuple[str, list[Line2D]]:
+    """Gives the chart's subject and key."""
     line = results[0].line
     if len({result.line.cycle_time for result in results}) == 1:
         _against_alpha(axes, results)
-        subject = f"at cycle time {decimal_text(line.cycle_time)}"
+        subject = f"at cycle time {exact_time(line.cycle_time, line)}"
     else:
         _against_cycle_time(axes, results)
         subject = "by cycle time"
-    title = f"{line.name}: stations {subject}" if line.name else f"Stations {subject}"
-    axes.set_title(title, parse_math=False, pad=18)
     axes.set_ylabel("Stations")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     counts = [count for result in results for count in (result.stations, result.lower_bound) if count] or [1]
     margin = 0.6 + (max(counts) - min(counts)) / 15
     axes.set_ylim(max(0, min(counts) - margin), max(counts) + margin)
-    axes.grid(axis="y", color="0.9")
-    axes.spines[["top", "right"]].set_visible(False)
-    if handles := axes.get_legend_handles_labels()[0] + _key(results):
-        figure.legend(handles=handles, loc="outside right upper", frameon=False, ncols=1 + len(handles) // 18)
-    return figure
+    return f"stations {subject}", _key(results)
 
 
 def _against_alpha(axes: Axes, results: Sequence[Result]) -> None:
@@ -66,7 +76,7 @@ def _against_cycle_time(axes: Axes, results: Sequence[Result]) -> None:
         size = 6 if alone else 11 - 7 * rank  # each smaller than the last, so that points that coincide all show
         _curve(axes, curve, lambda result: result.cycle_time, colour, size=size, label_points=alone)
         axes.plot([], [], "o", color=colour, markersize=size, label=f"alpha {curve[0].line.alpha:.6g}")
-    axes.set_xlabel("Cycle time")
+    axes.set_xlabel(time_title("Cycle time", results[0].line))
 
 
 def _curve(

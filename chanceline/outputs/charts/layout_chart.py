@@ -1,0 +1,121 @@
+"""The line from above. Units go down the left, and on a U back up the right, with the operators between the legs."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PatchCollection
+from matplotlib.patches import BoxStyle, FancyBboxPatch, PathPatch
+from matplotlib.path import Path
+
+from chanceline.core.wording import chance_text, counted, rules_text, shown
+from chanceline.outputs.charts import lettering
+from chanceline.outputs.charts.drawing import ALARM, INK, MUTED, Panel, colours
+from chanceline.outputs.station_table import station_name, task_text
+from chanceline.outputs.view import PlanView, StationView, TaskView
+
+_TEXT, _STEP = 9, 11.5  # the font size, and the height of a row of text
+_LEG, _INSIDE, _BELT = 240, 170, 12  # the widths of a leg's tasks, of the room between the legs, and of the conveyor
+_OUT, _BACK = _LEG + _BELT / 2, _LEG + _INSIDE + 1.5 * _BELT  # the middle of the conveyor on each leg
+_PAD, _GAP, _TOP, _BEND = 8, 8, 30, 34
+_NARROWEST_LEG = 120
+_MOST_ROWS = 14  # of text for a leg's tasks
+_CONVEYOR = "#8b96a5"
+
+
+class _Block(NamedTuple):
+    """A station's texts."""
+
+    out: str
+    inside: str
+    back: str
+    fits: bool
+
+    @property
+    def height(self) -> float:
+        return _PAD + _STEP * max(text.count("\n") + 1 for text in (self.out, self.inside, self.back))
+
+
+def layout_panel(view: PlanView, with_claims: bool = False, least_width: float = 720) -> Panel:
+    u_shaped = view.line.layout == "u"
+    blocks = list(map(_block, view.stations))
+    leg = max([_NARROWEST_LEG, *(lettering.width(f"{each.out}\n{each.back}", _TEXT) + 2 * _PAD for each in blocks)])
+    span = _LEG - leg, _BACK + (_BELT / 2 + leg) * u_shaped
+    side = max(0, least_width - (span[1] - span[0])) / 2
+    notes = [view.conditions, *[rules_text(view.line), view.verdict] * with_claims]
+    if u_shaped and blocks:
+        across = sum(all(station.legs) for station in view.stations)
+        notes.append(f"Working across the U: {counted(across, 'station')}. Each list of tasks is in working order.")
+    return Panel(
+        title="The U from above" if u_shaped else "The straight line from above",
+        notes=notes,
+        faults=view.faults,
+        key=(),
+        width=span[1] - span[0] + 2 * side,
+        height=_TOP + sum(block.height + _GAP for block in blocks) + _BEND + _BELT,
+        margins=(side, 0, side, 0),
+        stretches=False,
+        draw=partial(_draw, blocks=blocks, u_shaped=u_shaped, span=span),
+    )
+
+
+def _block(station: StationView) -> _Block:
+    load = station.load
+    name = f"Station {station_name(station)}" + f", {load.copies} copies" * (load.copies > 1)
+    chance = f"{chance_text(load.chance, not load.sd)} in time" if station.tasks else "empty"
+    rows = [name, chance, shown(", ".join(station.machines))]
+    inside = "\n".join(lettering.wrapped(row, _INSIDE - 2 * _PAD, _TEXT, 3) for row in rows if row)
+    out, back = map(_listed, station.legs)
+    return _Block(out, inside, back, station.fits)
+
+
+def _listed(tasks: Sequence[TaskView]) -> str:
+    """A row for each task if they have names and there is room. Otherwise the ids run on."""
+    room = _LEG - 2 * _PAD
+    if any(each.task.name for each in tasks) and len(tasks) <= _MOST_ROWS:
+        return "\n".join(lettering.wrapped(shown(task_text(each, True)), room, _TEXT, 2) for each in tasks)
+    return lettering.wrapped(shown(", ".join(task_text(each, False) for each in tasks)), room, _TEXT, _MOST_ROWS)
+
+
+def _draw(axes: Axes, blocks: list[_Block], u_shaped: bool, span: tuple[float, float]) -> None:
+    end = _TOP + sum(block.height + _GAP for block in blocks)
+    axes.set(xlim=span, ylim=(end + _BEND + _BELT, 0))
+    axes.set_axis_off()
+    if not blocks:
+        return
+    boxes, middles, top = [], [], _TOP + _GAP / 2
+    for block in blocks:
+        left = span[0] if block.out else _LEG + _BELT + _PAD
+        right = span[1] if block.back else _BACK - _BELT / 2 - _PAD
+        shape = BoxStyle("round", pad=0, rounding_size=5)
+        boxes.append(FancyBboxPatch((left, top), right - left, block.height, boxstyle=shape))
+        middles.append(middle := top + block.height / 2)
+        look: dict[str, Any] = {"size": _TEXT, "va": "center", "linespacing": _STEP / _TEXT}
+        axes.text(span[0] + _PAD, middle, block.out, ha="left", **look)
+        axes.text((_OUT + _BACK) / 2, middle, block.inside, ha="center", **look)
+        axes.text(_BACK + _BELT / 2 + _PAD, middle, block.back, ha="left", **look)
+        top += block.height + _GAP
+    edges = ["none" if block.fits else ALARM for block in blocks]
+    drawn = PatchCollection(boxes, facecolor=colours(len(blocks)), edgecolor=edges, linewidth=1.6, clip_on=False)
+    axes.add_collection(drawn, autolim=False)
+    _draw_conveyor(axes, middles, end, u_shaped)
+
+
+def _draw_conveyor(axes: Axes, middles: list[float], end: float, u_shaped: bool) -> None:
+    start, bottom = _TOP - 10, end + _BEND
+    path = Path([(_OUT, start), (_OUT, end + 10)])
+    if u_shaped:
+        corners = [(_OUT, end), (_OUT, bottom), (_OUT + _BEND, bottom), (_BACK - _BEND, bottom), (_BACK, bottom)]
+        bend = [Path.LINETO, Path.CURVE3, Path.CURVE3]
+        path = Path([(_OUT, start), *corners, (_BACK, end), (_BACK, start)], [Path.MOVETO, *bend, *bend, Path.LINETO])
+    axes.add_patch(PathPatch(path, fill=False, edgecolor=_CONVEYOR, linewidth=_BELT, zorder=2))
+    for x, marker in [(_OUT, "v"), (_BACK, "^")][: 1 + u_shaped]:
+        axes.plot([x] * len(middles), middles, linestyle="", marker=marker, color="white", markersize=5, zorder=3)
+    look: dict[str, Any] = {"size": _TEXT, "ha": "center", "va": "center"}
+    axes.text(_OUT, start - 8, "Start", color=INK, weight="bold", **look)
+    x, y = (_BACK, start - 8) if u_shaped else (_OUT, end + 19)
+    axes.text(x, y, "End", color=INK, weight="bold", **look)
+    if u_shaped:
+        axes.text(_LEG - _NARROWEST_LEG / 2, start, "On the way out", color=MUTED, **look)
+        axes.text(_BACK + _BELT / 2 + _NARROWEST_LEG / 2, start, "On the way back", color=MUTED, **look)

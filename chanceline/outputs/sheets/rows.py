@@ -1,0 +1,162 @@
+"""The rows of each sheet. Only the first names a task and a mean, so that a reader finds no rival to it."""
+
+import json
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+
+from chanceline._version import __version__
+from chanceline.core.numbers import decimal_text
+from chanceline.core.plain_text import csv_text, one_line
+from chanceline.core.task import Task
+from chanceline.core.wording import rules_text, shown
+from chanceline.outputs.station_table import move_text
+from chanceline.outputs.task_rules import predecessors, task_rules
+from chanceline.outputs.view import PlanView, TaskView
+from chanceline.planning.metrics import plan_figures
+
+Rows = list[Sequence[object]]
+Columns = dict[str, Sequence[object]]
+
+_NEEDS_QUOTES = re.compile(r"[,;|'\"\[\](){}]")
+
+
+class Share(float):
+    """Shown as a percentage."""
+
+
+def write_csv(view: PlanView, path: Path) -> None:
+    text = csv_text(task_rows(view))
+    # Without a byte-order mark, Excel misreads all but ASCII.
+    path.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", newline="\n")
+
+
+def task_rows(view: PlanView) -> Rows:
+    """A task that the plan lacks has no station, and one that the line lacks has nothing else."""
+    line = view.line
+    placed = [(station, each) for station in view.stations for each in station.tasks]
+    held = {each.task.id for _, each in placed}
+    tasks = [each.task for _, each in placed] + [task for task in line.tasks if task.id not in held]
+    before = predecessors(line)
+    columns: Columns = {
+        "station": [station.number for station, _ in placed],
+        "task": [one_line(task.id) for task in tasks],
+        "name": [shown(task.name) for task in tasks],
+        "mean": [_exact(task.mean) for task in tasks],
+        "sd": list(map(_sd, tasks)),
+        "predecessors": [_cell(before[task.id]) for task in tasks],
+    }
+    if any(Fraction(_sd(task)) ** 2 != task.variance for task in tasks):
+        columns["variance"] = [_exact(task.variance) for task in tasks]
+    for rule in task_rules(line):
+        columns[one_line(rule.header)] = [_cell(rule.values.get(task.id, "")) for task in tasks]
+    if line.rules.parallel:
+        columns["parallel copies"] = [station.load.copies for station, _ in placed]
+    if line.layout == "u":
+        columns["U leg"] = ["back" if each.returning else "out" for _, each in placed]
+    if view.today is not None:
+        columns["moved from"] = [each.move and (each.move.source or move_text(each)) for _, each in placed]
+    strangers: Rows = [(number, one_line(task), *[""] * (len(columns) - 2)) for number, task in view.unknown_tasks]
+    return _rows(columns) + strangers
+
+
+def station_rows(view: PlanView) -> Rows:
+    line, stations = view.line, view.stations
+    loads = [each.load for each in stations]
+    columns: Columns = {
+        "station": [each.number for each in stations],
+        "number of tasks": [len(load.tasks) for load in loads],
+        "mean load": [load.mean for load in loads],
+        "deviation": [load.sd for load in loads],
+        "safety margin": [load.needed - load.mean for load in loads],
+        "needs": [load.needed for load in loads],
+        "idle": [float(load.copies * line.cycle_time) - load.mean for load in loads],
+        "chance": [Share(load.chance) for load in loads],
+    }
+    if line.rules.parallel:
+        columns["copies"] = [load.copies for load in loads]
+    if line.rules.machines:
+        columns["machines"] = [shown(", ".join(each.machines)) for each in stations]
+    for name, _ in line.rules.limits:
+        columns[f"total {shown(name)}"] = [_exact(each.totals[name]) for each in stations]
+    if line.layout == "u":
+        columns["way out"], columns["way back"] = ([_ids(each.legs[leg]) for each in stations] for leg in (0, 1))
+    if view.today is not None:
+        columns["change"] = [each.history for each in stations]
+    return _rows(columns)
+
+
+def move_rows(view: PlanView) -> Rows:
+    """The headers are not "from" and "to", which would be read as arcs."""
+    names = {task.id: shown(task.name) for task in view.line.tasks}
+    moves: Rows = [(one_line(task), names[task], source or "new", target) for task, source, target in view.moves]
+    return [("moved task", "called", "leaves today's station", "joins station"), *moves]
+
+
+def summary_rows(view: PlanView) -> Rows:
+    line, result = view.line, view.result
+    rows: Rows = [
+        ("figure", "value"),
+        ("Line", shown(line.name)),
+        ("Cycle time", _exact(line.cycle_time)),
+        ("Unit of time", shown(line.time_unit) or None),
+        ("Alpha, for each station", Share(line.alpha) if line.z or view.line_alpha is None else None),
+        ("z", _exact(line.z)),
+        ("Alpha, for the whole line", view.line_alpha and Share(view.line_alpha)),
+        ("Layout", "U" if line.layout == "u" else None),
+        ("Rules", rules_text(line).removeprefix("Rules: ") or None),
+        ("Stations", view.count),
+        ("Lower bound", result and result.lower_bound),
+        ("Status", result and result.status),
+        ("Meaning", view.verdict),
+        *(("Fault", fault) for fault in view.faults),
+        *_figure_rows(view, ""),
+    ]
+    if view.today is not None:
+        rows += [("Stations today", view.today.count), *(("Fault today", fault) for fault in view.today.faults)]
+        rows += _figure_rows(view.today, ", today")
+    rows += [("Method", result and shown(result.method)), ("Made by", f"chanceline {__version__}")]
+    return [row for row in rows if row[1] is not None]
+
+
+def _figure_rows(view: PlanView, suffix: str) -> Rows:
+    if not view.is_whole:
+        return []
+    figures = plan_figures(view.line, view.plan or ())
+    named = {
+        "Line efficiency": Share(figures.efficiency),
+        "Balance delay": Share(figures.balance_delay),
+        "Smoothness": figures.smoothness,
+        "Weakest station": figures.weakest_station,
+        "Chance that it finishes in time": Share(figures.weakest_chance),
+        "Chance that all stations finish in one cycle": Share(figures.all_stations_chance),
+    }
+    return [(name + suffix, value) for name, value in named.items()]
+
+
+def _rows(columns: Columns) -> Rows:
+    length = max(map(len, columns.values()))
+    cells = ([*column, *[None] * (length - len(column))] for column in columns.values())
+    return [tuple(columns), *zip(*cells, strict=True)]
+
+
+def _exact(value: Fraction) -> Decimal:
+    return Decimal(decimal_text(value))
+
+
+def _sd(task: Task) -> Decimal:
+    return Decimal(f"{task.sd:.15g}")
+
+
+def _ids(tasks: Sequence[TaskView]) -> object:
+    return _cell([each.task.id for each in tasks])
+
+
+def _cell(value: object) -> object:
+    """A list of ids is written so that it reads back whatever they hold."""
+    if not isinstance(value, list):
+        return one_line(value) if isinstance(value, str) else value
+    ids = list(map(one_line, value))
+    return json.dumps(ids, ensure_ascii=False) if any(map(_NEEDS_QUOTES.search, ids)) else ", ".join(ids)
