@@ -47,6 +47,8 @@ if TYPE_CHECKING:
     from chanceline.planning.simulate import simulate as simulate
     from chanceline.planning.sweep import Sweep as Sweep
     from chanceline.planning.sweep import sweep as sweep
+    from chanceline.user_methods.declare import method as method
+    from chanceline.user_methods.run import Run as Run
 
 # Each name is imported on first use, so that a program pays only for what it calls.
 _HOMES = {
@@ -60,6 +62,7 @@ _HOMES = {
     "Report": "compare.reports.api",
     "Result": "core.result",
     "Rules": "core.rules",
+    "Run": "user_methods.run",
     "Simulation": "planning.simulate",
     "Sweep": "planning.sweep",
     "Task": "core.task",
@@ -72,6 +75,7 @@ _HOMES = {
     "example": "instances.examples",
     "example_names": "instances.examples",
     "lp_relaxation": "modelling",
+    "method": "user_methods.declare",
     "plan_figures": "planning.metrics",
     "plan_from_model": "modelling",
     "plot_graph": "outputs.charts.plots",

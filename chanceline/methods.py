@@ -1,7 +1,7 @@
-"""Private: the one table from a method's name to its solver, and `solve`."""
+"""Private: from a method's name or a user's function to its solver, and `solve`."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any
 
@@ -13,6 +13,11 @@ from chanceline.core.plan import as_plan, check_plan, why_infeasible
 from chanceline.core.result import Progress, Result
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits, Run
 from chanceline.core.task import TaskId
+from chanceline.user_methods import run as user_run
+from chanceline.user_methods.declare import FEATURE_NAMES, Function, UserMethod, as_method
+from chanceline.user_methods.find import find_method, installed_methods
+
+MethodLike = str | Function  # `NAME[:option[=value]]...`, `FILE.py:FUNCTION[:option[=value]]...`, or a function
 
 
 @dataclass(frozen=True)
@@ -95,44 +100,70 @@ def expand_group(text: str) -> list[str]:
     return [f"{member}{colon}{options}" for member in GROUPS.get(name.strip().lower(), [name])]
 
 
-def parse_method(text: str) -> tuple[Method, Any]:
-    """The method and options that `NAME[:option[=value]]...` stands for. Imports no solver."""
-    name, *parts = (part.strip() for part in str(text).split(":"))
-    method = METHODS.get(name.lower())
+def method_name(given: MethodLike) -> str:
+    """As results and tables show it. Loads nothing."""
+    if isinstance(given, str):
+        return given
+    name, colon, options = as_method(given).name.partition(":")
+    return f"{name}{' (user)' * (name.lower() in METHODS or name.lower() in GROUPS)}{colon}{options}"
+
+
+def parse_method(given: MethodLike) -> tuple[Method | UserMethod, Any]:
+    """The method and its options. Imports no solver of ours, but does load a user's file or package."""
+    if not isinstance(given, str):
+        own = replace(as_method(given), name=method_name(given))
+        return own, own.options()
+    name, *parts = (part.strip() for part in given.split(":"))
     if name.lower() in GROUPS:
         raise InputError(f"{name} is a group, for compare. Give one of: {', '.join(GROUPS[name.lower()])}.")
-    if method is None:
-        raise InputError(
-            f"There is no method {name!r}.{did_you_mean(name, METHODS)} The methods are: {', '.join(METHODS)}."
-        )
-    return method, parse_options(method.options, name, parts)
+    if method := METHODS.get(name.lower()):
+        return method, parse_options(method.options, name, parts)
+    if found := find_method(given):
+        return found, found.options()
+    names = [*METHODS, *installed_methods()]
+    raise InputError(
+        f"There is no method {name!r}.{did_you_mean(name, names)} The methods are: {', '.join(names)}. "
+        "Write one of your own like mine.py:function."
+    )
 
 
-def load_method(text: str) -> Callable[[Run], None]:
+def load_method(given: MethodLike) -> Callable[[Run], None]:
     """Import and compile a method, so that running it costs nothing more than the solving."""
-    method, options = parse_method(text)
-    path, _, function = method.solver.partition(":")
-    module = import_module(f"chanceline.{path}")
-    if hasattr(module, "prepare"):
-        module.prepare(options)
+    method, options = parse_method(given)
+    loaded = user_run.load(method) if isinstance(method, UserMethod) else _load_built_in(method, options)
 
     def solver(run: Run) -> None:
-        require_method_handles(run.line, text)
-        getattr(module, function)(run, options)
+        _require_handles(run.line, method, method_name(given))
+        loaded(run)
 
     return solver
 
 
-def require_method_handles(line: Line, text: str) -> None:
+def _load_built_in(method: Method, options: Any) -> Callable[[Run], None]:
+    path, _, function = method.solver.partition(":")
+    module = import_module(f"chanceline.{path}")
+    if hasattr(module, "prepare"):
+        module.prepare(options)
+    return lambda run: getattr(module, function)(run, options)
+
+
+def require_method_handles(line: Line, given: MethodLike) -> None:
+    _require_handles(line, parse_method(given)[0], method_name(given))
+
+
+def _require_handles(line: Line, method: Method | UserMethod, name: str) -> None:
     features = problem_of(line).features
-    able = [name for name, method in METHODS.items() if features <= method.handles]
+    able = [other for other, entry in METHODS.items() if features <= entry.handles]
     remedy = f"Use one that can: {', '.join(able)}." if able else ""
-    require_handled(features, parse_method(text)[0].handles, f"Method {text}", remedy)
+    if isinstance(method, UserMethod):
+        needed = sorted(FEATURE_NAMES[feature] for feature in features | method.handles)
+        remedy = f"If it can, declare so with @chanceline.method(handles={needed})."
+    require_handled(features, method.handles, f"Method {name}", remedy)
 
 
 def solve(
     line: Line,
-    method: str = "bbr",
+    method: MethodLike = "bbr",
     *,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     threads: int = 1,
@@ -142,7 +173,7 @@ def solve(
 ) -> Result:
     """Find the fewest stations for a line.
 
-    `method` is written `NAME[:option[=value]]...`. `time_limit` is in seconds, None for no limit, and
+    `method` is a function or `NAME[:option[=value]]...`. `time_limit` is in seconds, None for no limit, and
     `memory_limit` is in megabytes, for BBR's search. The result is never worse than `initial_plan`. `progress` is
     called whenever the plan or the bound improves. Ctrl-C returns the best plan and bound so far.
     """
@@ -152,12 +183,12 @@ def solve(
 
 
 def run_method(
-    line: Line, method: str, start_run: Callable[[], Run], initial_plan: Iterable[Iterable[TaskId]] | None = None
+    line: Line, method: MethodLike, start_run: Callable[[], Run], initial_plan: Iterable[Iterable[TaskId]] | None = None
 ) -> Result:
     """`start_run` starts the clock. It is called once the method is loaded, and not at all if no plan exists."""
     require_method_handles(line, method)
     if reason := why_infeasible(line):
-        return Result(line, method, "infeasible", None, None, 0.0, message=reason)
+        return Result(line, method_name(method), "infeasible", None, None, 0.0, message=reason)
     start = None if initial_plan is None else _checked_start(line, initial_plan)
     solver = load_method(method)
     run = start_run()
@@ -165,7 +196,7 @@ def run_method(
         if start is not None:
             run.offer(start)
         solver(run)
-    return run.result(method)
+    return run.result(method_name(method))
 
 
 def _checked_start(line: Line, initial_plan: Iterable[Iterable[TaskId]]) -> list[list[int]]:

@@ -26,7 +26,11 @@ def compare(
     paths: LinePaths = None,
     *,
     methods: Annotated[
-        str, typer.Option(metavar="A,B,...", help="Each written as for solve, or a group: models, variants, baselines.")
+        str,
+        typer.Option(
+            metavar="A,B,...",
+            help="Each as for solve, or mine.py:function, or a group: models, variants, baselines.",
+        ),
     ] = _METHODS,
     reading: Reading,
     time_limit: TimeLimit = defaults.TIME_LIMIT,
@@ -58,7 +62,7 @@ def compare(
     if findings.reused:
         note(f"Took {counted(findings.reused, 'finished run')} from {out}.")
     _print_comparison(study, findings)
-    raise typer.Exit(_report_faults(study, findings, out))
+    raise typer.Exit(_report_faults(findings, out))
 
 
 def _print_comparison(study: "Study", findings: "Findings") -> None:
@@ -66,12 +70,12 @@ def _print_comparison(study: "Study", findings: "Findings") -> None:
     from chanceline.compare.reports.sections import comparison_section
     from chanceline.compare.table import comparison, default_reference
 
-    reference = default_reference(study.methods)
-    table = comparison(findings.outcomes, study.methods, reference, findings.evidence)
+    reference = default_reference(study.names)
+    table = comparison(findings.outcomes, study.names, reference, findings.evidence)
     print(as_text(comparison_section(table, reference, [study.limits.seconds])), flush=True)
 
 
-def _report_faults(study: "Study", findings: "Findings", out: Path | None) -> ExitCode:
+def _report_faults(findings: "Findings", out: Path | None) -> ExitCode:
     """Say what the table does not show, the gravest last, and choose the exit code."""
     runs, evidence = findings.outcomes, findings.evidence
     wrong = contradictions(evidence)
@@ -80,7 +84,7 @@ def _report_faults(study: "Study", findings: "Findings", out: Path | None) -> Ex
         stopped.append("The same command goes on from here.")
     code = ExitCode.DONE
     for heading, remarks, its_code in (
-        ("Counted as runs with no plan:", refusals(runs, study.methods), ExitCode.DONE),
+        ("Counted as runs with no plan:", refusals(runs), ExitCode.DONE),
         ("Left out, since no plan exists:", infeasible_lines(evidence), ExitCode.DONE),
         ("Cut short, and counted with what they had reached:", overruns(runs), ExitCode.DONE),
         ("Crashed, and counted with what they had reached:", crashes(runs), ExitCode.FAILED),

@@ -9,6 +9,7 @@ from chanceline.cli.flags import AsJson
 from chanceline.core.options import spelling
 from chanceline.methods import GROUPS, METHODS
 from chanceline.models.solvers import SOLVERS
+from chanceline.user_methods.find import installed_methods
 
 
 def methods(*, as_json: AsJson = False) -> None:
@@ -16,8 +17,10 @@ def methods(*, as_json: AsJson = False) -> None:
     listed = {
         name: {"summary": method.summary, "options": _options(method.options)} for name, method in METHODS.items()
     }
+    installed = {name: entry.value for name, entry in installed_methods().items() if name not in {*METHODS, *GROUPS}}
     if as_json:
-        print(json.dumps({"methods": listed, "solvers": {name: solver.found for name, solver in SOLVERS.items()}}))
+        solvers = {name: solver.found for name, solver in SOLVERS.items()}
+        print(json.dumps({"methods": listed, "installed": installed, "solvers": solvers}))
         return
     print("Write a method as NAME[:OPTION[=VALUE]]..., such as slack:tight:solver=scip. Defaults are shown.")
     for name, method in METHODS.items():
@@ -25,6 +28,9 @@ def methods(*, as_json: AsJson = False) -> None:
             print(f"\n{name}: {method.summary}")
             _print_options(_options(method.options))
     _print_baselines()
+    print("\nA function of your own is written FILE.py:FUNCTION." + " Installed packages add these:" * bool(installed))
+    for name, function in installed.items():
+        print(f"  {name}: {function}")
     print(f"\nGroups, for compare --methods: {', '.join(GROUPS)}.")
     print("\nSolvers, for solver=. Any other that Pyomo can find works too.")
     for name, solver in SOLVERS.items():

@@ -9,18 +9,19 @@ import pandas as pd
 
 from chanceline.compare import defaults
 from chanceline.compare.find import Source, find_lines
-from chanceline.compare.outcome import contradictions, crashes, infeasible_lines, overruns
+from chanceline.compare.outcome import contradictions, crashes, infeasible_lines, overruns, refusals
 from chanceline.compare.study import Study, method_list
 from chanceline.compare.table import comparison, default_reference
 from chanceline.core.errors import ContradictionError, listing
 from chanceline.core.numbers import Number
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, Limits
 from chanceline.instances.readers.settings import Columns, GivenLimits, Settings
+from chanceline.methods import MethodLike
 
 
 def compare_methods(
     lines: Source | Iterable[Source] | None = None,
-    methods: str | Iterable[str] = defaults.METHODS,
+    methods: MethodLike | Iterable[MethodLike] = defaults.METHODS,
     *,
     time_limit: float | None = defaults.TIME_LIMIT,
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
@@ -61,9 +62,10 @@ def compare_methods(
     if found := contradictions(findings.evidence):
         raise ContradictionError(f"The methods contradict each other. {listing(found, separator=' ')}")
     remarks = [f"Left out: {reason}" for reason in findings.unreadable + infeasible_lines(findings.evidence)]
+    remarks += refusals(run for run in findings.outcomes if run.stopped_by == "unsupported")
     remarks += overruns(findings.outcomes) + crashes(findings.outcomes)
     if findings.interrupted:
         remarks.append("The study was interrupted. The table covers the lines on which every method had ended.")
     for remark in remarks:
         warnings.warn(remark, stacklevel=2)
-    return comparison(findings.outcomes, study.methods, default_reference(study.methods), findings.evidence)
+    return comparison(findings.outcomes, study.names, default_reference(study.names), findings.evidence)

@@ -16,6 +16,7 @@ from chanceline.core.errors import InputError
 from chanceline.methods import load_method
 from chanceline.processes.memory import MemoryGauge
 from chanceline.processes.worker import Worker, WorkerDied
+from chanceline.user_methods.find import described
 
 Order = Literal["go", "stop", "kill"]  # "stop" has a run return what it has, and "kill" does not wait for that
 Orders = Callable[[], Order]
@@ -66,7 +67,7 @@ class Executor:
             self._loaded: dict[str, dict[str, str]] = {}  # the versions of each method's solver
         method, log = spec.setting.method, RunLog()
         try:
-            self._cache.fill(method, load := partial(self._load, self._worker, method, orders))
+            self._cache.fill(method, load := partial(self._load, self._worker, spec, orders))
             if method not in self._loaded:
                 load()
             record = self._watch(self._worker, spec, log, orders)
@@ -88,13 +89,13 @@ class Executor:
             self._worker.close()
             self._worker = None
 
-    def _load(self, worker: Worker, method: str, orders: Orders) -> None:
-        worker.start(_load_in_worker, method)
+    def _load(self, worker: Worker, spec: RunSpec, orders: Orders) -> None:
+        worker.start(_load_in_worker, spec)
         while worker.busy:
             if orders() != "go":
                 raise _Abandoned("interrupt", "")
             versions = _receive(worker)
-        self._loaded[method] = versions
+        self._loaded[spec.setting.method] = versions
         self._memory.tare()
 
     def _watch(self, worker: Worker, spec: RunSpec, log: RunLog, orders: Orders) -> Record:
@@ -139,13 +140,15 @@ class _Notices(io.TextIOBase):
         return len(text)
 
 
-def _load_in_worker(method: str, send: Callable[[str], None], _: threading.Event) -> dict[str, str]:
+def _load_in_worker(spec: RunSpec, send: Callable[[str], None], _: threading.Event) -> dict[str, str]:
     try:
         with redirect_stderr(_Notices(send)):
-            load_method(method)
+            load_method(method := spec.method())
             return solver_versions(method)
     except InputError:
         raise
     except Exception as error:
-        cause = f"{type(error).__name__}: {error}"
-        raise InputError(f"Method {method} cannot be loaded ({cause}). Leave it out or reinstall.") from None
+        raise InputError(
+            f"A worker cannot load method {spec.setting.method}: {described(error)}. "
+            "Leave it out, or install what it needs for every worker."
+        ) from None

@@ -1,7 +1,7 @@
 """The few facts of a run that tables need, and what they say when set side by side."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from chanceline.core.errors import listing
@@ -18,11 +18,27 @@ class Outcome(NamedTuple):
     stopped_by: str
     message: str
     repeat: int = 0
+    fingerprint: str = ""  # of a user's function
 
     @classmethod
     def of(cls, record: dict[str, Any]) -> "Outcome":
         fields = {"repeat": 0} | record | {"digest": record["line"]["digest"]}
+        fields["fingerprint"] = str(record.get("fingerprint") or "")
         return cls._make(fields[name] for name in cls._fields)
+
+
+def superseded(outcomes: Sequence[Outcome], newer: Mapping[str, str] = {}) -> set[int]:
+    """The places of the runs that a study stored before the last change to their method's function.
+
+    `newer` gives the fingerprints of the methods that are about to run.
+    """
+    latest, changed, places = dict(newer), set(), set()
+    for place, run in reversed(list(enumerate(outcomes))):
+        if latest.setdefault(run.method, run.fingerprint) != run.fingerprint:
+            changed.add(run.method)
+        if run.method in changed:
+            places.add(place)
+    return places
 
 
 def contradictions(outcomes: Iterable[Outcome]) -> list[str]:
@@ -69,14 +85,16 @@ def overruns(outcomes: Iterable[Outcome]) -> list[str]:
 
 
 def infeasible_lines(outcomes: Iterable[Outcome]) -> list[str]:
-    return list(dict.fromkeys(f"{run.instance}: {run.message}" for run in outcomes if run.status == "infeasible"))
+    reasons = {(run.instance, run.digest): run.message for run in outcomes if run.status == "infeasible"}
+    return list(dict.fromkeys(f"{instance}: {reason}" for (instance, _), reason in reasons.items()))
 
 
-def refusals(outcomes: Iterable[Outcome], methods: Sequence[str]) -> list[str]:
-    """A sentence for each method whose model was too large to build on some lines."""
-    refused = [run.method for run in outcomes if run.stopped_by == "size"]
-    return [
-        f"The model of {method} was too large to build on {refused.count(method)} of the lines."
-        for method in methods
-        if method in refused
-    ]
+def refusals(outcomes: Iterable[Outcome]) -> list[str]:
+    """A sentence for each method whose model was too large on some lines, and for each feature that one refused."""
+    lines = defaultdict(set)
+    for run in outcomes:
+        if run.stopped_by == "size":
+            lines[f"The model of {run.method} was too large to build on"].add((run.instance, run.digest))
+        elif run.stopped_by == "unsupported":
+            lines[f"{run.message.partition('. ')[0]}, so it has no plan for"].add((run.instance, run.digest))
+    return [f"{opening} {len(each):,} of the lines." for opening, each in sorted(lines.items())]

@@ -7,8 +7,9 @@ from contextlib import suppress
 from functools import cache
 
 from chanceline._version import __version__
-from chanceline.methods import parse_method
+from chanceline.methods import MethodLike, parse_method
 from chanceline.models.solvers import find_solver
+from chanceline.user_methods.declare import UserMethod
 
 _PACKAGES = ("numba", "numpy", "pyomo", "highspy", "ortools", "pyscipopt")
 
@@ -25,9 +26,10 @@ def package_versions() -> dict[str, str]:
     return versions
 
 
-def solver_versions(method: str) -> dict[str, str]:
+def solver_versions(given: MethodLike) -> dict[str, str]:
     """Of the method's solver, unless a package above stands for it."""
-    name = getattr(parse_method(method)[1], "solver", None)
+    method, options = parse_method(given)
+    name = method.solver if isinstance(method, UserMethod) else getattr(options, "solver", None)
     if name is None or (solver := find_solver(name)).module in _PACKAGES:
         return {}
     import pyomo.environ as pyo

@@ -10,13 +10,17 @@ from statistics import fmean
 from threading import Event
 from typing import Any, NamedTuple
 
-from chanceline.core.errors import ContradictionError
+from chanceline.core.errors import ContradictionError, InputError
+from chanceline.core.features import UnsupportedError
 from chanceline.core.line import Line
 from chanceline.core.result import Progress, Result
 from chanceline.core.run import Limits, Run
-from chanceline.methods import parse_method, run_method
+from chanceline.methods import MethodLike, method_name, parse_method, run_method
+from chanceline.user_methods.declare import UserMethod
+from chanceline.user_methods.find import described
+from chanceline.user_methods.packing import PackedMethod, unpack
 
-FORMAT = 1  # of a study's records
+FORMAT = 2  # the newest of a study's records. As with results, only a line with rules or a U layout needs it.
 
 Record = dict[str, Any]
 Loads = list[list[int]]
@@ -32,23 +36,24 @@ class Setting(NamedTuple):
     memory_limit: float | None
 
     @classmethod
-    def repeated(cls, method: str, repeats: int, limits: Limits) -> list["Setting"]:
+    def repeated(cls, method: MethodLike, repeats: int, limits: Limits) -> list["Setting"]:
         """Under consecutive seeds from the method's own, or just once if it has none."""
         first = getattr(parse_method(method)[1], "seed", None)
-        seeds = [None] if first is None else [first + repeat for repeat in range(repeats)]
+        seeds = [None] if type(first) is not int else [first + repeat for repeat in range(repeats)]
         bounds = _finite(limits.seconds), _finite(limits.megabytes)
-        settings = [cls(method, repeat, seed, *bounds) for repeat, seed in enumerate(seeds)]
-        parse_method(settings[-1].seeded_method)  # the last seed may be out of range
+        settings = [cls(method_name(method), repeat, seed, *bounds) for repeat, seed in enumerate(seeds)]
+        parse_method(settings[-1].seeded(method))  # the last seed may be out of range
         return settings
 
     @classmethod
     def of(cls, record: Record) -> "Setting":
         return cls._make(record.get(name) for name in cls._fields)
 
-    @property
-    def seeded_method(self) -> str:
+    def seeded(self, method: MethodLike) -> MethodLike:
         if not self.repeat:
-            return self.method
+            return method
+        if isinstance(method, UserMethod):
+            return method.with_options([f"seed={self.seed}"])
         others = [part for part in self.method.split(":") if part.partition("=")[0].strip() != "seed"]
         return ":".join([*others, f"seed={self.seed}"])
 
@@ -84,6 +89,10 @@ class RunSpec:
     instance: str
     line: Line
     setting: Setting
+    packed: PackedMethod | None = None  # if the method is a user's
+
+    def method(self) -> MethodLike:
+        return self.setting.method if self.packed is None else unpack(self.packed)
 
     def run(self, send: Callable[[tuple[Progress | None, Loads | None]], None], cancelled: Event) -> Record:
         """As `solve`, but plans are reported as they come, and a method's fault becomes its record.
@@ -109,12 +118,15 @@ class RunSpec:
             return run
 
         try:
-            return self._record(run_method(self.line, self.setting.seeded_method, start_run))
+            return self._record(run_method(self.line, self.setting.seeded(self.method()), start_run))
         except ContradictionError as error:
             return self.cut_short(RunLog(), "contradiction", str(error), log.seconds)
+        except UnsupportedError as error:
+            return self.cut_short(RunLog(), "unsupported", str(error), log.seconds)
         except Exception as error:
             reason = "memory" if isinstance(error, MemoryError) else "crash"
-            return self.cut_short(log, reason, f"{type(error).__name__}: {error}".removesuffix(": "), log.seconds)
+            message = str(error) if isinstance(error, InputError) else described(error)
+            return self.cut_short(log, reason, message, log.seconds)
 
     def cut_short(self, log: RunLog, stopped_by: str, message: str, seconds: float) -> Record:
         """The record of a run that gave no result. Its last plan is checked once more."""
@@ -127,9 +139,9 @@ class RunSpec:
         return self._record(result) | {"stopped_by": stopped_by, "message": message}
 
     def _record(self, result: Result) -> Record:
-        record: Record = {"instance": self.instance, **result.to_dict(), **self.setting._asdict(), "format": FORMAT}
+        record: Record = {"instance": self.instance, **result.to_dict(), **self.setting._asdict()}
         record["line"] |= {"graph_digest": _graph_digest(self.line), "variation": _variation(self.line)}
-        return record
+        return record if self.packed is None else record | {"fingerprint": self.packed.fingerprint}
 
 
 def _graph_digest(line: Line) -> str:

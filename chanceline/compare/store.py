@@ -6,12 +6,12 @@ import os
 import sys
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from chanceline.compare.outcome import Outcome
+from chanceline.compare.outcome import Outcome, superseded
 from chanceline.compare.run_spec import FORMAT, Record, Setting
 from chanceline.core.errors import InputError
 
@@ -70,9 +70,12 @@ def _fault(record: object, place: str) -> str:
 
 
 class Store:
-    """The one writer of a study. With no path, it stores nothing."""
+    """The one writer of a study. With no path, it stores nothing.
 
-    def __init__(self, path: Path | None) -> None:
+    `fingerprints` are those of the user's methods that will run. Runs of other versions of them count for nothing.
+    """
+
+    def __init__(self, path: Path | None, fingerprints: Mapping[str, str] = {}) -> None:
         self.finished: dict[tuple[str, Setting], dict[str, Outcome]] = {}  # by instance and setting, then by digest
         self.by_digest: dict[str, list[Outcome]] = {}  # every finished run that the file held, asked for or not
         self._path = path
@@ -88,7 +91,7 @@ class Store:
             try:
                 if self._on_disk:
                     _lock(self._file, path)
-                    self._take_up(self._file, path)
+                    self._take_up(self._file, path, fingerprints)
             except BaseException:
                 self._file.close()
                 raise
@@ -110,17 +113,20 @@ class Store:
                 if self._on_disk:
                     os.fsync(self._file.fileno())
 
-    def _take_up(self, file: BinaryIO, path: Path) -> None:
+    def _take_up(self, file: BinaryIO, path: Path, fingerprints: Mapping[str, str]) -> None:
         """Note the finished runs, and cut off what follows them: interrupted runs and a torn record."""
-        end = 0
+        end, stored = 0, []
         with open(file.fileno(), "rb", closefd=False) as reader:
             reader.seek(0)
             for record in _records(reader, path):
                 if record["stopped_by"] != "interrupt":
-                    run = Outcome.of(record)
-                    self.finished.setdefault((run.instance, Setting.of(record)), {})[run.digest] = run
-                    self.by_digest.setdefault(run.digest, []).append(run)
+                    stored.append((Outcome.of(record), Setting.of(record)))
                     end = reader.tell()
+        outdated = superseded([run for run, _ in stored], fingerprints)
+        for place, (run, setting) in enumerate(stored):
+            if place not in outdated:
+                self.finished.setdefault((run.instance, setting), {})[run.digest] = run
+                self.by_digest.setdefault(run.digest, []).append(run)
         if file.seek(0, os.SEEK_END) > end:
             file.truncate(end)
         file.seek(max(0, end - 1))

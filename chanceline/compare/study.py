@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -21,18 +22,30 @@ from chanceline.core.files import PathLike, check_suffix
 from chanceline.core.interrupts import on_first_interrupt
 from chanceline.core.line import problem_of
 from chanceline.core.run import Limits
-from chanceline.methods import expand_group, parse_method
+from chanceline.methods import MethodLike, expand_group, method_name, parse_method
+from chanceline.user_methods.declare import UserMethod
+from chanceline.user_methods.fingerprint import fingerprint
+from chanceline.user_methods.packing import PackedMethod, pack
 
 
-def method_list(methods: str | Iterable[str]) -> tuple[str, ...]:
-    """Checked method names, each once, from a list or from text like "bbr,models"."""
-    given = methods.split(",") if isinstance(methods, str) else methods
-    names = tuple(dict.fromkeys(name for text in given for name in expand_group(str(text).strip()) if name))
-    if not names:
+def method_list(methods: MethodLike | Iterable[MethodLike]) -> tuple[str | UserMethod, ...]:
+    """Checked methods, each once, from a list or from text like "bbr,models". One of ours stays its name."""
+    if isinstance(methods, str):
+        methods = methods.split(",")
+    chosen: dict[str, str | UserMethod] = {}
+    for given in methods if isinstance(methods, Iterable) else [methods]:
+        for member in filter(None, expand_group(given.strip())) if isinstance(given, str) else [given]:
+            method, name = parse_method(member)[0], method_name(member)
+            first = chosen.setdefault(name, method if isinstance(method, UserMethod) else name)
+            if isinstance(first, UserMethod) and isinstance(method, UserMethod) and _differ(first, method):
+                raise InputError(f"Two methods are called {name}. Rename one: chanceline.method(function, name=...).")
+    if not chosen:
         raise InputError("No method was given. Give --methods like bbr,cpsat.")
-    for name in names:
-        parse_method(name)
-    return names
+    return tuple(chosen.values())
+
+
+def _differ(first: UserMethod, second: UserMethod) -> bool:
+    return first is not second and fingerprint(first) != fingerprint(second)
 
 
 @dataclass
@@ -71,10 +84,19 @@ Watch = Callable[[Findings], None]
 @dataclass(frozen=True)
 class Study:
     entries: list[Entry]
-    methods: tuple[str, ...]
+    methods: tuple[str | UserMethod, ...]
     limits: Limits
     reading: Mapping[str, Any]  # keywords of `read`
     repeats: int = defaults.REPEATS
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(map(method_name, self.methods))
+
+    @cached_property
+    def packed(self) -> dict[str, PackedMethod]:
+        """The user's methods, as they are when the study starts."""
+        return {method.name: pack(method) for method in self.methods if isinstance(method, UserMethod)}
 
     def run(self, workers: int, out: PathLike | None, watch: Watch = lambda _: None, scheduler: Any = None) -> Findings:
         """Do the runs that `out` lacks. `watch` is called after each run and each line."""
@@ -87,7 +109,8 @@ class Study:
         path = None if out is None else Path(out).expanduser()
         if path is not None and not os.path.exists(path):  # the store judges a file that exists by its content
             check_suffix(path, "a study", ".jsonl", ".json")
-        with closing(_runner(workers, scheduler)) as runner, closing(Store(path)) as store:
+        fingerprints = {name: method.fingerprint for name, method in self.packed.items()}
+        with closing(_runner(workers, scheduler)) as runner, closing(Store(path, fingerprints)) as store:
             findings = _Execution(self, settings, runner, store, watch).run()
         if len(findings.unreadable) == len(self.entries):
             others = f" None of the {len(self.entries)} files can be read." if len(self.entries) > 1 else ""
@@ -151,11 +174,11 @@ class _Execution:
                 findings.reused += 1
             else:
                 findings.to_run += bool(stored)  # the line has changed since
-                yield RunSpec(entry.instance, line, setting)
+                yield RunSpec(entry.instance, line, setting, self._study.packed.get(setting.method))
 
     def _keep(self, records: Iterator[Record]) -> None:
         for record in records:
-            record["order"] = self._study.methods.index(record["method"])
+            record["order"] = self._study.names.index(record["method"])
             if record["stopped_by"] == "interrupt":
                 self._unfinished.append(record)
             else:

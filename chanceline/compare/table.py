@@ -14,7 +14,7 @@ from chanceline.compare.outcome import Outcome
 _COUNTS = ["#Feasible", "#OPT", "#Proven"]
 _AGAINST_REFERENCE = ["#Worse", "#Equal", "#Better"]
 _PROOF = ["digest", "status", "stopped_by", "lower_bound"]
-_GAVE_UP = ["crash", "contradiction", "memory", "size"]
+_GAVE_UP = ["crash", "contradiction", "memory", "size", "unsupported"]
 
 
 def default_reference(methods: Sequence[str]) -> str:

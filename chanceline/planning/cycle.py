@@ -30,7 +30,7 @@ _UNCOUNTED = "The cycle time is the shortest. Whether fewer stations would reach
 def shortest_cycle_time(
     line: Line,
     stations: int,
-    method: str = "bbr",
+    method: methods.MethodLike = "bbr",
     *,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     threads: int = 1,
@@ -54,7 +54,7 @@ def shortest_cycle_time(
             if progress is not None:
                 progress(search.best * search.steps.step, search.steps.bound(search.ruled_out))
             search.attempt(steps)
-        return search.result(method)
+        return search.result(methods.method_name(method))
 
 
 class _Trial(Run):

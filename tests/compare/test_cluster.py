@@ -84,6 +84,15 @@ def test_a_client_from_python_gives_the_local_table_and_stays_open(cluster):
     assert not noted("begun") and not cluster.children() and not living(noted(cluster.folder / "pids"))
 
 
+def test_a_users_file_and_the_module_beside_it_travel_to_workers_that_lack_them(cluster, monkeypatch):
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    Path("beside.py").write_text("def plan(line):\n    return [[task.id] for task in line.tasks]")
+    Path("mine.py").write_text("import beside\ndef alone(run):\n    run.offer(beside.plan(run.line))")
+    result = compare("--methods", "mine.py:alone", "--scheduler", cluster.address)
+    del sys.modules["beside"]
+    assert result.exit_code == 0 and [row["stations"] for row in stored()] == [3, 3]
+
+
 def test_ctrl_c_stores_the_best_plan_and_the_study_goes_on_without_the_cluster(cluster):
     flags = "--methods", "stalls", "--time-limit", "100"
     with started(*flags, "--scheduler", cluster.address) as process:

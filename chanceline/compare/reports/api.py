@@ -15,6 +15,7 @@ from chanceline.compare.reports.merge import merge
 from chanceline.compare.table import against
 from chanceline.core.errors import ContradictionError, InputError
 from chanceline.core.files import PathLike, check_suffix, write_text
+from chanceline.methods import MethodLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -106,8 +107,8 @@ class Report:
 def report(
     studies: Studies,
     *,
-    reference: str | None = None,
-    methods: str | Iterable[str] = (),
+    reference: MethodLike | None = None,
+    methods: MethodLike | Iterable[MethodLike] = (),
     by: str | Iterable[str] = (),
     cutoffs: float | Iterable[float] = (),
     repeats: int | None = None,

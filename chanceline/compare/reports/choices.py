@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from chanceline.core.errors import InputError, did_you_mean, require_count
+from chanceline.methods import MethodLike, method_name
 
 GROUPS = ("size", "graph", "variance", "z")
 SHIFT = 1.0  # seconds
@@ -22,8 +23,8 @@ class Choices:
     @classmethod
     def of(
         cls,
-        reference: str | None,
-        methods: str | Iterable[str],
+        reference: MethodLike | None,
+        methods: MethodLike | Iterable[MethodLike],
         by: str | Iterable[str],
         cutoffs: str | float | Iterable[float],
         repeats: int | None,
@@ -32,7 +33,7 @@ class Choices:
         if repeats is not None:
             require_count(repeats, "number of repeats (--repeats)")
         return cls(
-            reference,
+            _text(reference) if reference else None,
             _items(methods),
             tuple(dict.fromkeys(map(_keys, [by] if isinstance(by, str) else by or ()))),
             tuple(sorted({_seconds(cutoff, "A cut-off (--cutoffs)") for cutoff in _items(cutoffs)})),
@@ -45,8 +46,12 @@ def _items(given: object) -> tuple[str, ...]:
     """Each item once, from a list, a single value, or text like "a,b"."""
     if given is None:
         return ()
-    items = given if isinstance(given, Iterable) and not isinstance(given, str) else str(given).split(",")
-    return tuple(dict.fromkeys(filter(None, (str(item).strip() for item in items))))
+    items = given if isinstance(given, Iterable) and not isinstance(given, str) else _text(given).split(",")
+    return tuple(dict.fromkeys(filter(None, map(_text, items))))
+
+
+def _text(item: object) -> str:
+    return method_name(item) if callable(item) else str(item).strip()
 
 
 def _keys(text: str) -> tuple[str, ...]:

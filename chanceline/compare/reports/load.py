@@ -5,6 +5,7 @@ import os
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chanceline.compare.outcome import Outcome
+from chanceline.compare.outcome import Outcome, superseded
 from chanceline.compare.run_spec import Record
 from chanceline.compare.store import read_study
 from chanceline.compare.table import as_frame
@@ -27,11 +28,12 @@ _WHEN = itemgetter(0)
 
 @dataclass(frozen=True)
 class Loaded:
-    """All three are in the order of the stored records, which is also the index of `runs`."""
+    """The first three are in the order of the stored records, which is also the index of `runs`."""
 
     outcomes: list[Outcome]
     runs: pd.DataFrame
     earlier: np.ndarray  # [run, cut-off] -> seconds, stations, lower bound
+    outdated: list[Outcome]  # left out of the others, since a user's function has changed since
 
 
 def load(studies: Studies, cutoffs: Sequence[float]) -> Loaded:
@@ -51,8 +53,13 @@ def load(studies: Studies, cutoffs: Sequence[float]) -> Loaded:
     runs = as_frame(outcomes).assign(**{name: known[name] for name in _FACTS})
     # Comparing and grouping by text would cost more than all the arithmetic.
     runs = runs.astype(dict.fromkeys(["status", "stopped_by", "cpu"], "category"))
-    runs["digest"] = pd.factorize(runs["digest"])[0]
-    return Loaded(outcomes, runs, np.array(earlier, dtype=float).reshape(len(runs), len(cutoffs), 3))
+    runs["problem"] = pd.factorize(runs["digest"])[0]
+    states = np.array(earlier, dtype=float).reshape(len(runs), len(cutoffs), 3)
+    current = np.ones(len(runs), bool)
+    for places in runs.groupby("study").indices.values():
+        current[[places[place] for place in superseded([outcomes[place] for place in places])]] = False
+    kept, outdated = list(compress(outcomes, current)), list(compress(outcomes, ~current))
+    return Loaded(kept, runs[current].reset_index(drop=True), states[current], outdated)
 
 
 def _records(studies: Studies) -> Iterator[tuple[int, str, Record]]:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from chanceline.compare.outcome import crashes, infeasible_lines, overruns, refusals
+from chanceline.compare.outcome import Outcome, crashes, infeasible_lines, overruns, refusals
 from chanceline.compare.reports.choices import Choices
 from chanceline.compare.reports.load import Loaded
 from chanceline.compare.table import comparable, default_reference, ended
 from chanceline.core.errors import InputError, did_you_mean, listing
+from chanceline.core.wording import counted
 from chanceline.methods import expand_group
 
 _LIMITS = ["time_limit", "memory_limit"]
@@ -36,14 +37,16 @@ def merge(loaded: Loaded, choices: Choices) -> Merged:
     kept = _each_once(wanted)
     runs = comparable(kept, methods)
 
+    infeasible = finished["problem"][finished["best_bound"] == math.inf]
     unfinished = [loaded.outcomes[row] for row in runs.index[runs["stopped_by"] != "finished"]]
     remarks = [
         *_on_doubles(len(wanted) - len(kept)),
+        *_on_changed_functions([run for run in loaded.outdated if run.method in labels.values()]),
         *_on_changed_files(kept),
-        *_on_missing_lines(stored[stored["method"].isin(methods)], kept, methods),
+        *_on_missing_lines(stored[stored["method"].isin(methods) & ~stored["problem"].isin(infeasible)], kept, methods),
         *_on_unequal_terms(runs),
         *_headed("Left out, since no plan exists:", infeasible_lines(loaded.outcomes)),
-        *refusals(unfinished, list(dict.fromkeys(labels.values()))),
+        *refusals(unfinished),
         *_headed("Cut short, and counted with what they had reached:", overruns(unfinished) + crashes(unfinished)),
     ]
     return Merged(runs, reference, remarks)
@@ -52,13 +55,17 @@ def merge(loaded: Loaded, choices: Choices) -> Merged:
 def _line_numbers(runs: pd.DataFrame) -> pd.Series:
     """A line is known by its digest, since paths change with the machine. Copies within one study stay apart."""
     path = pd.Series(pd.factorize(runs["instance"])[0], runs.index)
-    copy = path.groupby([runs["study"], runs["digest"]]).rank(method="dense")
-    return runs.groupby([runs["digest"], copy], sort=False).ngroup()
+    copy = path.groupby([runs["study"], runs["problem"]]).rank(method="dense")
+    return runs.groupby([runs["problem"], copy], sort=False).ngroup()
 
 
 def _labels(runs: pd.DataFrame) -> pd.Series:
-    """A method that ran on one line under different limits becomes one method for each, like "bbr (10 s)"."""
-    labels = runs["method"]
+    """A method that ran on one line under different limits becomes one method for each, like "bbr (10 s)".
+
+    So do different functions of one name, from different studies.
+    """
+    namesakes = runs.groupby("method")["fingerprint"].transform("nunique") > 1
+    labels = runs["method"].mask(namesakes, runs["method"] + " [" + runs["fingerprint"].str[:6] + "]")
     for limit, unit in zip(_LIMITS, ["s", "MB"], strict=True):
         if runs[limit].nunique() == 1:
             continue
@@ -108,18 +115,24 @@ def _on_doubles(count: int) -> list[str]:
     return [f"Runs that are stored again count once, as the last without a fault: {count:,} left out."] if count else []
 
 
+def _on_changed_functions(runs: Sequence[Outcome]) -> list[str]:
+    names = listing(list(dict.fromkeys(run.method for run in runs)))
+    remark = f"Left out, since the function was changed after them: {counted(len(runs), 'run')} of {names}."
+    return [remark] if runs else []
+
+
 def _on_changed_files(runs: pd.DataFrame) -> list[str]:
-    versions = runs.groupby("instance")["digest"].nunique()
+    versions = runs.groupby("instance")["problem"].nunique()
     if changed := list(versions.index[versions > 1]):
         return [
-            "The file, cycle time or service level changed between runs, so each version counts as a line of its own: "
+            "The file or its settings changed between runs, so each version counts as a line of its own: "
             f"{listing(changed, 5)}."
         ]
     return []
 
 
 def _on_missing_lines(begun: pd.DataFrame, kept: pd.DataFrame, methods: Sequence[str]) -> list[str]:
-    lines = begun["line"][~begun["line"].isin(begun["line"][begun["status"] == "infeasible"])].unique()
+    lines = begun["line"].unique()
     kept = kept.loc[kept["line"].isin(lines), ["line", "method"]]
     has = kept.groupby("method")["line"].nunique()
     lacks = [f"{method} lacks {count:,}" for method in methods if (count := len(lines) - has.get(method, 0))]
