@@ -10,6 +10,7 @@ from chanceline.cli.display import printable
 from chanceline.cli.flags import LinePaths, TimeLimit
 from chanceline.cli.progress import progress_bar
 from chanceline.cli.reading import Reading
+from chanceline.cli.report import Bounds
 from chanceline.compare import defaults
 from chanceline.compare.outcome import contradictions, crashes, infeasible_lines, overruns, refusals
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, Limits
@@ -47,21 +48,27 @@ def compare(
     out: Annotated[
         Path | None, typer.Option(metavar="STUDY.jsonl", help="Write each run here as it ends, and skip those it has.")
     ] = None,
+    bounds: Bounds = None,
 ) -> None:
     """Run several methods on several lines, and compare them.
 
     Ctrl-C prints the table of the lines that are done. With --out, the same command goes on from there.
     """
+    from chanceline.compare.bounds import BoundsTable
     from chanceline.compare.find import find_lines
     from chanceline.compare.study import Study, method_list
 
     limits = Limits(time_limit, 1, memory_limit)
     study = Study(find_lines(paths or None), method_list(methods), limits, reading.keywords, repeats)
+    table = BoundsTable(bounds)
     with progress_bar() as watch:
         findings = study.run(workers, out, watch, scheduler)
     if findings.reused:
         note(f"Took {counted(findings.reused, 'finished run')} from {out}.")
+    findings.known, remarks = table.match(findings.outcomes)
     _print_comparison(study, findings)
+    for remark in remarks:
+        note(f"\n{printable(remark)}")
     raise typer.Exit(_report_faults(findings, out))
 
 
@@ -72,7 +79,7 @@ def _print_comparison(study: "Study", findings: "Findings") -> None:
 
     reference = default_reference(study.names)
     table = comparison(findings.outcomes, study.names, reference, findings.evidence)
-    print(as_text(comparison_section(table, reference, [study.limits.seconds])), flush=True)
+    print(as_text(comparison_section(table, reference, [study.limits.seconds], findings.known)), flush=True)
 
 
 def _report_faults(findings: "Findings", out: Path | None) -> ExitCode:

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from chanceline.compare import defaults
+from chanceline.compare.bounds import BoundsTable
 from chanceline.compare.find import Source, find_lines
 from chanceline.compare.outcome import contradictions, crashes, infeasible_lines, overruns, refusals
 from chanceline.compare.study import Study, method_list
@@ -29,6 +30,7 @@ def compare_methods(
     repeats: int = defaults.REPEATS,
     scheduler: Any = None,
     out: str | os.PathLike[str] | None = None,
+    bounds: str | os.PathLike[str] | None = None,
     cycle_time: Number | None = None,
     alpha: Number | None = None,
     z: Number | None = None,
@@ -49,19 +51,26 @@ def compare_methods(
 ) -> pd.DataFrame:
     """Run every method on every line, and return the comparison table with a row for each method.
 
-    `lines` holds `Line` objects and paths of files, folders or list files; None means the built-in examples.
-    The limits hold for each run. A method with a `seed` option runs under `repeats` consecutive seeds. `scheduler`
-    is a Dask scheduler's address or a Dask client, whose workers then do the runs. Each run is written to `out` as
-    it ends, and runs that `out` already holds are not done again. The keywords from `cycle_time` on are those
-    of `read`, and hold for every line. Ctrl-C returns the table of the lines that are done. If one method's bound
-    exceeds another's checked plan, ContradictionError is raised once the study has ended.
+    - `lines`: `Line` objects and paths of files, folders or list files. None means the built-in examples.
+    - `methods`: names with their options, groups, and functions of your own.
+    - `time_limit` and `memory_limit`: seconds and megabytes for each run.
+    - `workers`: the runs at a time, each in a process of its own.
+    - `repeats`: a method with a `seed` option runs under this many consecutive seeds.
+    - `scheduler`: a Dask scheduler's address or a Dask client, whose workers then do the runs.
+    - `out`: the file that stores each run as it ends. Runs that it already holds are not done again.
+    - `bounds`: a CSV table of known bounds, for #OPT and ARPD. No solver sees it.
+
+    The keywords from `cycle_time` on are those of `read`, and hold for every line. Ctrl-C returns the table of the
+    lines that are done. If a bound exceeds a checked plan, ContradictionError is raised once the study has ended.
     """
     reading = vars(Settings.among(locals()))
     study = Study(find_lines(lines), method_list(methods), Limits(time_limit, 1, memory_limit), reading, repeats)
+    table = BoundsTable(bounds)
     findings = study.run(workers, out, scheduler=scheduler)
+    findings.known, remarks = table.match(findings.outcomes)
     if found := contradictions(findings.evidence):
         raise ContradictionError(f"The methods contradict each other. {listing(found, separator=' ')}")
-    remarks = [f"Left out: {reason}" for reason in findings.unreadable + infeasible_lines(findings.evidence)]
+    remarks += [f"Left out: {reason}" for reason in findings.unreadable + infeasible_lines(findings.evidence)]
     remarks += refusals(run for run in findings.outcomes if run.stopped_by == "unsupported")
     remarks += overruns(findings.outcomes) + crashes(findings.outcomes)
     if findings.interrupted:

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from chanceline.core.errors import listing
 
+KNOWN = "known"  # the status of an entry in a table of bounds, which stands beside the runs as one more
+
 
 class Outcome(NamedTuple):
     instance: str
@@ -50,10 +52,12 @@ def contradictions(outcomes: Iterable[Outcome]) -> list[str]:
         if run.stopped_by == "contradiction":
             found.append(f"{run.instance}: {run.method} contradicts itself. {run.message}")
     for runs in by_problem.values():
-        if plans := [(run.stations, run.method) for run in runs if run.stations is not None]:
-            stations, method = min(plans)
+        if plans := [(run.stations, run.status == KNOWN, run.method) for run in runs if run.stations is not None]:
+            stations, listed, method = min(plans)
+            plan = f"{method} {'lists a' if listed else 'has a checked'} plan with {stations}."
+            doubt = " The table of bounds may be for other lines."
             found += [
-                f"{run.instance}: {run.method} claims that {claim}, but {method} has a checked plan with {stations}."
+                f"{run.instance}: {run.method} claims that {claim}, but {plan}{doubt * (listed or run.status == KNOWN)}"
                 for run in runs
                 if (claim := _refuted_claim(run, stations))
             ]

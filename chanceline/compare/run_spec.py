@@ -140,7 +140,7 @@ class RunSpec:
 
     def _record(self, result: Result) -> Record:
         record: Record = {"instance": self.instance, **result.to_dict(), **self.setting._asdict()}
-        record["line"] |= {"graph_digest": _graph_digest(self.line), "variation": _variation(self.line)}
+        record["line"] |= {"graph_digest": _graph_digest(self.line), **_variations(self.line)}
         return record if self.packed is None else record | {"fingerprint": self.packed.fingerprint}
 
 
@@ -150,8 +150,10 @@ def _graph_digest(line: Line) -> str:
     return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
 
 
-def _variation(line: Line) -> float:
-    return fmean([float(task.variance) / float(task.mean) ** 2 for task in line.tasks if task.mean] or [0])
+def _variations(line: Line) -> dict[str, float]:
+    """The mean and the greatest of the tasks' variance / mean^2."""
+    ratios = [float(task.variance / task.mean**2) for task in line.tasks if task.mean] or [0.0]
+    return {"variation": fmean(ratios), "max_variation": max(ratios)}
 
 
 def _finite(limit: float | None) -> float | None:

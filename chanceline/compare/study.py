@@ -56,6 +56,7 @@ class Findings:
     to_run: int  # those of them that are not known to be stored already
     outcomes: list[Outcome] = field(default_factory=list)
     stored: dict[str, list[Outcome]] = field(default_factory=dict)  # all earlier runs on these lines, by digest
+    known: list[Outcome] = field(default_factory=list)  # from a table of bounds, once the study has ended
     reused: int = 0  # outcomes that were stored already
     proofs: int = 0
     unreadable: list[str] = field(default_factory=list)  # the reader's message for each such file
@@ -69,7 +70,7 @@ class Findings:
     @property
     def evidence(self) -> list[Outcome]:
         """All runs whose bounds and plans bear on the table, each once."""
-        return list(dict.fromkeys(chain(self.outcomes, *self.stored.values())))
+        return list(dict.fromkeys(chain(self.outcomes, *self.stored.values(), self.known)))
 
     @property
     def seconds_left(self) -> float | None:

@@ -76,6 +76,7 @@ def test_the_graph_digest_depends_on_ids_and_arcs_alone_and_the_variation_skips_
     first, second, third = (row["line"] for row in stored())
     assert first["graph_digest"] == second["graph_digest"] != third["graph_digest"]
     assert (first["variation"], second["variation"]) == ((1 / 4 + 12 / 16) / 2, 0)
+    assert (first["max_variation"], second["max_variation"]) == (12 / 16, 0)
 
 
 def test_repeats_take_consecutive_seeds_and_more_can_be_added_later():

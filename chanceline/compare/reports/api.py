@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from chanceline.compare.bounds import BoundsTable, bounds_text
 from chanceline.compare.outcome import contradictions, distrust
-from chanceline.compare.reports import formats, page, sections
+from chanceline.compare.reports import formats, latex, page, sections
 from chanceline.compare.reports.choices import SHIFT, Choices
 from chanceline.compare.reports.groups import with_groups
 from chanceline.compare.reports.load import Studies, load
@@ -22,9 +23,10 @@ if TYPE_CHECKING:
 
 _CHARTED_BY_DEFAULT = (("size",), ("variance", "z"))
 _RUN_COLUMNS = (
-    "instance line method repeat size graph variance z status stopped_by stations lower_bound best_bound rpd seconds"
+    "instance line method repeat size graph variance z status stopped_by stations lower_bound best_bound rpd seconds "
+    "alpha layout"
 )
-_FOR_READING = {"text": formats.as_text, "markdown": formats.as_markdown, "latex": formats.as_latex}
+_FOR_READING = {"text": formats.as_text, "markdown": formats.as_markdown, "latex": latex.as_latex}
 
 
 class Report:
@@ -36,28 +38,33 @@ class Report:
     """
 
     def __init__(self, studies: Studies, choices: Choices) -> None:
+        table = BoundsTable(choices.bounds)
         loaded = load(studies, choices.cutoffs)
-        merged = merge(loaded, choices)
+        known, remarks = table.match(loaded.outcomes)
+        merged = merge(loaded, choices, known)
         self.reference = merged.reference
-        self.remarks = merged.remarks
-        self.contradictions = list(dict.fromkeys(contradictions(loaded.outcomes)))
-        self._shift = choices.shift
+        self.remarks = merged.remarks + remarks
+        self.contradictions = list(dict.fromkeys(contradictions(loaded.outcomes + known)))
+        self._shift, self._columns, self._outcomes = choices.shift, choices.columns, loaded.outcomes
         self._runs = runs = with_groups(merged.runs)
         limits = (runs if len(runs) else loaded.runs)["time_limit"].unique()
         self._groups = [sections.group_section(runs, keys, choices.shift) for keys in choices.by]
         self._cutoffs = sections.cutoff_sections(runs, loaded.earlier[runs.index], choices.cutoffs, self.reference)
-        self._sections = [
-            sections.comparison_section(against(runs, self.reference), self.reference, limits),
+        self._main = [
+            sections.comparison_section(against(runs, self.reference), self.reference, limits, known),
             sections.spread_section(runs, choices.shift),
-            *self._groups,
-            *self._cutoffs,
         ]
+        self._sections = sections.with_columns([*self._main, *self._groups, *self._cutoffs], choices.columns)
         self.tables = {section.name: section.table for section in self._sections}
 
     @property
     def runs(self) -> pd.DataFrame:
         """A row for each run that the tables count, for tables and charts of your own."""
-        return self._runs[_RUN_COLUMNS.split()].astype({"status": str, "stopped_by": str}).reset_index(drop=True)
+        return (
+            self._runs[_RUN_COLUMNS.split()]
+            .astype({"status": str, "stopped_by": str, "layout": str})
+            .reset_index(drop=True)
+        )
 
     def render(self, format: str = "text") -> str:
         """All tables as "text", "markdown", "latex", "csv" or "json"."""
@@ -79,12 +86,17 @@ class Report:
         check_suffix(path, "the page", ".html", ".htm")
         groups = self._charted_groups()
         figures = self._figures(groups)
-        comparison, spread = self._sections[:2]
-        parts = [comparison, figures.get("proofs"), figures.get("profile"), spread]
-        for section in groups:
-            parts += [section, figures.get(section.name)]
-        shown = [part for part in (*parts, *self._cutoffs) if part is not None]
-        write_text(path, page.page(shown, self.remarks, distrust(self.contradictions)))
+        parts: list[sections.Section | Figure] = []
+        for section in *self._main, *groups, *self._cutoffs:
+            charted = ["proofs", "profile"] if section.name == "comparison" else [section.name]
+            parts += sections.with_columns([section], self._columns)
+            parts += [figures[name] for name in charted if name in figures]
+        write_text(path, page.page(parts, self.remarks, distrust(self.contradictions)))
+
+    def write_bounds(self, path: PathLike) -> None:
+        """Write each line's best bound and station count in these studies, as a table for `bounds`."""
+        check_suffix(path, "a table of bounds", ".csv")
+        write_text(path, bounds_text(self._outcomes))
 
     def _charted_groups(self) -> list[sections.Section]:
         return self._groups or [sections.group_section(self._runs, keys, self._shift) for keys in _CHARTED_BY_DEFAULT]
@@ -113,16 +125,25 @@ def report(
     cutoffs: float | Iterable[float] = (),
     repeats: int | None = None,
     shift: float = SHIFT,
+    bounds: PathLike | None = None,
+    columns: str | Iterable[str] = (),
 ) -> Report:
     """Build the tables of stored studies, without solving.
 
-    `studies` is what `compare_methods(out=...)` stored: one or several paths, or their rows as dicts or a DataFrame.
-    `methods` chooses and orders the methods. Each item of `by` adds a table, grouped by "size", "graph", "variance",
-    "z", or several like "variance,z". `cutoffs` are earlier time limits, in seconds. `repeats` keeps the first so
-    many of each seeded method. `shift` is that of the geometric mean time, in seconds. If one run's bound exceeds
-    another's checked plan, ContradictionError is raised.
+    - `studies`: what `compare_methods(out=...)` stored, as one or several paths, or as dicts or a DataFrame.
+    - `reference`: the method to compare against. The default is bbr.
+    - `methods`: the methods to show, in order.
+    - `by`: each item adds a table, grouped by "size", "graph", "variance", "z", "alpha" or "layout", or by several,
+      like "variance,alpha".
+    - `cutoffs`: earlier time limits, in seconds, at which to compare as well.
+    - `repeats`: only the first so many runs of each seeded method count.
+    - `shift`: that of the geometric mean time, in seconds.
+    - `bounds`: a CSV table of known bounds, for #OPT and ARPD.
+    - `columns`: the columns to show, in order.
+
+    If a bound exceeds a checked plan, ContradictionError is raised.
     """
-    made = Report(studies, Choices.of(reference, methods, by, cutoffs, repeats, shift))
+    made = Report(studies, Choices.of(reference, methods, by, cutoffs, repeats, shift, bounds, columns))
     if made.contradictions:
         raise ContradictionError(distrust(made.contradictions))
     for remark in made.remarks:

@@ -10,7 +10,7 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
-from chanceline.compare.reports.formats import label_text
+from chanceline.compare.reports.cells import label_text
 from chanceline.compare.reports.sections import Section
 from chanceline.outputs.charts.pictures import Chart
 

@@ -5,9 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from chanceline.core.errors import InputError, did_you_mean, require_count
+from chanceline.core.files import PathLike
 from chanceline.methods import MethodLike, method_name
 
-GROUPS = ("size", "graph", "variance", "z")
+GROUPS = ("size", "graph", "variance", "z", "alpha", "layout")
+COLUMNS = (
+    *("#Lines", "#Feasible", "#OPT", "#Proven", "ARPD", "MinRPD", "MaxRPD"),
+    *("Time", "MinTime", "MaxTime", "SGMTime", "#Worse", "#Equal", "#Better"),
+)
 SHIFT = 1.0  # seconds
 
 
@@ -19,6 +24,8 @@ class Choices:
     cutoffs: tuple[float, ...]
     repeats: int | None
     shift: float
+    bounds: PathLike | None
+    columns: tuple[str, ...]  # none stands for all
 
     @classmethod
     def of(
@@ -29,6 +36,8 @@ class Choices:
         cutoffs: str | float | Iterable[float],
         repeats: int | None,
         shift: float,
+        bounds: PathLike | None,
+        columns: str | Iterable[str],
     ) -> "Choices":
         if repeats is not None:
             require_count(repeats, "number of repeats (--repeats)")
@@ -39,6 +48,8 @@ class Choices:
             tuple(sorted({_seconds(cutoff, "A cut-off (--cutoffs)") for cutoff in _items(cutoffs)})),
             repeats,
             _seconds(shift, "The shift (--shift)"),
+            bounds,
+            tuple(dict.fromkeys(map(_column, _items(columns)))),
         )
 
 
@@ -58,12 +69,19 @@ def _keys(text: str) -> tuple[str, ...]:
     keys = _items(text)
     for key in keys or [""]:
         if key not in GROUPS:
-            hint = " Did you mean z, its quantile?" if key == "alpha" else did_you_mean(key, GROUPS)
             raise InputError(
-                f"Lines cannot be grouped by {key!r}.{hint} --by takes {', '.join(GROUPS)}, "
+                f"Lines cannot be grouped by {key!r}.{did_you_mean(key, GROUPS)} --by takes {', '.join(GROUPS)}, "
                 "or several at once, like variance,z."
             )
     return keys
+
+
+def _column(text: str) -> str:
+    """The # may be left out, since a shell takes it for a comment."""
+    for name in COLUMNS:
+        if name.lower().lstrip("#") == text.lower().lstrip("#"):
+            return name
+    raise InputError(f"There is no column {text!r} (--columns). Choose from: {', '.join(COLUMNS)}.")
 
 
 def _seconds(given: str | float, what: str) -> float:

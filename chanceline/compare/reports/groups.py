@@ -7,18 +7,29 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-# The paper draws variance / mean^2 uniformly up to 1/16 (low) or 1/4 (high). A line's mean of that ratio is then near
-# 1/32 or 1/8, and this value lies equally many standard deviations from both.
-_MOST_LOW = 0.05
+from chanceline.core.numbers import normal_cdf
+
+# The paper draws each task's variance / mean^2 uniformly up to 1/16 (low) or 1/4 (high).
+_MOST_LOW = 1 / 16
+# For records that hold only a line's mean of that ratio: it is near 1/32 or 1/8, equally many deviations from this.
+_MOST_LOW_MEAN = 0.05
 _PART = re.compile(r"[_\-\s/\\]+")
 
 
 def with_groups(runs: pd.DataFrame) -> pd.DataFrame:
-    """Adds `variance` and `graph`, each in the order in which tables list them."""
-    levels = pd.cut(runs["variation"], [-1, 0, _MOST_LOW, float("inf")], labels=["none", "low", "high"])
+    """Adds `variance`, `alpha` and `graph`, each in the order in which tables list them."""
+    greatest = runs.groupby("problem")["max_variation"].transform("max")
+    measure = (greatest / _MOST_LOW).fillna(runs["variation"] / _MOST_LOW_MEAN)
+    levels = pd.cut(measure, [-1, 0, 1, float("inf")], labels=["none", "low", "high"])
+    alphas = runs["z"].map({z: _alpha(z) for z in runs["z"].unique()})
     labels = _graph_labels(runs)
     graphs = runs["graph_digest"].map(labels).astype(pd.CategoricalDtype(list(labels.values())))
-    return runs.assign(variance=levels, graph=graphs)
+    return runs.assign(variance=levels, alpha=alphas, graph=graphs)
+
+
+def _alpha(z: float) -> float:
+    """With two digits of the risk, so that the benchmarks' z of 1.28 reads as 0.9."""
+    return round(1 - float(f"{normal_cdf(-z):.2g}"), 12)
 
 
 def _graph_labels(runs: pd.DataFrame) -> dict[str, str]:

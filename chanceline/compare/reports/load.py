@@ -23,6 +23,7 @@ from chanceline.core.files import PathLike
 Studies = PathLike | pd.DataFrame | Iterable[PathLike | pd.DataFrame | Record]
 
 _FACTS = ["study", "order", "time_limit", "memory_limit", "name", "size", "z", "graph_digest", "variation", "cpu"]
+_FACTS += ["max_variation", "layout"]
 _WHEN = itemgetter(0)
 
 
@@ -52,7 +53,7 @@ def load(studies: Studies, cutoffs: Sequence[float]) -> Loaded:
     known = pd.DataFrame(facts, columns=_FACTS)
     runs = as_frame(outcomes).assign(**{name: known[name] for name in _FACTS})
     # Comparing and grouping by text would cost more than all the arithmetic.
-    runs = runs.astype(dict.fromkeys(["status", "stopped_by", "cpu"], "category"))
+    runs = runs.astype(dict.fromkeys(["status", "stopped_by", "cpu", "layout"], "category"))
     runs["problem"] = pd.factorize(runs["digest"])[0]
     states = np.array(earlier, dtype=float).reshape(len(runs), len(cutoffs), 3)
     current = np.ones(len(runs), bool)
@@ -95,8 +96,9 @@ def _facts(record: Record) -> tuple[object, ...]:
     line = record["line"]
     limits = _limit(record["time_limit"]), _limit(record["memory_limit"])
     kind = int(line["tasks"]), float(line["z"]), str(line["graph_digest"]), float(line["variation"])
+    newer = float(line.get("max_variation", math.nan)), str(line.get("layout", "straight"))  # not in every record
     name = str(line["name"] or record["instance"])
-    return int(record.get("order") or 0), *limits, name, *kind, str(record.get("cpu") or "")
+    return int(record.get("order") or 0), *limits, name, *kind, str(record.get("cpu") or ""), *newer
 
 
 def _limit(limit: float | None) -> float:

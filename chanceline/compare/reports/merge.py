@@ -25,14 +25,14 @@ class Merged:
     remarks: list[str]
 
 
-def merge(loaded: Loaded, choices: Choices) -> Merged:
+def merge(loaded: Loaded, choices: Choices, known: Sequence[Outcome]) -> Merged:
     stored = loaded.runs.assign(line=_line_numbers(loaded.runs), written=loaded.runs["method"])
     stored["method"] = _labels(stored)
     labels = _chosen(_in_order(stored), choices.methods)
     methods = list(labels)
     reference = _matching(labels, choices.reference or default_reference(list(labels.values())), "--reference")[-1]
 
-    finished = ended(stored)
+    finished = ended(stored, known)
     wanted = finished[finished["method"].isin(methods) & (finished["repeat"] < (choices.repeats or math.inf))]
     kept = _each_once(wanted)
     runs = comparable(kept, methods)

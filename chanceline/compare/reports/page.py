@@ -5,7 +5,7 @@ from html import escape
 from typing import TYPE_CHECKING
 
 from chanceline._version import __version__
-from chanceline.compare.reports.formats import cells
+from chanceline.compare.reports.cells import cells
 from chanceline.compare.reports.sections import Section
 from chanceline.core.plain_text import one_line
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from chanceline.compare.outcome import Outcome
 from chanceline.compare.table import against, scored, spread
 from chanceline.core.wording import counted
 
@@ -17,7 +18,20 @@ class Section(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def comparison_section(table: pd.DataFrame, reference: str, limits: Iterable[float | None]) -> Section:
+def with_columns(sections: Iterable[Section], columns: Sequence[str]) -> list[Section]:
+    """The tables that have any of these columns, with only those. Notes on other columns stay."""
+    narrowed = []
+    for section in sections:
+        if not columns or (section.name == "cutoff_arpd" and "ARPD" in columns):
+            narrowed.append(section)
+        elif kept := [name for name in columns if name in section.table]:
+            narrowed.append(section._replace(table=section.table[kept]))
+    return narrowed
+
+
+def comparison_section(
+    table: pd.DataFrame, reference: str, limits: Iterable[float | None], known: Sequence[Outcome] = ()
+) -> Section:
     lines = table["#Lines"].max()
     seconds = sorted({np.inf if limit is None else limit for limit in limits})
     terms = f"time limit {' or '.join(f'{limit:g}' for limit in seconds)} s a run"
@@ -28,6 +42,8 @@ def comparison_section(table: pd.DataFrame, reference: str, limits: Iterable[flo
         "ARPD: mean % above the best valid bound, over the runs that have a plan.",
         f"#Worse, #Equal, #Better: stations against {reference}; no plan counts as worse.",
     ]
+    if known:
+        notes.append(f"The bounds and optima include those of {known[0].method}.")
     if table["#OPT"].dtype == float:
         notes.append("A count with a fraction is a mean over repeats.")
     return Section("comparison", title, table, tuple(notes))
@@ -37,13 +53,19 @@ def spread_section(runs: pd.DataFrame, shift: float) -> Section:
     notes = (
         "Min, Max: the least and greatest of any one run.",
         f"SGMTime: geometric mean of the seconds, shifted by {shift:g} s. A run that crashed,",
-        "ran out of memory or was too large to build counts as its time limit there.",
+        "ran out of memory or was refused counts as its time limit there.",
     )
     return Section("spread", "Spread of gaps and times", spread(runs, [], shift), notes)
 
 
 def group_section(runs: pd.DataFrame, keys: Sequence[str], shift: float) -> Section:
-    notes = ("Variance: high if the tasks' mean of variance / mean^2 exceeds 0.05.",) if "variance" in keys else ()
+    notes: tuple[str, ...] = (
+        ("Variance: high if some task's standard deviation exceeds a quarter of its mean.",)
+        if "variance" in keys
+        else ()
+    )
+    if notes and runs["max_variation"].isna().any():
+        notes += ("Runs stored without that measure: high if the mean of variance / mean^2 exceeds 0.05.",)
     return Section(f"by_{'_'.join(keys)}", f"By {' and '.join(keys)}", spread(runs, keys, shift), notes)
 
 

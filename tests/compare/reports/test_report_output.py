@@ -31,13 +31,22 @@ def test_each_format_holds_the_figures(cli, store, study):
     assert "\nla 3 0 0 21.67 2.000 2 1 0\n" in printed("text")
     assert "\n| la | 3 | 0 | 0 | 21.67 | 2.000 | 2 | 1 | 0 |\n" in printed("markdown")
     assert "\nla & 3 & 0 & 0 & 21.67 & 2.000 & 2 & 1 & 0 \\\\\n" in printed("latex")
-    assert r"\begin{tabular}{lrrrrrrrr}" in printed("latex")
     rows = {(row["table"], row["size"], row["method"]): row for row in csv.DictReader(io.StringIO(printed("csv")))}
     assert [rows["by_size", "10", "la"][name] for name in ("#Lines", "ARPD", "#Worse")] == ["2", "22.5", ""]
     stored = json.loads(printed("json"))
     assert (stored["format"], stored["reference"]) == (1, "bbr")
     assert list(stored["tables"]) == ["comparison", "spread", "by_size", "cutoffs", "cutoff_arpd"]
     assert stored["tables"]["by_size"][-1].items() >= {"size": 20, "method": "mltt", "ARPD": None}.items()
+
+
+def test_columns_can_be_chosen_and_ordered_in_any_format(cli, store, study):
+    stored = json.loads(cli(f"report {store(study)} --cutoffs 1 --columns maxtime,OPT --json").stdout)["tables"]
+    assert {name: list(rows[0]) for name, rows in stored.items()} == {
+        "comparison": ["method", "#OPT"],
+        "spread": ["method", "MaxTime", "#OPT"],
+        "cutoffs": ["cutoff", "method", "#OPT"],
+    }
+    assert re.search(r"\nla +2.000\n", cli("report study.jsonl --columns MaxTime --html page.html").stdout)
 
 
 def test_names_stay_text_in_every_format(run, store):
@@ -99,6 +108,8 @@ def test_a_contradiction_exits_with_3_and_is_in_the_json_and_on_the_page(cli, st
         ("--methods la --reference bbr", "Choose from: la."),
         ("--by sizes", "Did you mean size?"),
         ("--cutoffs 1,soon", "'soon'. Give seconds"),
+        ("--columns OPT,Speed", "no column 'Speed'"),
+        ("--save-bounds study.jsonl", "would overwrite"),
         ("--repeats 0", "1 or more"),
         ("--shift nan", "--shift"),
         ("--json --format csv", "Give one of them"),

@@ -108,7 +108,21 @@ def test_a_quick_crash_gains_nothing_in_the_geometric_mean(run):
     assert_rows(table, {"bbr": [2, 1, 1, 1, 0, 0, 0, 0.25, 0, 0.5, 3]})  # 1 * 16 = (3 + 1)^2
 
 
-def test_variance_levels_part_at_zero_and_a_twentieth(run):
+def test_a_line_has_high_variance_if_some_sd_exceeds_a_quarter_of_its_mean(run):
+    rows = [run(str(most), "bbr", 4, 4, line={"max_variation": most}) for most in (0, 1e-9, 1 / 16, 0.0626)]
+    assert chanceline.report(rows).runs["variance"].tolist() == ["none", "low", "low", "high"]
+    rows = [run("p", "bbr", 4, 4), run("p", "la", 4, 4, line={"max_variation": 0.1})]
+    assert chanceline.report(rows).runs["variance"].tolist() == ["high", "high"]
+
+
+def test_lines_can_be_grouped_by_alpha_and_by_layout(run):
+    rows = [run(z, "bbr", 4, 4, line={"z": z}) for z in ("0", "1.28", "1.281551565545", "1.645", "1.96", "3.719")]
+    tables = chanceline.report([*rows, run("u", "bbr", 4, 4, line={"layout": "u"})], by=["alpha", "layout"]).tables
+    assert tables["by_alpha"]["#Lines"].droplevel(1).to_dict() == {0.5: 1, 0.9: 3, 0.95: 1, 0.975: 1, 0.9999: 1}
+    assert tables["by_layout"]["#Lines"].droplevel(1).to_dict() == {"straight": 6, "u": 1}
+
+
+def test_records_with_only_the_mean_variation_part_at_zero_and_a_twentieth(run):
     rows = [run(str(value), "bbr", 4, 4, line={"variation": value}) for value in (0, 1e-9, 0.05, 0.0501, 9)]
     assert chanceline.report(rows).runs["variance"].tolist() == ["none", "low", "low", "high", "high"]
 
