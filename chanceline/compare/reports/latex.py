@@ -31,6 +31,7 @@ _EMS = {
 _FAMILIES = {
     **{name: ("RPD", own) for name, own in (("ARPD", "Avg"), ("MinRPD", "Min"), ("MaxRPD", "Max"))},
     **{f"{own}Time": ("Time (s)", own or "Avg") for own in ("", "Min", "Max", "SGM")},
+    **{f"#{own}": ("\\#Lines", own.lower()) for own in ("Worse", "Equal", "Better")},
 }
 _ESCAPES = str.maketrans(
     {sign: f"\\{sign}" for sign in "#$%&_{}"}
@@ -70,17 +71,28 @@ def _escaped(text: str) -> str:
 
 
 def _wrapped(table: Cells) -> Cells:
-    """With long names broken over further rows, by preference after a colon or an underscore."""
-    rows, letters = table.rows, 48
-    while letters > 8 and _width(list(zip(*rows, strict=True))[: table.labels], _SMALLEST) > _MOST_LABELS:
-        rows, letters = table.rows[:1], letters - 4
-        for row in table.rows[1:]:
-            pieces = [_lines(cell, letters) if place < table.labels else [cell] for place, cell in enumerate(row)]
-            rows += [tuple("".join(each[n : n + 1]) for each in pieces) for n in range(max(map(len, pieces)))]
+    """With long names broken over further rows, if that saves a split or they leave too little room for numbers."""
+
+    def width(table: Cells, columns: int | None = None) -> float:
+        return _width(list(zip(*table.rows, strict=True))[:columns], _SMALLEST)
+
+    for letters in 80, 32, 20:
+        if width(candidate := _broken(table, letters)) <= _TEXT_WIDTH:
+            return candidate
+    candidates = (_broken(table, letters) for letters in range(48, 8, -4))
+    return next((each for each in candidates if width(each, table.labels) <= _MOST_LABELS), _broken(table, 8))
+
+
+def _broken(table: Cells, letters: int) -> Cells:
+    rows = table.rows[:1]
+    for row in table.rows[1:]:
+        pieces = [_lines(cell, letters) if place < table.labels else [cell] for place, cell in enumerate(row)]
+        rows += [tuple("".join(each[n : n + 1]) for each in pieces) for n in range(max(map(len, pieces)))]
     return Cells(rows, table.labels)
 
 
 def _lines(name: str, letters: int) -> list[str]:
+    """Breaks after a colon or an underscore if it can."""
     lines = [""]
     for word in re.findall(r"[^:_ ]*[:_ ]?", name):
         for piece in textwrap.wrap(word, letters, drop_whitespace=False):

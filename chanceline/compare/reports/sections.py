@@ -19,13 +19,15 @@ class Section(NamedTuple):
 
 
 def with_columns(sections: Iterable[Section], columns: Sequence[str]) -> list[Section]:
-    """The tables that have any of these columns, with only those. Notes on other columns stay."""
+    """The tables that have any of these columns, with only those and without the notes on the others."""
     narrowed = []
     for section in sections:
         if not columns or (section.name == "cutoff_arpd" and "ARPD" in columns):
             narrowed.append(section)
         elif kept := [name for name in columns if name in section.table]:
-            narrowed.append(section._replace(table=section.table[kept]))
+            gone = set(section.table) - set(kept)
+            notes = tuple(note for note in section.notes if not set(note.partition(":")[0].split(", ")) <= gone)
+            narrowed.append(section._replace(table=section.table[kept], notes=notes))
     return narrowed
 
 
@@ -37,9 +39,11 @@ def comparison_section(
     terms = f"time limit {' or '.join(f'{limit:g}' for limit in seconds)} s a run"
     title = f"{counted(int(lines), 'line')}, {terms if min(seconds) < np.inf else 'no time limit'}"
     notes = [
-        "#Feasible: has a plan. #OPT: reaches an optimum that some method proved.",
-        "#Proven: proves it by its own bound. Time: mean seconds a run.",
+        "#Feasible: has a plan.",
+        "#OPT: reaches an optimum that some method proved.",
+        "#Proven: proves its plan optimal by its own bound.",
         "ARPD: mean % above the best valid bound, over the runs that have a plan.",
+        "Time: mean seconds a run.",
         f"#Worse, #Equal, #Better: stations against {reference}; no plan counts as worse.",
     ]
     if known:
@@ -51,9 +55,8 @@ def comparison_section(
 
 def spread_section(runs: pd.DataFrame, shift: float) -> Section:
     notes = (
-        "Min, Max: the least and greatest of any one run.",
-        f"SGMTime: geometric mean of the seconds, shifted by {shift:g} s. A run that crashed,",
-        "ran out of memory or was refused counts as its time limit there.",
+        "MinRPD, MaxRPD, MinTime, MaxTime: the least and greatest of any one run.",
+        f"SGMTime: geometric mean, shifted by {shift:g} s; a crashed, refused or out-of-memory run counts as its limit.",
     )
     return Section("spread", "Spread of gaps and times", spread(runs, [], shift), notes)
 

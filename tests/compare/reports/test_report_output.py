@@ -46,7 +46,8 @@ def test_columns_can_be_chosen_and_ordered_in_any_format(cli, store, study):
         "spread": ["method", "MaxTime", "#OPT"],
         "cutoffs": ["cutoff", "method", "#OPT"],
     }
-    assert re.search(r"\nla +2.000\n", cli("report study.jsonl --columns MaxTime --html page.html").stdout)
+    text = cli("report study.jsonl --columns MaxTime --html page.html").stdout
+    assert re.search(r"\nla +2.000\n", text) and "greatest of any one run" in text and "SGMTime" not in text
 
 
 def test_names_stay_text_in_every_format(run, store):
