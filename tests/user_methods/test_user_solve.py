@@ -165,3 +165,23 @@ def test_a_fault_in_a_file_is_a_plain_error(cli, method, words):
     Path("broken.py").write_text("def alone(run:")
     result = cli(f"solve line.alb --method {method}")
     assert result.exit_code == 2 and words in result.stderr
+
+
+def test_a_model_gives_its_bound_only_if_it_is_declared_exact():
+    line = Line([Task(name, 6) for name in "ABC"], cycle_time=10)  # its total work needs only 2
+
+    def mine(line):
+        return chanceline.pyomo_model(line, "mltt")
+
+    plain, exact = solve(line, mine), solve(line, chanceline.method(mine, exact=True))
+    assert (plain.status, plain.stations, plain.lower_bound) == ("feasible", 3, 2)
+    assert (exact.status, exact.stations, exact.stats["solver"]) == ("optimal", 3, "highs")
+
+
+def test_a_model_that_loses_plans_but_is_declared_exact_is_a_contradiction():
+    @chanceline.method(exact=True)
+    def padded(line):
+        return chanceline.pyomo_model(line, "la")
+
+    with pytest.raises(ContradictionError, match="Method padded claims that 3 stations"):
+        solve(LINE.replace(cycle_time=9.5), padded)

@@ -126,3 +126,23 @@ def test_an_installed_package_adds_a_method_by_entry_point(tmp_path, monkeypatch
     with pytest.raises(InputError, match="Did you mean one-each"):
         chanceline.solve(chanceline.example(), "one-eahc")
     del sys.modules["extra_methods"]
+
+
+def test_a_cell_that_builds_a_cp_sat_model_runs_on_a_worker():
+    mine = cell(
+        """
+from ortools.sat.python import cp_model
+
+def mine(line):
+    m, stations = cp_model.CpModel(), range(1, 4)
+    x = {(task.id, j): m.new_bool_var("") for task in line.tasks for j in stations}
+    at = {task.id: sum(j * x[task.id, j] for j in stations) for task in line.tasks}
+    for task in line.tasks:
+        m.add_exactly_one(x[task.id, j] for j in stations)
+    for before, after in line.precedence:
+        m.add(at[before] <= at[after])
+    m.minimize(at["C"])
+    return m, x
+"""
+    )
+    assert study(chanceline.method(mine, exact=True)).loc["mine", "#Proven"] == 1 and stored()[0]["stations"] == 2

@@ -56,7 +56,7 @@ def comparison_section(
 def spread_section(runs: pd.DataFrame, shift: float) -> Section:
     notes = (
         "MinRPD, MaxRPD, MinTime, MaxTime: the least and greatest of any one run.",
-        f"SGMTime: geometric mean, shifted by {shift:g} s; a crashed, refused or out-of-memory run counts as its limit.",
+        f"SGMTime: geometric mean, shifted by {shift:g} s; a run that failed early counts as its time limit.",
     )
     return Section("spread", "Spread of gaps and times", spread(runs, [], shift), notes)
 
