@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from chanceline.models.exact.open_model import OpenModel as OpenModel
     from chanceline.outputs.charts.plots import plot_graph as plot_graph
     from chanceline.outputs.charts.plots import plot_loads as plot_loads
+    from chanceline.outputs.charts.plots import plot_stations as plot_stations
     from chanceline.outputs.write import write_plan as write_plan
     from chanceline.planning.cycle import shortest_cycle_time as shortest_cycle_time
     from chanceline.planning.metrics import PlanFigures as PlanFigures
@@ -80,6 +81,7 @@ _HOMES = {
     "plan_from_model": "modelling",
     "plot_graph": "outputs.charts.plots",
     "plot_loads": "outputs.charts.plots",
+    "plot_stations": "outputs.charts.plots",
     "pyomo_model": "modelling",
     "random_line": "instances.generate",
     "read": "instances.readers.read",

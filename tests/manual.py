@@ -87,12 +87,16 @@ def run_block(block, page):
     return tuple(map("".join, zip(*printed, strict=True))) if len(printed) == len(shown) else None
 
 
+def save(block):
+    Path(block.saved_as).parent.mkdir(parents=True, exist_ok=True)
+    Path(block.saved_as).write_text(block.code, encoding="utf-8")
+
+
 def run_page(page):
     last = printed = None
     for block in blocks(page):
         if block.saved_as:
-            Path(block.saved_as).parent.mkdir(parents=True, exist_ok=True)
-            Path(block.saved_as).write_text(block.code, encoding="utf-8")
+            save(block)
         elif block.runs:
             last, printed = block, run_block(block, page)
         elif block.language == "output" and printed is not None:

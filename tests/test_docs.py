@@ -19,12 +19,11 @@ import inspect
 import json
 import re
 import sys
-from dataclasses import fields, is_dataclass
 from functools import cache
 from itertools import pairwise
 
 import pytest
-from manual import DOCS, PAGES, README, ROOT, blocks, commands, prose, run_command, run_page, shows, text
+from manual import DOCS, PAGES, README, ROOT, blocks, commands, prose, run_command, run_page, save, shows, text
 from typer.main import get_command
 
 import chanceline
@@ -70,6 +69,9 @@ def test_the_method_that_the_architecture_page_adds_works(tmp_path, monkeypatch)
 
 @each_page(PAGES)
 def test_every_command_shown_has_its_flags_and_methods(page):
+    for block in blocks(page):
+        if block.saved_as:  # it may hold a method
+            save(block)
     shown = [words for block in blocks(page) if block.language == "sh" for words, _ in commands(block.code)]
     for _, name, *words in (words for words in shown if words[0] == "chanceline"):
         assert {word for word in words if word.startswith("--")} <= flags(name)
@@ -144,25 +146,22 @@ def code_words(*pages):
     return set(re.findall(r"\w+", " ".join(span for page in pages for span in re.findall(r"`([^`]+)`", prose(page)))))
 
 
-def test_the_api_page_names_every_public_name_command_and_json_key():
-    printed = json.loads(run_command(["chanceline", "solve", "--json"])[0])
-    assert {*chanceline.__all__, *COMMANDS, *printed, *printed["line"]} <= code_words(DOCS / "api.md")
+def test_the_api_page_names_every_command_and_json_key():
+    printed = json.loads(run_command(["chanceline", "solve", "heat-pump", "--layout", "u", "--json"])[0])
+    assert {*COMMANDS, *printed, *printed["line"]} <= code_words(DOCS / "api.md")
 
 
-def test_every_member_of_a_public_class_is_named():
-    named = code_words(*(DOCS / f"{name}.md" for name in ("api", "own-rows", "planning", "reports")))
-    for kind in filter(inspect.isclass, (getattr(chanceline, name) for name in chanceline.__all__)):
-        members = [*vars(kind), *(field.name for field in fields(kind))] if is_dataclass(kind) else vars(kind)
-        assert {member for member in members if not member.startswith("_")} <= named, kind
-
-
-def test_the_signatures_on_the_api_page_are_real():
-    calls = re.findall(r"`(\w+)\(([^`]*)\)`", prose(DOCS / "api.md"))
-    for name, listed in (call for call in calls if call[0] in chanceline.__all__):
-        real = list(inspect.signature(getattr(chanceline, name)).parameters)
-        positional = [word for word in listed.split(", ") if word.isidentifier()]
-        assert positional == real[: len(positional)], name
-        assert set(re.findall(r"(\w+)=", listed)) <= set(real), name
+@pytest.mark.parametrize("name", sorted(set(chanceline.__all__) - {"__version__"}))
+def test_the_reference_has_words_for_each_public_name_and_its_members(name):
+    """A member has a docstring, a comment at the end of its line, or a mention in its class's docstring."""
+    thing = getattr(chanceline, name)
+    assert thing.__doc__ and not thing.__doc__.startswith(f"{name}(")  # which is what a dataclass makes up
+    if inspect.isclass(thing):
+        fields = set(vars(thing).get("__annotations__", ()))
+        described = {member for member in vars(thing).keys() - fields if getattr(thing, member).__doc__}
+        described |= set(re.findall(r"`(\w+)", thing.__doc__))
+        described |= set(re.findall(r"^    (\w+): .*  # ", inspect.getsource(thing), re.MULTILINE))
+        assert {member for member in {*vars(thing), *fields} if not member.startswith("_")} - described == set()
 
 
 def test_every_method_is_described():

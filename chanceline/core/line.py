@@ -22,10 +22,11 @@ from chanceline.core.task import Task, TaskId, not_negative
 class Line:
     """An immutable, validated line.
 
-    `precedence` holds (before, after) pairs of task ids. The service level is given as `alpha` or as its normal
-    quantile `z`, and may be left out when no task varies. Numbers are kept as exact fractions. `rules` are the
-    shop-floor rules, and `layout` is "straight" or "u". `time_unit`, such as "s", only labels the times in tables
-    and charts.
+    `tasks` is a list of `Task`, and `precedence` holds (before, after) pairs of their ids. `cycle_time` is the time
+    that a station has for each unit, and `name` heads the output. The service level is given as `alpha` or as its
+    normal quantile `z`, and may be left out when no task varies. Numbers are kept as exact fractions. `rules` are the
+    shop-floor rules, and `layout` is "straight" or "u". `time_unit`, such as "s", only labels the times in tables and
+    charts.
     """
 
     tasks: tuple[Task, ...]

@@ -19,9 +19,9 @@ StopReason = Literal["finished", "time", "memory", "interrupt", "size", "evaluat
 class Progress(NamedTuple):
     """The best plan's station count and the proven bound, some seconds into a run."""
 
-    seconds: float
-    stations: int | None
-    lower_bound: int
+    seconds: float  # since the run started
+    stations: int | None  # of the best plan so far; None before the first
+    lower_bound: int  # no plan has fewer stations
 
 
 @dataclass(frozen=True)
@@ -33,17 +33,17 @@ class Result:
     count are proven.
     """
 
-    line: Line
-    method: str
-    status: Status
-    plan: Plan | None
-    lower_bound: int | None
-    seconds: float
-    stopped_by: StopReason = "finished"
-    message: str = ""
-    stats: dict[str, Any] = field(default_factory=dict)
-    history: tuple[Progress, ...] = ()
-    max_stations: int | None = None
+    line: Line  # what was solved
+    method: str  # as you wrote it
+    status: Status  # "optimal" if the bound equals the plan's stations, "feasible" if a plan has no such proof
+    plan: Plan | None  # a tuple of stations, each a tuple of task ids in a workable order; None with no plan
+    lower_bound: int | None  # no plan has fewer stations; None if the status is "infeasible"
+    seconds: float  # wall-clock time, with building a model, and without imports or compilation
+    stopped_by: StopReason = "finished"  # why the search ended
+    message: str = ""  # a remark for people, often empty
+    stats: dict[str, Any] = field(default_factory=dict)  # the method's own counts, which its page lists
+    history: tuple[Progress, ...] = ()  # each `Progress` of the run
+    max_stations: int | None = None  # the stations for which the shortest cycle time was sought
     cycle_time_lower_bound: Fraction | None = None  # no plan of at most `max_stations` has a shorter cycle time
     cycle_time_proven: bool = False  # the cycle time is the shortest for `max_stations`, rounded up
     safest_proven: bool | None = None  # no plan with as many stations is safer, or evener; None if not polished
@@ -52,6 +52,7 @@ class Result:
 
     @property
     def cycle_time(self) -> float:
+        """That of `line`, as a float."""
         return float(self.line.cycle_time)
 
     @property

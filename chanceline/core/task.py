@@ -20,10 +20,10 @@ def not_negative(value: Number, what: str) -> Fraction:
 class Task:
     """One task. Give its variation as `sd` or as `variance`; with neither, its time is fixed."""
 
-    id: str
-    mean: Fraction
+    id: str  # tells it from the line's other tasks; a number becomes text
+    mean: Fraction  # its mean time
     variance: Fraction
-    name: str
+    name: str  # a description, for tables and charts
 
     def __init__(
         self, id: TaskId, mean: Number, *, sd: Number | None = None, variance: Number | None = None, name: str = ""
