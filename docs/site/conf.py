@@ -39,6 +39,7 @@ default_role = "py:obj"  # `solve` in a docstring becomes a link
 add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True
+python_maximum_signature_line_length = 100
 toc_object_entries_show_parents = "hide"
 
 
@@ -61,8 +62,8 @@ def mathml(display):
     """Browsers draw MathML themselves, so mathematics needs no script and no network."""
 
     def visit(translator, node):
-        markup = convert(node.astext(), display=display)
-        if unknown := re.search(r"\\[a-zA-Z]+", markup):
+        markup = convert(node.astext().replace("{aligned}", "{align*}"), display=display)
+        if unknown := re.search(r"\\[a-zA-Z]+|(?<=<mi>)&(?!#)", markup):
             getLogger(__name__).warning("%s cannot be drawn. Write it another way.", unknown[0], location=node)
         translator.body.append(f'<div class="formula">{markup}</div>' if display == "block" else markup)
         raise nodes.SkipNode

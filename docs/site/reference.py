@@ -19,6 +19,7 @@ TOPICS = {
     "user_methods": "Methods and studies",
     "compare": "Methods and studies",
 }
+FIELD = re.compile(r"^    ([a-z]\w*): (.+?)(?: = .*?)?(?:  # (.*))?$", re.MULTILINE)
 
 
 def add_reference(app, name, source):
@@ -27,20 +28,24 @@ def add_reference(app, name, source):
     directives = defaultdict(list)
     for public in sorted(set(chanceline.__all__) - {"__version__"}, key=str.lower):
         thing = getattr(chanceline, public)
-        directive = f".. autofunction:: chanceline.{public}"
-        if inspect.isclass(thing):
-            directive = f".. autoclass:: chanceline.{public}\n   :members:\n   :undoc-members:"
+        directive = class_directive(thing) if inspect.isclass(thing) else f".. autofunction:: chanceline.{public}"
         directives[TOPICS.get(thing.__module__.split(".")[1], "Other names")].append(directive)
     for topic in filter(directives.get, dict.fromkeys([*TOPICS.values(), *directives])):
         source[0] += f"\n### {topic}\n\n```{{eval-rst}}\n" + "\n\n".join(directives[topic]) + "\n```\n"
 
 
-def describe_field(app, kind, name, thing, options, lines):
-    """A field is described by the comment at the end of its line."""
-    *_, owner, field = name.split(".")
-    if kind == "attribute" and owner in chanceline.__all__:
-        comment = re.search(rf"^    {field}: .*?  # (.*)$", inspect.getsource(getattr(chanceline, owner)), re.MULTILINE)
-        lines[:] = [f"{comment[1][0].upper()}{comment[1][1:].rstrip('.')}.", ""] if comment else []
+def class_directive(kind):
+    """A field is described by the comment at the end of its line. A class that users never call has no signature."""
+    source = inspect.getsource(kind)
+    fields = FIELD.findall(source.partition("\n    def ")[0].rpartition('"""')[2])
+    is_called = kind.__name__ in ("Line", "Rules", "Task")
+    rows = [f".. autoclass:: chanceline.{kind.__name__}{'' if is_called else '()'}", "   :members:", "   :undoc-members:"]
+    rows += [f"   :exclude-members: {', '.join(name for name, _, _ in fields)}"] * bool(fields)
+    rows += ["   :show-inheritance:"] * (kind.__base__ not in (object, tuple))
+    for name, annotation, comment in fields:
+        sentence = comment and f"{comment[0].upper()}{comment[1:].rstrip('.')}."
+        rows += ["", f"   .. attribute:: {name}", f"      :type: {annotation}", "", f"      {sentence}"]
+    return "\n".join(rows)
 
 
 def shorten_types(app, kind, name, thing, options, signature, returns):
@@ -51,5 +56,4 @@ def shorten_types(app, kind, name, thing, options, signature, returns):
 
 def setup(app):
     app.connect("source-read", add_reference)
-    app.connect("autodoc-process-docstring", describe_field)
     app.connect("autodoc-process-signature", shorten_types)
