@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
 
+from matplotlib import rc_context
 from typer.testing import CliRunner
 
 from chanceline.cli.app import app
@@ -24,6 +25,7 @@ PAGES = [README, *sorted(DOCS.glob("*.md"))]
 FENCE = re.compile(r"(?P<lead>[^\n]*)\n+ *```(?P<language>\w+)\n(?P<code>.*?)^ *```$", re.DOTALL | re.MULTILINE)
 PICTURE = re.compile(r"(?P<varies><!-- varies: .+ -->\n+)?!\[[^\]]*\]\((?P<path>[^)]+)\)")
 SECONDS = re.compile(r"\b\d+\.\d+ s\b")
+SVG_WITH_TEXT = {"svg.fonttype": "none", "svg.hashsalt": "chanceline"}  # so that its lettering can be compared
 
 
 class Block(NamedTuple):
@@ -75,7 +77,7 @@ def run_command(words, comment=""):
 def run_block(block, page):
     """What it printed, without and with stderr. None if it needs a solver that is absent."""
     if block.language == "python":
-        with redirect_stdout(io.StringIO()) as printed:
+        with redirect_stdout(io.StringIO()) as printed, rc_context(SVG_WITH_TEXT):
             exec(compile(block.code, page.name, "exec"), {"__name__": "__main__"})
         return (printed.getvalue(),) * 2
     shown = list(commands(block.code))
