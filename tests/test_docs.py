@@ -77,7 +77,7 @@ def test_every_command_shown_has_its_flags_and_methods(page):
         assert {word for word in words if word.startswith("--")} <= flags(name)
         for flag, value in pairwise(words):
             if flag == "--methods":
-                for method in value.split(","):
+                for method in (each for each in value.split(",") if ".py:" not in each):  # a reader's own file
                     assert all(map(methods.parse_method, methods.expand_group(method)))
     known = {"--version", *(word for words in shown for word in words)}.union(*map(flags, COMMANDS))
     spans = [span for span in re.findall(r"`([^`]+)`", prose(page)) if not span.startswith("python ")]

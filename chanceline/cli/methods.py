@@ -7,15 +7,17 @@ from typing import Any
 from chanceline.baselines.options import PopulationOptions
 from chanceline.cli.flags import AsJson
 from chanceline.core.options import spelling
-from chanceline.methods import GROUPS, METHODS
+from chanceline.methods import GROUPS, METHODS, Method
 from chanceline.models.solvers import SOLVERS
+from chanceline.user_methods.declare import FEATURE_NAMES
 from chanceline.user_methods.find import installed_methods
 
 
 def methods(*, as_json: AsJson = False) -> None:
     """List the methods, their options and the solvers found."""
     listed = {
-        name: {"summary": method.summary, "options": _options(method.options)} for name, method in METHODS.items()
+        name: {"summary": method.summary, "options": _options(method.options), "handles": _handled(method)}
+        for name, method in METHODS.items()
     }
     installed = {name: entry.value for name, entry in installed_methods().items() if name not in {*METHODS, *GROUPS}}
     if as_json:
@@ -31,10 +33,24 @@ def methods(*, as_json: AsJson = False) -> None:
     print("\nA function of your own is written FILE.py:FUNCTION." + " Installed packages add these:" * bool(installed))
     for name, function in installed.items():
         print(f"  {name}: {function}")
+    _print_features()
     print(f"\nGroups, for compare --methods: {', '.join(GROUPS)}.")
     print("\nSolvers, for solver=. Any other that Pyomo can find works too.")
     for name, solver in SOLVERS.items():
         print(f"  {name:<8}{'found' if solver.found else f'not found: {solver.install}'}")
+
+
+def _print_features() -> None:
+    by_features: dict[str, list[str]] = {}
+    for name, method in METHODS.items():
+        by_features.setdefault(", ".join(_handled(method)), []).append(name)
+    print("\nRules and layouts that methods keep. A method refuses a line that has any other.")
+    for features in filter(None, by_features):
+        print(f"  {', '.join(by_features[features])}: {features}")
+
+
+def _handled(method: Method) -> list[str]:
+    return [name for feature, name in FEATURE_NAMES.items() if feature in method.handles]
 
 
 def _print_baselines() -> None:

@@ -50,7 +50,7 @@ def contradictions(outcomes: Iterable[Outcome]) -> list[str]:
     for run in outcomes:
         by_problem[run.digest].append(run)
         if run.stopped_by == "contradiction":
-            found.append(f"{run.instance}: {run.method} contradicts itself. {run.message}")
+            found.append(f"{run.instance}: {run.method} failed the check. {run.message}")
     for runs in by_problem.values():
         if plans := [(run.stations, run.status == KNOWN, run.method) for run in runs if run.stations is not None]:
             stations, listed, method = min(plans)

@@ -40,6 +40,15 @@ def home_module(method: UserMethod) -> str:
     return getattr(function, "__module__", None) or "__main__"
 
 
+def library_alias(item: Any) -> str:
+    """The name of a library's function that is really a method of one hidden object, as `random.shuffle` is."""
+    with suppress(Exception):
+        module = sys.modules[type(item.__self__).__module__]
+        if getattr(module, name := item.__name__) is item and is_library(str(module.__file__)):
+            return f"{module.__name__}:{name}"
+    return ""
+
+
 class _Walk:
     """`package` holds the function itself, so it counts as the user's even if it is installed."""
 
@@ -77,6 +86,8 @@ class _Walk:
             return [item.co_code, item.co_consts, item.co_names, item.co_varnames, item.co_exceptiontable]
         if isinstance(item, ModuleType | type | FunctionType):
             return self._definition(item)
+        if alias := library_alias(item):
+            return [alias]
         if "__wrapped__" in getattr(item, "__dict__", ()) and not self._is_users(type(item).__module__):
             return [item.__wrapped__]  # Numba's and functools' wrappers hold caches
         with suppress(Exception):

@@ -1,5 +1,6 @@
 """A user's method in a form that a worker can run, even on a machine that lacks the user's files."""
 
+import io
 import os
 import pickle
 import sys
@@ -7,13 +8,16 @@ from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import cache
+from pkgutil import resolve_name
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import cloudpickle
 
 from chanceline.core.errors import InputError
 from chanceline.user_methods.declare import UserMethod
 from chanceline.user_methods.find import find_method, is_library
-from chanceline.user_methods.fingerprint import fingerprint, home_module
+from chanceline.user_methods.fingerprint import fingerprint, home_module, library_alias
 
 
 class PackedMethod(NamedTuple):
@@ -24,8 +28,6 @@ class PackedMethod(NamedTuple):
 
 def pack(method: UserMethod) -> PackedMethod:
     """The user's code travels itself if it can. Otherwise a worker must find it, as it finds installed packages."""
-    import cloudpickle
-
     modules = list(_modules_beside(home_module(method)))
     if modules or not method.source:
         with suppress(Exception), ExitStack() as stack:
@@ -33,9 +35,9 @@ def pack(method: UserMethod) -> PackedMethod:
                 if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
                     cloudpickle.register_pickle_by_value(module)
                     stack.callback(cloudpickle.unregister_pickle_by_value, module)
-            return PackedMethod(method.name, fingerprint(method), cloudpickle.dumps(method))
+            return PackedMethod(method.name, fingerprint(method), _pickled(method))
     try:
-        return PackedMethod(method.name, fingerprint(method), cloudpickle.dumps(method.source or method))
+        return PackedMethod(method.name, fingerprint(method), _pickled(method.source or method))
     except Exception as error:
         raise InputError(
             f"Method {method} cannot be sent to a worker process ({error}). "
@@ -52,6 +54,17 @@ def unpack(packed: PackedMethod) -> UserMethod:
     if (found := find_method(content)) is None:
         raise InputError(f"A worker has no method {packed.name}. Install its package for every worker.")
     return replace(found, name=packed.name)
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, item: Any) -> Any:
+        """A copy of `random.shuffle` would not heed the worker's `random.seed`."""
+        return (resolve_name, (alias,)) if (alias := library_alias(item)) else super().reducer_override(item)
+
+
+def _pickled(value: object) -> bytes:
+    _Pickler(file := io.BytesIO()).dump(value)
+    return file.getvalue()
 
 
 def _modules_beside(home: str) -> Iterator[ModuleType]:

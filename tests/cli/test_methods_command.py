@@ -9,6 +9,7 @@ def test_methods_lists_every_method_with_its_options_and_the_solvers(cli):
     assert all(f"\n{name}: " in text for name in METHODS) and "tight=off" in text and "highs   found" in text
     assert list(listed["methods"]) == list(METHODS) and listed["solvers"]["highs"]
     assert listed["methods"]["slack"]["options"]["solver"]["default"] == "highs"
+    assert "u" in listed["methods"]["bbr"]["handles"] and "apart" not in listed["methods"]["bbr-paper"]["handles"]
 
 
 def test_methods_says_how_to_get_an_absent_solver(cli, monkeypatch):

@@ -13,7 +13,7 @@ import psutil
 import pytest
 from studies import compare, living, noted, started, stored, wait_for
 
-from chanceline import InputError, compare_methods
+from chanceline import InputError, Line, Rules, Task, compare_methods, method
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.usefixtures("folder")
@@ -91,6 +91,16 @@ def test_a_users_file_and_the_module_beside_it_travel_to_workers_that_lack_them(
     result = compare("--methods", "mine.py:alone", "--scheduler", cluster.address)
     del sys.modules["beside"]
     assert result.exit_code == 0 and [row["stations"] for row in stored()] == [3, 3]
+
+
+def test_rules_and_the_layout_travel_with_their_line(cluster):
+    line = Line(
+        [Task("A", 4), Task("B", 25)], cycle_time=10, rules=Rules(parallel=True, apart=[("A", "B")]), layout="u"
+    )
+    with pytest.warns(UserWarning, match="spread cannot handle"):
+        keeps = method(lambda run: [["A"], ["B"]], name="keeps", handles="all")
+        compare_methods(line, [keeps, "spread"], scheduler=cluster.address, out="study.jsonl")
+    assert {row["stopped_by"]: row["stations"] for row in stored()} == {"finished": 4, "unsupported": None}
 
 
 def test_ctrl_c_stores_the_best_plan_and_the_study_goes_on_without_the_cluster(cluster):

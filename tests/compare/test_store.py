@@ -32,7 +32,7 @@ def test_the_frozen_study_is_read_and_taken_up_with_nothing_to_run():
 
 def test_the_frozen_digests_are_still_what_a_run_stores():
     compare("--methods", "spread")
-    assert stored()[0]["line"] == next(read_study(FROZEN / "format-1.jsonl"))["line"]
+    assert stored()[0]["line"].items() >= next(read_study(FROZEN / "format-1.jsonl"))["line"].items()
 
 
 @pytest.mark.parametrize("before", [0, 2])
@@ -48,7 +48,7 @@ def test_a_last_row_cut_at_any_byte_is_dropped(before):
         (ROWS[0] + ROWS[1][:50] + b"\n" + ROWS[2], "row 2 is damaged"),
         (ROWS[0] + ROWS[1].replace(b'"stations":2', b'"stations":"2"'), 'row 2 is damaged: "stations"'),
         (ROWS[0].replace(b'"seed":null', b'"seed":[]'), "row 1 is damaged"),
-        (ROWS[0] + b'{"format":2}\n', "Upgrade"),
+        (ROWS[0] + b'{"format":3}\n', "Upgrade"),
         (b"precious\n", "not a study"),
         (b"precious", "not a study"),
         (b"\xff\xfe\x00", "not a study"),

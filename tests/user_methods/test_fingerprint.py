@@ -10,6 +10,7 @@ from chanceline.user_methods.fingerprint import fingerprint
 CELL = """
 import dataclasses, functools, random
 import chanceline
+from random import shuffle
 
 WIDTH = 3
 KINDS = {"left", "right", "both"}
@@ -33,7 +34,7 @@ def depth(count):
 
 def make(offset):
     def inner(run, seed=7):
-        return [Rule().key(task) for task in run.line.tasks], depth(WIDTH), KINDS, offset, random.Random(seed)
+        return [Rule().key(task) for task in run.line.tasks], depth(WIDTH), KINDS, offset, shuffle, random.Random(seed)
     return inner
 
 mine = chanceline.method(functools.partial(make(100), seed=8), exact=False)

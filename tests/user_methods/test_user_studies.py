@@ -1,6 +1,7 @@
 """A user's function in a study: on worker processes, in the store and in reports."""
 
 import json
+import random
 import sys
 import threading
 from pathlib import Path
@@ -80,6 +81,13 @@ def test_a_file_runs_under_seeds_and_its_fault_is_recorded_with_its_place():
         *(("mine.py:alone", 5, 5, 3), ("mine.py:alone", 6, 6, 3)),
         ("mine.py:fails", None, None, 3),
     ]
+
+
+def test_a_function_imported_from_random_heeds_the_workers_seed():
+    study(
+        cell("import random\nfrom random import uniform\ndef mine(run): random.seed(1); run.stats['u'] = uniform(0, 1)")
+    )
+    assert stored()[0]["stats"]["u"] == random.Random(1).uniform(0, 1)
 
 
 def test_a_stored_study_loads_no_code():
