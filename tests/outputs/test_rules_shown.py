@@ -86,6 +86,11 @@ def test_only_a_station_that_works_across_the_u_reaches_both_legs():
     assert [(box.x0 < down, box.x1 > up) for box in extents] == [(1, 1), (0, 0), (1, 0), (1, 0)]
 
 
+def test_a_very_long_u_gives_a_picture_of_modest_size():
+    line = Line([Task(task, 1) for task in range(400)], cycle_time=1, layout="u")
+    assert max(plot_stations(line, [[task] for task in range(400)]).get_size_inches()) < 20
+
+
 def test_a_straight_line_stands_beside_the_u_even_without_a_plan():
     straight, u = plot_layouts(Result(LINE, "bbr", "infeasible", None, None, 0.1), U).axes
     assert straight.get_position().x1 < u.get_position().x0

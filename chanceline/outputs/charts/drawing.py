@@ -27,6 +27,7 @@ NO_STATION = "#e6eaf0"
 _COLOURS = "#8ab8e6 #fbc67e #86cfa8 #d5c2f0 #f1e488 #6fc5d2 #f3b9d3 #b4d474 #a3a6e3 #dfc3a3".split()  # noqa: SIM905
 _SHADES = LinearSegmentedColormap.from_list("stations", ["#8f7fd6", "#5fa8e0", "#5cc496", "#e8dc5e", "#f5a54f"])
 MANY_STATIONS = 150
+CROWDED_HEIGHT = 900  # of all stations' rows, when there are more
 
 EDGE = 22  # around a figure
 _TITLE_SIZE, _NOTE_SIZE = 14.0, 9.5

@@ -22,14 +22,23 @@ from chanceline.core.wording import (
 )
 from chanceline.outputs.charts import lettering
 from chanceline.outputs.charts.bars import Bar, bar_key, draw_bars, label_tasks
-from chanceline.outputs.charts.drawing import ALARM, FAINT, INK, MANY_STATIONS, MUTED, NO_STATION, Panel, colours
+from chanceline.outputs.charts.drawing import (
+    ALARM,
+    CROWDED_HEIGHT,
+    FAINT,
+    INK,
+    MANY_STATIONS,
+    MUTED,
+    NO_STATION,
+    Panel,
+    colours,
+)
 from chanceline.outputs.station_table import Column, rule_columns, station_name
 from chanceline.outputs.view import PlanView, StationView, view_of
 
 TIMES = "\N{MULTIPLICATION SIGN}"
 _WIDTH, _WIDE = 590, 870  # without the columns of figures
 _ROW_HEIGHTS = ((12, 36), (30, 28), (60, 19), (MANY_STATIONS, 13))  # up to so many bars, each has this height
-_CROWDED_HEIGHT = 900  # of all bars, when there are more
 _MOST_LABELS = 1200
 _WIDEST_CELL, _GUTTER = 130, 18
 
@@ -44,7 +53,7 @@ def load_panels(view: PlanView, with_claims: bool = True) -> list[Panel]:
     widths = [max(map(_width, same)) for same in zip(*columns, strict=False)]
     panels = []
     for each, own, figures in zip(views, bars, columns, strict=True):
-        row = next((height for most, height in _ROW_HEIGHTS if len(own) <= most), _CROWDED_HEIGHT / max(1, len(own)))
+        row = next((height for most, height in _ROW_HEIGHTS if len(own) <= most), CROWDED_HEIGHT / max(1, len(own)))
         row = row if each.plan is not None else min(row, 22)
         right = sum(widths) if row > 10 else 10
         draw = partial(_draw, view=each, bars=own, row=row, longest=longest, columns=figures, widths=widths)
