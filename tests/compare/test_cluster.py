@@ -87,7 +87,8 @@ def test_a_client_from_python_gives_the_local_table_and_stays_open(cluster):
 def test_a_users_file_and_the_module_beside_it_travel_to_workers_that_lack_them(cluster, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
     Path("beside.py").write_text("def plan(line):\n    return [[task.id] for task in line.tasks]")
-    Path("mine.py").write_text("import beside\ndef alone(run):\n    run.offer(beside.plan(run.line))")
+    gone_once_loaded = "import beside, os\nos.remove(__file__)\nos.remove(beside.__file__)\n"
+    Path("mine.py").write_text(f"{gone_once_loaded}def alone(run):\n    run.offer(beside.plan(run.line))")
     result = compare("--methods", "mine.py:alone", "--scheduler", cluster.address)
     del sys.modules["beside"]
     assert result.exit_code == 0 and [row["stations"] for row in stored()] == [3, 3]

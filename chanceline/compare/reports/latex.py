@@ -20,11 +20,13 @@ _SIZES = {"": (10.0, 6), r"\small": (9.25, 4), r"\footnotesize": (8.5, 3)}
 _SMALLEST = r"\footnotesize"
 # The most ems that each character takes. Any other takes one.
 _EMS = {
-    **dict.fromkeys("ABCDEFGHKLNOPQRSTUVXYZ_+=<>&", 0.78),
+    **dict.fromkeys("ABCDGHKNOQRTUVXY_+=<>&", 0.79),
+    **dict.fromkeys("EFLPSZ", 0.69),
     **dict.fromkeys("bdfghknpquvxy", 0.56),
-    **dict.fromkeys("0123456789aceoz/J", 0.52),
-    **dict.fromkeys("rstI()-", 0.4),
-    **dict.fromkeys("ijl.,:;[] ", 0.31),
+    **dict.fromkeys("0123456789ao/", 0.505),
+    **dict.fromkeys("cez", 0.45),
+    **dict.fromkeys("jrstI()- ", 0.4),
+    **dict.fromkeys("il.,:;[]", 0.285),
     **dict.fromkeys("mw#", 0.84),
 }
 # Columns that share a heading when they stand side by side, each with its own heading below that.
