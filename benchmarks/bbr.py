@@ -76,7 +76,7 @@ def disguised() -> None:
         ]
         arcs = [(names[before], names[after]) for before, after in line.precedence]
         other = chanceline.Line(tasks, arcs, cycle_time=line.cycle_time * unit, z=line.z)
-        pairs.append((solve(file, "bbr", 10), chanceline.solve(other, time_limit=10)))
+        pairs.append((solve(file, "bbr", 10), chanceline.solve(other, time_limit=10, polish=False)))
     plain, hidden = (sum(pair[side].status == "optimal" for pair in pairs) for side in (0, 1))
     print(
         f"disguised: {hidden} proven against {plain}, {sum(a.stations == b.stations for a, b in pairs)} with equal "

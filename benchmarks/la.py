@@ -14,7 +14,7 @@ def main() -> None:
     for file in files:
         line, known = chanceline.read(lines.folder() / file), lines.known()[file]
         padded = [chanceline.Task(t.id, min(line.cycle_time, t.mean + line.z * t.sd)) for t in line.tasks]
-        result = chanceline.solve(chanceline.Line(padded, line.precedence, cycle_time=line.cycle_time))
+        result = chanceline.solve(chanceline.Line(padded, line.precedence, cycle_time=line.cycle_time), polish=False)
         proven += result.status == "optimal"
         agreeing += result.stations == int(known["la_stations"])
         optimal += result.stations == int(known["stations"])

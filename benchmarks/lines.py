@@ -32,7 +32,7 @@ def starting_with(*prefixes: str) -> list[str]:
 
 def solve(file: str, method: str, limit: float, threads: int = 1) -> chanceline.Result:
     """Solve one line, log the run on stderr, and stop everything if it crosses a known bound."""
-    result = chanceline.solve(chanceline.read(folder() / file), method, time_limit=limit, threads=threads)
+    result = chanceline.solve(chanceline.read(folder() / file), method, time_limit=limit, threads=threads, polish=False)
     lower, upper = int(known()[file]["lower_bound"]), int(known()[file]["stations"])
     print(file, method, threads, result.lower_bound, result.stations, f"{result.seconds:.3f}", file=sys.stderr)
     if (result.lower_bound or 0) > upper or (result.stations or upper) < lower:

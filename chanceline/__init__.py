@@ -30,7 +30,6 @@ if TYPE_CHECKING:
     from chanceline.instances.readers.read import read as read
     from chanceline.instances.readers.stations import read_plan as read_plan
     from chanceline.instances.readers.tagged import write as write
-    from chanceline.methods import solve as solve
     from chanceline.modelling import build_model as build_model
     from chanceline.modelling import lp_relaxation as lp_relaxation
     from chanceline.modelling import plan_from_model as plan_from_model
@@ -41,11 +40,17 @@ if TYPE_CHECKING:
     from chanceline.outputs.charts.plots import plot_loads as plot_loads
     from chanceline.outputs.charts.plots import plot_stations as plot_stations
     from chanceline.outputs.write import write_plan as write_plan
-    from chanceline.planning.cycle import shortest_cycle_time as shortest_cycle_time
+    from chanceline.planning.alternatives import Alternatives as Alternatives
+    from chanceline.planning.alternatives import Layouts as Layouts
+    from chanceline.planning.alternatives import compare_layouts as compare_layouts
+    from chanceline.planning.alternatives import rule_costs as rule_costs
     from chanceline.planning.metrics import PlanFigures as PlanFigures
     from chanceline.planning.metrics import plan_figures as plan_figures
     from chanceline.planning.simulate import Simulation as Simulation
     from chanceline.planning.simulate import simulate as simulate
+    from chanceline.planning.solve import safest_plan as safest_plan
+    from chanceline.planning.solve import shortest_cycle_time as shortest_cycle_time
+    from chanceline.planning.solve import solve as solve
     from chanceline.planning.sweep import Sweep as Sweep
     from chanceline.planning.sweep import sweep as sweep
     from chanceline.user_methods.declare import method as method
@@ -53,9 +58,11 @@ if TYPE_CHECKING:
 
 # Each name is imported on first use, so that a program pays only for what it calls.
 _HOMES = {
+    "Alternatives": "planning.alternatives",
     "Certification": "certificates.make",
     "ContradictionError": "core.errors",
     "InputError": "core.errors",
+    "Layouts": "planning.alternatives",
     "Line": "core.line",
     "OpenModel": "models.exact.open_model",
     "PlanFigures": "planning.metrics",
@@ -72,6 +79,7 @@ _HOMES = {
     "certify": "certificates.make",
     "check_certificate": "certificates.check",
     "check_plan": "core.plan",
+    "compare_layouts": "planning.alternatives",
     "compare_methods": "compare.api",
     "example": "instances.examples",
     "example_names": "instances.examples",
@@ -87,9 +95,11 @@ _HOMES = {
     "read": "instances.readers.read",
     "read_plan": "instances.readers.stations",
     "report": "compare.reports.api",
-    "shortest_cycle_time": "planning.cycle",
+    "rule_costs": "planning.alternatives",
+    "safest_plan": "planning.solve",
+    "shortest_cycle_time": "planning.solve",
     "simulate": "planning.simulate",
-    "solve": "methods",
+    "solve": "planning.solve",
     "sweep": "planning.sweep",
     "tighten": "modelling",
     "write": "instances.readers.tagged",

@@ -17,6 +17,8 @@ from chanceline._version import __version__
 COMMANDS = {
     "solve": "Find a line's fewest stations, or its shortest cycle time.",
     "sweep": "Show the stations needed at each alpha or cycle time.",
+    "rules": "Show what each kind of shop-floor rule costs in stations.",
+    "layouts": "Show a line as a straight line and as a U, side by side.",
     "simulate": "Run a plan on random task times, and count the overruns.",
     "certify": "Solve with BBR, then prove the optimum independently.",
     "check": "Check a plan or a certificate against a line, exactly.",

@@ -2,24 +2,33 @@
 
 import json
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from chanceline import methods
 from chanceline.cli.common import ExitCode, note
-from chanceline.cli.display import live_status, print_table, printable
+from chanceline.cli.display import print_table, printable
 from chanceline.cli.flags import AsJson, MemoryLimit, TimeLimit
 from chanceline.cli.reading import Reading
-from chanceline.cli.solving import FileOrExample, Method, Threads, example_file, input_files
+from chanceline.cli.solving import (
+    FileOrExample,
+    Method,
+    Plot,
+    Polish,
+    Threads,
+    check_targets,
+    example_file,
+    input_files,
+    save_chart,
+    working,
+)
 from chanceline.core.errors import InputError
 from chanceline.core.line import problem_of
 from chanceline.core.numbers import decimal_text, exact
 from chanceline.core.result import Result
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
-from chanceline.core.wording import chance_text, counted, stop_advice
-from chanceline.outputs.targets import check_target
+from chanceline.core.wording import chance_text, counted, stop_advice, time_text
 from chanceline.planning import sweep as sweeps
 from chanceline.planning.metrics import plan_figures
 
@@ -35,31 +44,35 @@ def sweep(
     cycle_times: Annotated[
         str | None, typer.Option(metavar="LIST", help="Cycle times, like 60,70,80 or FROM:TO:STEP.")
     ] = None,
+    extra_stations: Annotated[
+        int, typer.Option(metavar="N", help="Also find the safest plan on each of up to N further stations.")
+    ] = 0,
     method: Method = "bbr",
+    polish: Polish = None,
     reading: Reading,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     memory_limit: MemoryLimit = DEFAULT_MEMORY_LIMIT,
     threads: Threads = 1,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the chart, as .png or .svg.")] = None,
+    plot: Plot = None,
     as_json: AsJson = False,
 ) -> None:
     """Show the stations needed at each alpha or cycle time.
 
-    With both lists, every pair is solved. With neither, seven alphas from 0.5 to 0.999 are.
+    With both lists, every pair is solved. With neither, seven alphas from 0.5 to 0.999 are,
+    or with --extra-stations the line as it is.
     The time limit holds for each point.
     """
     methods.parse_method(method)
-    _check_flags(reading, alphas, cycle_times)
+    varies_alpha = alphas is not None or (cycle_times is None and not extra_stations)
+    _check_flags(reading, varies_alpha, cycle_times)
     levels = _numbers(alphas, "--alphas", "0.9,0.95 or 0.8:0.95:0.05")
     times = _numbers(cycle_times, "--cycle-times", "60,70 or 60:90:5")
     file = file or example_file()
-    if plot is not None:
-        check_target(plot, "plot", input_files(file, reading))
-    varies_alpha = levels is not None or times is None
+    check_targets(None, plot, input_files(file, reading))
     line = reading.read(file, default_cycle_time=1 if times else None, default_alpha="0.5" if varies_alpha else None)
     if varies_alpha and not problem_of(line).varies:
         note("Warning: no task varies, so alpha changes nothing. Give the variation, or use --cycle-times.")
-    with live_status(method) as show:
+    with working(method) as show:
         swept = sweeps.sweep(
             line,
             alphas=levels,
@@ -69,6 +82,8 @@ def sweep(
             threads=threads,
             memory_limit=memory_limit,
             progress=lambda done, total: show(f"{method}: point {done + 1} of {total}"),
+            polish=polish,
+            extra_stations=extra_stations,
         )
     try:
         if as_json:
@@ -78,10 +93,7 @@ def sweep(
         sys.stdout.flush()
     finally:  # a reader that leaves early, as `head` does, must not cost the chart
         if plot is not None:
-            from chanceline.outputs.charts.drawing import save
-
-            save(swept.plot(), plot, input_files(file, reading))
-            note(f"Wrote {plot}.")
+            save_chart(swept.plot(), plot, input_files(file, reading))
     if swept.interrupted:
         note("Interrupted. These are the points so far.")
         raise typer.Exit(ExitCode.INTERRUPTED)
@@ -89,9 +101,9 @@ def sweep(
         raise typer.Exit(ExitCode.FAILED)
 
 
-def _check_flags(reading: Reading, alphas: str | None, cycle_times: str | None) -> None:
+def _check_flags(reading: Reading, varies_alpha: bool, cycle_times: str | None) -> None:
     given = reading.keywords.keys()
-    if given & {"alpha", "z"} and (alphas is not None or cycle_times is None):
+    if given & {"alpha", "z"} and varies_alpha:
         raise InputError(
             "This sweep varies alpha, so it takes no --alpha or --z. List the levels in --alphas, like 0.9,0.95, "
             "or give --cycle-times to vary at one level."
@@ -123,7 +135,10 @@ def _numbers(text: str | None, flag: str, like: str) -> list[str] | None:
 def _print_sweep(swept: sweeps.Sweep) -> None:
     line = swept.results[0].line
     print(printable(f"{line.name}: {counted(len(line.tasks), 'task')}"), end="\n\n")
-    print_table(_HEADERS, map(_row, swept.results), text_column=4)
+    headers, rows = list(_HEADERS), list(map(_row, swept.results))
+    if not problem_of(line).varies:
+        headers[-1] = "Smoothness"
+    print_table(headers, rows, text_column=4)
     if impossible := [result for result in swept.results if result.status == "infeasible"]:
         nearest = max(impossible, key=lambda result: (result.line.cycle_time, -result.line.z))
         where = f"At alpha {nearest.line.alpha:.6g} and cycle time {decimal_text(nearest.line.cycle_time)}"
@@ -136,9 +151,9 @@ def _row(result: Result) -> list[str]:
     shares = ["-", "-"]
     if result.plan is not None:
         figures = plan_figures(result.line, result.plan)
-        shares = [
-            f"{figures.efficiency:.1%}",
-            chance_text(figures.all_stations_chance, not problem_of(result.line).varies),
-        ]
+        shares = [f"{figures.efficiency:.1%}", chance_text(figures.all_stations_chance, certain=False)]
+        if not problem_of(result.line).varies:
+            shares[1] = time_text(figures.smoothness, result.line)
+    status = result.status if result.stations_allowed is None else "extra station"
     counts = [str(count or "-") for count in (result.stations, result.lower_bound)]
-    return [f"{result.line.alpha:.6g}", decimal_text(result.line.cycle_time), *counts, result.status, *shares]
+    return [f"{result.line.alpha:.6g}", decimal_text(result.line.cycle_time), *counts, status, *shares]

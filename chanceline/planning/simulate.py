@@ -8,9 +8,10 @@ from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
 from chanceline.core.errors import InputError, did_you_mean, listing, require_count
+from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.numbers import normal_cdf
-from chanceline.core.plan import Plan
+from chanceline.core.plan import Plan, check_plan
 from chanceline.core.task import Task, TaskId
 from chanceline.planning.metrics import whole_plan
 
@@ -38,7 +39,11 @@ class Overrun:
 
 @dataclass(frozen=True, repr=False)
 class Simulation:
-    """`stations` follows the plan. `any_station` counts the cycles in which at least one station ran over."""
+    """How often `plan` overran on `line`, in so many `cycles` of times drawn from `distribution` with `seed`.
+
+    `stations` follows the plan. `any_station` counts the cycles in which at least one station ran over. Each has a
+    `rate`, its confidence interval from `low` to `high`, and the `analytic` chance under normal times.
+    """
 
     line: Line
     plan: Plan
@@ -88,14 +93,16 @@ def simulate(
     """Draw independent "normal", "lognormal" or "gamma" task times, with each task's own mean and variance.
 
     The plan must hold each task once, and may overload stations. A seed gives a task the same times in every plan.
+    A parallel station overruns when a unit takes longer than one cycle for each copy.
     """
-    require_line(line, "simulate")
+    require_line(line, "simulate", EVERY_FEATURE)
     loads = whole_plan(line, plan)
     check_settings(distribution, cycles, seed)
     _check_line(line, loads, distribution)
     tasks = [[line.tasks[problem_of(line).position(task)] for task in load] for load in loads]
+    copies = map(problem_of(line).copies, problem_of(line).loads(loads))
     # Slack is worked out exactly, so that fixed times that just fill the cycle never overrun by a rounding error.
-    slacks = [float(line.cycle_time - sum(task.mean for task in load)) for load in tasks]
+    slacks = [float(k * line.cycle_time - sum(t.mean for t in load)) for k, load in zip(copies, tasks, strict=True)]
     *counts, any_count = _count_overruns(tasks, slacks, distribution, int(cycles), int(seed))
     chances = list(map(_normal_overrun, tasks, slacks))
     any_chance = 1.0 if 1 in chances else abs(math.expm1(sum(math.log1p(-chance) for chance in chances)))
@@ -120,9 +127,11 @@ def _check_line(line: Line, plan: Plan, distribution: str) -> None:
             f"No {distribution} time varies around a mean of 0, as these tasks do: {listing(odd)}. "
             "Correct them, or simulate normal times."
         )
-    place = {task: number for number, load in enumerate(plan) for task in load}
-    if broken := [f"{before} -> {after}" for before, after in line.precedence if place[before] > place[after]]:
-        warnings.warn(f"The plan breaks precedence, which the simulation ignores: {listing(broken)}.", stacklevel=3)
+    instant = [Task(task.id, 0) for task in line.tasks]  # so that overloads are not among the faults
+    if faults := check_plan(Line(instant, line.precedence, cycle_time=1, rules=line.rules, layout=line.layout), plan):
+        warnings.warn(
+            f"The plan breaks precedence or rules, which the simulation ignores. {' '.join(faults[:5])}", stacklevel=3
+        )
 
 
 def _count_overruns(

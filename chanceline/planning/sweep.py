@@ -1,18 +1,21 @@
 """What reliability costs: the fewest stations at several service levels or cycle times."""
 
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from chanceline import methods
 from chanceline.core.display import render
-from chanceline.core.errors import InputError
+from chanceline.core.errors import InputError, require_count
+from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.numbers import Number, exact, z_of
 from chanceline.core.result import Result
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits, Run
+from chanceline.methods import MethodLike
 from chanceline.planning.metrics import plan_figures, result_dict
+from chanceline.planning.solve import solve
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,12 +28,17 @@ MOST_POINTS = 1_000
 
 @dataclass(frozen=True, repr=False)
 class Sweep:
-    """A result for each point, by rising alpha and then rising cycle time. Ctrl-C leaves later points out."""
+    """`results` has a `Result` for each point, by rising alpha and then rising cycle time.
+
+    If Ctrl-C `interrupted` the sweep, some points are left out.
+    With `extra_stations`, each point's result is followed by those on more stations, which have `stations_allowed`.
+    """
 
     results: tuple[Result, ...]
     interrupted: bool = False
 
     def to_frame(self) -> "pd.DataFrame":
+        """A row for each result."""
         import pandas as pd
 
         return pd.DataFrame(map(_point_row, self.results)).astype({"stations": "Int64", "lower_bound": "Int64"})
@@ -40,7 +48,10 @@ class Sweep:
         return {"format": FORMAT, "interrupted": self.interrupted, "results": list(map(result_dict, self.results))}
 
     def plot(self) -> "Figure":
-        """Stations against cycle time, with a curve for each alpha, or against alpha if the cycle time is fixed."""
+        """Stations against cycle time, with a curve for each alpha, or against alpha if the cycle time is fixed.
+
+        With `extra_stations`, the chance that all stations finish against their number.
+        """
         return render("charts.sweep_chart:chart", self.results)
 
     def __repr__(self) -> str:
@@ -69,19 +80,29 @@ def sweep(
     *,
     alphas: Iterable[Number] | None = None,
     cycle_times: Iterable[Number] | None = None,
-    method: str = "bbr",
+    method: MethodLike = "bbr",
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     threads: int = 1,
     memory_limit: float = DEFAULT_MEMORY_LIMIT,
     progress: Callable[[int, int], object] | None = None,
+    polish: bool | None = None,
+    extra_stations: int = 0,
 ) -> Sweep:
     """Solve a line at each of `alphas`, each of `cycle_times`, or each pair. With neither, at seven usual alphas.
 
-    `time_limit` is for one point. `progress` is called before each point with the number done and the total.
+    `extra_stations` shows what further stations buy: each point also gets the safest plan on one station more, and
+    so on up to that many. If neither list is given, the only point is then the line as it is.
+
+    `time_limit` is for one result. `progress` is called before each point with the number done and the total.
+    `polish` is as in `solve`.
     """
-    require_line(line, "sweep")
+    require_line(line, "sweep", EVERY_FEATURE)
+    require_count(extra_stations, "number of further stations (--extra-stations)", least=0)
+    if extra_stations and polish is not None and not polish:
+        raise InputError("--extra-stations finds the safest plans, so it cannot go with --no-polish. Give one of them.")
     limits = Limits(time_limit, threads, memory_limit)
-    points = _points(line, USUAL_ALPHAS if alphas is None and cycle_times is None else alphas, cycle_times)
+    usual = alphas is None and cycle_times is None and not extra_stations
+    points = _points(line, USUAL_ALPHAS if usual else alphas, cycle_times)
     results: list[Result] = []
     interrupted = False
     try:
@@ -89,7 +110,8 @@ def sweep(
             if progress is not None:
                 progress(len(results), len(points))
             point = line.replace(z=z, cycle_time=cycle_time)
-            results.append(_solve(point, method, limits, results))
+            results.append(_solve(point, method, limits, bool(extra_stations) or polish, results))
+            results.extend(_on_more_stations(results[-1], extra_stations, limits))
             if interrupted := results[-1].stopped_by == "interrupt":
                 break
     except KeyboardInterrupt:
@@ -122,20 +144,38 @@ def _values(given: Iterable[Number], name: str, example: str) -> list[Number]:
 
 def _is_harder(one: Line, other: Line) -> bool:
     """Whether every plan of one line holds for the other, and so every bound of the other holds for it."""
-    return one.z >= other.z and one.cycle_time <= other.cycle_time
+    # A parallel station that loses a copy at the easier point may no longer hold its load.
+    return (
+        one.z >= other.z
+        and one.cycle_time <= other.cycle_time
+        and (not one.rules.parallel or problem_of(one).copies_needed == problem_of(other).copies_needed)
+    )
 
 
-def _solve(line: Line, method: str, limits: Limits, earlier: Sequence[Result]) -> Result:
+def _solve(line: Line, method: MethodLike, limits: Limits, polish: bool | None, earlier: Sequence[Result]) -> Result:
     """Starting from the best plan of a harder point, so that an easier point never shows more stations."""
-    plans = [result.plan for result in earlier if result.plan and _is_harder(result.line, line)]
-    return methods.solve(
+    harder = [result for result in earlier if result.plan and _is_harder(result.line, line)]
+    return solve(
         line,
         method,
         time_limit=limits.seconds,
         threads=limits.threads,
         memory_limit=limits.megabytes,
-        initial_plan=min(plans, key=len, default=None),
+        initial_plan=min(harder, key=lambda result: result.stations or 0).plan if harder else None,
+        polish=polish,
     )
+
+
+def _on_more_stations(result: Result, extra: int, limits: Limits) -> Iterator[Result]:
+    """Each starts from the one before, so that a further station never looks worse."""
+    if not extra or result.stations is None:
+        return
+    from chanceline.planning.polish import polished
+
+    seconds = math.inf if limits.seconds is None else limits.seconds
+    for stations in range(result.stations + 1, min(result.stations + extra, problem_of(result.line).most_stations) + 1):
+        if result.stopped_by != "interrupt":
+            yield (result := polished(replace(result, stations_allowed=stations, seconds=0.0), seconds))
 
 
 def _tightened(result: Result, results: Sequence[Result]) -> Result:

@@ -58,7 +58,7 @@ def test_a_seed_gives_a_task_the_same_times_in_every_plan():
 
 
 def test_broken_precedence_is_a_warning():
-    with pytest.warns(UserWarning, match="A -> B"):
+    with pytest.warns(UserWarning, match="A .station 2. must precede task B"):
         simulate(Line([Task("A", 1), Task("B", 1)], [("A", "B")], cycle_time=1), [["B"], ["A"]])
 
 

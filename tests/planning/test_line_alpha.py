@@ -1,0 +1,65 @@
+import math
+
+import pytest
+import risk_oracle
+
+from chanceline import InputError, Line, Task, check_plan, plan_figures, solve
+from chanceline.planning.risk import budget
+
+PAIRS = Line([Task(i, 4, sd=1) for i in range(4)], cycle_time=10, alpha=0.5)
+
+
+@pytest.mark.parametrize("few_tasks", [0, 10], ids=["with weights", "search alone"])
+def test_the_fewest_stations_equal_enumeration(monkeypatch, few_tasks):
+    monkeypatch.setattr(budget, "FEW_TASKS", few_tasks)
+    monkeypatch.setattr(budget, "_WORK_PER_TASK", 500)
+    counts = set()
+    for seed in range(30 if few_tasks else 12):
+        line = risk_oracle.risky_line(seed, 7)
+        for chance in 0.3, 0.9, 0.995, 0.99999:
+            result = solve(line, line_alpha=chance, polish=False)
+            assert result.stations == result.lower_bound == risk_oracle.fewest_stations(line, chance)
+            assert result.line == line and result.line_alpha == chance
+            if result.plan:
+                assert plan_figures(line, result.plan).all_stations_chance >= chance
+                assert not check_plan(line, result.plan)
+            counts.add(result.stations)
+    assert None in counts and len(counts) > 3
+
+
+def test_a_target_on_the_boundary_is_met_and_one_just_past_it_is_not():
+    chance = (1 - math.erfc(1) / 2) ** 2
+    assert solve(PAIRS, line_alpha=chance).stations == 2
+    assert solve(PAIRS, line_alpha=chance + 1e-8).stations == 3
+
+
+def test_each_station_must_still_reach_alpha():
+    assert solve(PAIRS.replace(alpha=0.95), line_alpha=0.5).stations == 4
+
+
+def test_a_target_out_of_reach_says_what_can_be_reached():
+    line = Line([Task(i, 8, sd=1) for i in range(30)], cycle_time=10, alpha=0.5)
+    result = solve(line, line_alpha=0.9)
+    assert result.status == "infeasible" and "at most 0.5014" in result.message
+
+
+def test_tasks_that_are_safer_together_are_not_called_infeasible():
+    line = Line([Task(i, 0, sd=10) for i in range(3)], cycle_time=1, alpha=0.5)
+    assert solve(line, line_alpha=0.5).stations == 1
+
+
+def test_no_time_still_gives_a_plan_that_meets_the_target():
+    line = risk_oracle.risky_line(2, 40).replace(cycle_time=150)
+    result = solve(line, line_alpha=0.99, time_limit=0)
+    assert result.stopped_by == "time" and plan_figures(line, result.plan).all_stations_chance >= 0.99
+
+
+def test_an_initial_plan_must_meet_the_target():
+    with pytest.raises(InputError, match="chance of only"):
+        solve(PAIRS, line_alpha=0.9, initial_plan=[[0, 1], [2, 3]])
+    assert solve(PAIRS, line_alpha=0.9, initial_plan=[[0], [1], [2], [3]]).stations == 3
+
+
+def test_fixed_times_meet_any_target():
+    result = solve(Line([Task(i, 5) for i in range(4)], cycle_time=10), line_alpha=0.999)
+    assert (result.stations, result.to_dict()["line_alpha"], result.to_dict()["format"]) == (2, 0.999, 2)
