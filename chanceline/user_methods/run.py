@@ -2,8 +2,9 @@
 
 import json
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from importlib import import_module
 from numbers import Real
 from typing import Any, NoReturn
@@ -99,7 +100,8 @@ def load(method: UserMethod) -> Callable[[core.Run], None]:
 
     def solver(ledger: core.Run) -> None:
         run, known = Run(ledger), ledger.lower_bound
-        with _naming(method):
+        # A command keeps stdout for its result.
+        with _naming(method), redirect_stdout(sys.stderr) if method.source else nullcontext():
             made = method.function(run.line if method.takes_line else run)
             ledger.stats.update(_as_json(run.stats))
             if _is_plan(made := list(made) if isinstance(made, Iterator) else made):

@@ -19,7 +19,7 @@ MINE = """
 print("loading")
 
 def alone(run, label="none"):
-    run.stats["label"] = label
+    print("solving", run.stats.setdefault("label", label))
     run.offer([[task.id] for task in run.line.tasks])
 
 def fails(run):
