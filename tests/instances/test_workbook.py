@@ -142,7 +142,7 @@ def test_an_uncalculated_total_is_skipped_but_uncalculated_arcs_and_stations_are
 
 
 def test_a_sheet_formatted_far_down_is_read_without_its_empty_cells(saved):
-    row = b'<row r="%d">' + b'<c r="A%d" s="0"/>' * 8 + b"</row>"
+    row = b'<row r="%d">' + b'<c r="A%d" s="0"/><c r="B%d" s="0"></c>' * 4 + b"</row>"
     empty = b"".join(row % ((number,) * 9) for number in range(5, 320_000))
     path = rewritten(saved(), (b"</sheetData>", empty + b"</sheetData>"))
     assert len(empty) > 50 * 2**20

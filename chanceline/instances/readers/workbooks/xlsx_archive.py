@@ -11,7 +11,7 @@ from chanceline.instances.readers.sizes import LARGEST_FORMATTED, LARGEST_UNPACK
 _ROW = b'<row r="'
 _BLOCK = 2**22  # bytes
 # A cell or a row may leave out its place, and then follows the one before it, which must therefore stay.
-_EMPTY_CELLS = re.compile(rb'(?:<c r="[^>]*/>)+(?=<c r="|</row>)')
+_EMPTY_CELLS = re.compile(rb'(?:<c r="[^>]*(?:/>|></c>))+(?=<c r="|</row>)')
 _EMPTY_ROWS = re.compile(rb'(?:<row r="[^>]*(?:/>|></row>))+(?=<row r="|</sheetData>|\Z)')
 _STRICT = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
@@ -43,7 +43,7 @@ def _blocks(xml: IO[bytes], source: str) -> Iterator[bytes]:
         rest = start + tail
         if len(rest) > LARGEST_UNPACKED:
             raise too_many(source, LARGEST_UNPACKED >> 20, "MB once unpacked")
-        if not block.startswith(_ROW) or b"</c>" in block:
+        if not block.startswith(_ROW) or any(content in block for content in (b"</v>", b"</is>", b"</f>")):
             yield block
     yield rest
 
