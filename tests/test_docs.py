@@ -36,7 +36,7 @@ COMMANDS = list(get_command(app).commands)
 @cache
 def flags(command):
     usage, _ = run_command(["chanceline", command, "--help"])
-    return set(re.findall(r"^  (?:-\w, )?(--[\w-]+)", usage, re.MULTILINE))
+    return set(re.findall(r"(?:^  (?:-\w, )?| / )(--[\w-]+)", usage, re.MULTILINE))
 
 
 def each_page(pages):

@@ -23,11 +23,11 @@ def test_an_example_needs_no_flags_and_has_a_plan(name):
     assert all(task.variance and fits(line, [task]) for task in line.tasks)
 
 
-def test_each_rule_of_the_heat_pump_changes_the_answer():
+def test_the_heat_pump_pays_for_its_machines_and_needs_parallel_stations():
     line = example("heat-pump")
     stored = rules_dict(line.rules)
-    assert rules_oracle.optimum(line) == 8
-    for left_out, stations in {"machines": 7, "fixed_stations": 7, "parallel": None}.items():
+    assert rules_oracle.optimum(line) == 7
+    for left_out, stations in {"machines": 6, "parallel": None}.items():
         rules = Rules(**{name: value for name, value in stored.items() if name != left_out})
         assert rules_oracle.optimum(line.replace(rules=rules)) == stations
 

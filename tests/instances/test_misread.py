@@ -96,6 +96,11 @@ def test_headers_of_several_words_are_not_split_at_spaces(mark, title, read_text
     assert line.precedence == (("fit shell", "clip"),)
 
 
+def test_a_number_within_each_name_does_not_make_spaces_the_separator(read_text):
+    with pytest.raises(InputError, match="'Our Task Label', 'Needed Time Value'"):
+        read_text("Our Task Label\tNeeded Time Value\nStep 1 fit\t31\nStep 2 clip\t22", cycle_time=99)
+
+
 def test_spaces_still_separate_cells_that_hold_commas(read_text):
     line = read_text("task pred time\n1 - 1,5\n2 - 2,5\n3 1,2 3,5\n", cycle_time=9)
     assert (len(line.precedence), line.tasks[2].mean) == (2, 3.5)
