@@ -54,10 +54,12 @@ def find_lines(sources: Source | Iterable[Source] | None) -> list[Entry]:
             name = _unused(source.name or f"line {number}", entries)
             entries[name] = Entry(name, source)
         elif isinstance(source, str | os.PathLike):
-            for path in _files(file_or_example(Path(source).expanduser())):
+            given = Path(source).expanduser()
+            meant = file_or_example(given)
+            for path in _files(meant):
                 if (real := path.resolve()) not in seen:
                     seen.add(real)
-                    name = _unused(str(path), entries)
+                    name = _unused(str(path if meant == given else given), entries)
                     entries[name] = Entry(name, path)
         else:
             raise InputError(f"Entry {number} of the lines is a {type(source).__name__}. Give paths or Line objects.")

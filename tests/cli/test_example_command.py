@@ -20,7 +20,8 @@ def test_a_command_takes_a_built_in_line_by_its_name(cli):
     assert json.loads(solved.stdout)["stations"] == 4 and "built-in example" in solved.stderr
     assert cli("check desk-lamp plan.json").exit_code == 0
     assert "<task machines>" in cli("generate heat-pump").stdout
-    assert "desk-lamp" in cli("certify desk-lamp bicycle").stdout
+    assert "\ndesk-lamp " in cli("certify desk-lamp bicycle --out proofs").stdout
+    assert cli("check desk-lamp proofs/desk-lamp.cert.json").exit_code == 0
 
 
 def test_a_file_comes_before_the_built_in_line_of_its_name(cli):
