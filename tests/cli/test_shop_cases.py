@@ -9,11 +9,7 @@ from oracle import CASES, expected
 
 from chanceline import read
 
-SOLVED = [
-    case
-    for case in expected("shop")
-    if case["command"] == "solve" and case["file"] not in ("safest.csv", "line-alpha.csv")
-]
+SOLVED = [case for case in expected("shop") if case["command"] == "solve"]
 
 
 @pytest.mark.parametrize("case", SOLVED, ids=lambda case: case["file"])

@@ -126,6 +126,7 @@ def test_a_rule_in_its_usual_spellings(text, flags, rules, read_text):
     ("text", "flags", "message"),
     [
         (table("together", "G1", "G1"), {}, "row 2, column together: .* names G1, which is not a task"),
+        (table("Incompatible", "yes", "no"), {}, "leave out the column 'Incompatible', give --columns apart="),
         (table("together", "A"), {}, "row 2, .*names itself"),
         (table("apart", "A B"), {}, "row 2, .*names itself"),
         ("task,time,pred,apart\nA,1,,B,C\nB,1,,\nC,1,,", {}, "row 2: there are more cells"),

@@ -29,6 +29,7 @@ def add_rules(table: Table, settings: Settings, draft: Draft) -> None:
     for column in table.columns.get("fixed station", []):
         for row, task, cell in _filled(table, column):
             draft.fix_station(row.number, task, cell, table.title("fixed station"))
+    _advise_on_columns_that_gave_nothing(table, draft)
     if "machine" in table.columns:
         _add_machines(table, draft)
     for column in table.columns.get("limit", []):
@@ -57,6 +58,14 @@ def _filled(table: Table, column: int, keep: dict[str, int] | None = None) -> li
         for row, task, cell in cells
         if task and cell not in UNREADABLE and (cell in (keep or ()) or not (is_blank(cell) or cell == "[]"))
     ]
+
+
+def _advise_on_columns_that_gave_nothing(table: Table, draft: Draft) -> None:
+    """A column may have a rule's header and hold something else, such as yes and no."""
+    read = {"together": draft.rules.together, "apart": draft.rules.apart, "fixed station": draft.rules.fixed_stations}
+    for rule, found in read.items():
+        if rule in table.columns and not found and _filled(table, table.columns[rule][0]):
+            draft.hints.append(f"To leave out the column {table.title(rule)!r}, give --columns {rule.split()[0]}=")
 
 
 def _add_machines(table: Table, draft: Draft) -> None:
