@@ -17,6 +17,18 @@ from chanceline.core.line import Line
 from chanceline.models.linear import solve_linear, write_linear
 
 _SEGMENTS = 4  # of the piecewise linear square. More would forbid fewer loads later, but slow each solve.
+# No solution is expected and there is no objective, so heuristics and strong branching would only cost time.
+_OPTIONS: dict[str, dict[str, Any]] = {
+    "highs": {
+        "mip_heuristic_effort": 0,
+        "mip_heuristic_run_feasibility_jump": False,
+        "mip_heuristic_run_rens": False,
+        "mip_heuristic_run_rins": False,
+        "mip_heuristic_run_root_reduced_cost": False,
+        "mip_pscost_minreliable": 0,
+        "mip_allow_cut_separation_at_nodes": False,
+    }
+}
 
 
 class MipModel(Model):
@@ -49,12 +61,14 @@ class MipModel(Model):
 
     def solve(self) -> list[list[int]] | None:
         self.question.poll()
-        if not solve_linear(self.native, self.solver, seconds=self.question.deadline - time.monotonic()):
+        seconds = self.question.deadline - time.monotonic()
+        if not solve_linear(self.native, self.solver, seconds=seconds, options=_OPTIONS.get(self.solver)):
             return None
         return [[i for i, chosen in here.items() if pyo.value(chosen) > 0.5] for here in self.at]
 
     def write(self, path: Path, line: Line) -> None:
-        self.native.any_plan = pyo.Objective(expr=0)  # the formats need one
+        self.native.zero = pyo.Var(bounds=(0, 0))
+        self.native.any_plan = pyo.Objective(expr=self.native.zero)  # the formats need one that has a variable
         write_linear(self.native, path, line)
 
     def _variable(self, family: str, index: tuple[int | str, ...], domain: Any) -> Any:

@@ -71,10 +71,10 @@ def test_an_exported_model_has_no_solution_without_any_help(tmp_path, suffix):
 
 @pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
 @pytest.mark.parametrize(("suffix", "flag"), [(".mps", "--freemps"), (".lp", "--lp")])
-def test_another_program_reads_the_export(tmp_path, suffix, flag):
+def test_another_program_reads_the_export(tmp_path, caplog, suffix, flag):
     certify(LINE, weights=False, export=tmp_path / f"fewer{suffix}")
     said = subprocess.run(["glpsol", flag, tmp_path / f"fewer{suffix}"], capture_output=True, text=True, timeout=60)
-    assert "HAS NO" in said.stdout
+    assert "HAS NO" in said.stdout and not caplog.records
 
 
 @pytest.mark.parametrize(("error", "words"), [(TimeoutError(), "--time-limit"), (RuntimeError("It crashed."), "crash")])
