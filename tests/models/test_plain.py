@@ -58,6 +58,13 @@ def test_la_alone_equals_enumeration_on_padded_times():
         assert solved(line, pyomo_model(line, "la")) == oracle.optimum(line, fitting)
 
 
+def test_the_objective_counts_empty_stations_and_allows_no_spare_copies():
+    line = SMALL.replace(rules=Rules(fixed_stations={"A": 4}))
+    assert solved(line, pyomo_model(line, "slack")) == 4
+    line = Line([Task("long", 19), *(Task(i, 6) for i in range(3))], cycle_time=10, rules=Rules(parallel=True))
+    assert solved(line, pyomo_model(line, "la")) == 5
+
+
 def test_highs_refuses_the_square_root():
     with pytest.raises(Exception, match=r"(?i)degree|nonlinear"):
         pyo.SolverFactory("appsi_highs").solve(pyomo_model(example("gearbox"), "nonlinear"))

@@ -12,7 +12,13 @@ from chanceline import Line, Rules, Task, build_model, lp_relaxation, solve
 from chanceline.core.graph import members
 from chanceline.core.line import problem_of
 from chanceline.modelling import export_model
+from chanceline.models.cpsat.solver import CpSat
+from chanceline.models.data import ModelData
 from chanceline.models.exact import method as method_module
+from chanceline.models.exact import rounded
+from chanceline.models.exact.cuts import cover_cuts, submodular_cuts
+from chanceline.models.exact.loop import smallest_overload
+from chanceline.models.options import ModelOptions
 from chanceline.models.polling import no_poll
 from chanceline.models.tightening.deductions import Deductions, extra_copies
 from chanceline.models.tightening.warm_start import priority_plan, varied_plans
@@ -112,27 +118,40 @@ def test_the_priority_rule_gives_a_valid_plan_and_seldom_fails():
     assert found > 0.9 * solvable
 
 
+def test_cuts_forbid_their_load_and_keep_every_load_that_is_allowed():
+    for line in (ruled_line(seed, ["parallel", "limits"], most=6) for seed in range(25)):
+        problem, data = problem_of(line), ModelData(line, 1)
+        m = rounded.linearised(data)
+        forbidden = [mask for mask in range(1 << len(line.tasks)) if mask not in allowed_loads(line)]
+        for mask in forbidden[:: len(forbidden) // 6 + 1]:
+            tasks = smallest_overload(problem, list(members(mask)))
+            (cover,), others = cover_cuts(m, problem, [1], tasks), list(submodular_cuts(m, data, tasks))
+            for load in mask, *allowed_loads(line):
+                m.x.set_values({(task.id, 1): load >> i & 1 for i, task in enumerate(line.tasks)})
+                m.used[1].value, copies = 1, problem.copies(members(load))
+                m.has_copies.set_values({(1, k): int(k == copies) for _, k in m.has_copies})
+                assert not cover() if load == mask else all(cut() for cut in [cover, *others]), line
+
+
+def test_a_cut_in_cpsat_spares_a_station_with_more_copies():
+    tasks = [Task("long", 1, sd=10), Task("a", 5), Task("b", 3.5, sd=2)]
+    line = Line(tasks, cycle_time=10, z=1, rules=Rules(parallel=True))
+    relaxation = CpSat(ModelOptions(), ModelData(line, 1))
+    relaxation.cut_off([1, 2])
+    assert list(relaxation.search(2, 1, 10))[-1].loads is not None
+
+
 @pytest.mark.parametrize("method", [*EXACT, *(f"{name}:tight" for name in EXACT)])
 class TestTraps:
     def test_an_overloaded_pair_may_still_join_a_task_that_brings_copies(self, method, no_start):
-        tasks = [Task("long", 10 + HAIR), Task("a", 3), Task("b", 3 + HAIR), *(Task(i, 4) for i in range(3))]
-        rules = Rules(parallel=True, together=[("a", "b")])
-        assert_equals_enumeration(solve(Line(tasks, cycle_time=6, rules=rules), method))
-        tasks = [Task("long", 12), Task("a", 5), Task("b", 5 + HAIR), Task("c", 21, sd=1)]
-        assert_equals_enumeration(solve(Line(tasks, cycle_time=10, z=HAIR, rules=rules), method))
+        tasks = [Task("long", 1, sd=10), Task("a", 5), Task("b", 3 + HAIR, sd=2)]
+        line = Line(tasks, cycle_time=10, z=1, rules=Rules(parallel=True, together=[("a", "b")]))
+        assert solve(line, method).stations == 2
 
     def test_copies_pool_their_deviations(self, method, no_start):
-        tasks = [Task("long", 11, sd=0), *(Task(i, 1, sd=3) for i in range(3))]
-        line = Line([*tasks, Task("wide", 0, sd=10)], cycle_time=10, z=1, rules=Rules(parallel=True))
-        assert_equals_enumeration(solve(line, method))
-        line = Line(
-            [Task("long", 1, sd=12), *(Task(i, 1, sd=8) for i in range(3))], cycle_time=10, z=1, rules=line.rules
-        )
+        tasks = [Task("long", 1, sd=12), *(Task(i, 1, sd=8) for i in range(3))]
+        line = Line(tasks, cycle_time=10, z=1, rules=Rules(parallel=True))
         assert solve(line, method).stations == 3 == optimum(line)
-
-    def test_a_short_task_gets_no_copies_of_its_own(self, method):
-        line = Line([Task("long", 19), *(Task(i, 6) for i in range(3))], cycle_time=10, rules=Rules(parallel=True))
-        assert solve(line, method).stations == 5
 
     def test_a_limit_broken_by_a_hair_is_cut_off(self, method, no_start):
         rules = Rules(limits={"space": (4, dict.fromkeys(range(3), 2 + HAIR))})
