@@ -24,7 +24,7 @@ def export(
     reading: Reading,
     max_stations: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Stations on offer; by default those of a priority rule. Raise it to add rows."),
+        typer.Option(metavar="N", help="Stations in the model; by default enough for an optimal plan."),
     ] = None,
 ) -> None:
     """Write a line's model for another solver."""
@@ -38,6 +38,6 @@ def export(
     except NoPlanError as error:
         fail(str(error), ExitCode.FAILED)
     note(
-        f"Wrote {out}: {size['variables']:,} variables, {size['rows']:,} rows and {size['nonzeros']:,} non-zeros, "
-        f"with room for {size['stations']:,} stations."
+        f"Wrote {out}: {size['variables']:,} variables, {size['rows']:,} constraints and "
+        f"{size['nonzeros']:,} non-zeros, with room for {size['stations']:,} stations."
     )

@@ -20,7 +20,7 @@ _SETS_A_CLOCK = re.compile(r"sec(o|on|ond|onds)?|tmlim|time\.?l\w*|limits\.time|
 
 @dataclass(frozen=True)
 class ModelOptions:
-    tight: bool = option(False, "add station windows, stronger rows and a warm start")
+    tight: bool = option(False, "add station windows, stronger constraints and a warm start")
     solver_options: str = option("", "the solver's own options, as NAME=VALUE;NAME=VALUE")
 
     def __post_init__(self) -> None:

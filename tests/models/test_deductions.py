@@ -48,7 +48,7 @@ def test_a_chain_pins_every_task():
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_the_short_rows_of_a_large_model_lose_no_optimum(seed, poor_start, monkeypatch):
+def test_the_short_constraints_of_a_large_model_lose_no_optimum(seed, poor_start, monkeypatch):
     monkeypatch.setattr(steps, "MOST_RUNNING_TERMS", 0)
     line = oracle.random_line(seed, least=7)
     assert solve(line, "slack:tight").lower_bound == oracle.optimum(line)

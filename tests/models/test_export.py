@@ -76,7 +76,7 @@ def test_cpsat_alone_solves_its_text_format(tmp_path):
     assert (solver.solve(model), round(solver.objective_value)) == (cp_model.OPTIMAL, oracle.optimum(LINE))
 
 
-def test_a_written_model_keeps_the_added_rows(tmp_path):
+def test_a_written_model_keeps_the_added_constraints(tmp_path):
     model = build_model(example("desk-lamp"), "slack:tight")
     model.pin(example("desk-lamp").tasks[-1].id, 6)
     model.write(tmp_path / "model.mps")

@@ -32,7 +32,7 @@ def stations_in(result):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("seed", range(8))
-def test_added_rows_give_the_optimum_of_enumeration(method, seed):
+def test_added_constraints_give_the_optimum_of_enumeration(method, seed):
     line, rng = oracle.random_line(seed, most=5, least=5), random.Random(seed)
     (a, b, c), station = rng.sample([task.id for task in line.tasks], 3), rng.randint(1, 5)
     model = build_model(line, method)
@@ -52,7 +52,7 @@ def test_added_rows_give_the_optimum_of_enumeration(method, seed):
 
 
 @pytest.mark.parametrize("method", [*METHODS, "la", "la:tight"])
-def test_rows_may_need_more_stations_than_the_line_and_a_model_may_be_solved_again(method):
+def test_constraints_may_need_more_stations_than_the_line_and_a_model_may_be_solved_again(method):
     model = build_model(SMALL, method)
     assert model.solve().stations == solve(SMALL, method).stations == 1
     model.add(model.station_of("A") >= 3)
@@ -61,7 +61,7 @@ def test_rows_may_need_more_stations_than_the_line_and_a_model_may_be_solved_aga
     assert model.solve().stations == 4
 
 
-def test_every_solver_keeps_the_rows_and_knows_when_none_can(solver):
+def test_every_solver_keeps_the_constraints_and_knows_when_none_can(solver):
     model = build_model(SMALL, f"nonlinear:tight:solver={solver}")
     model.x("C", 3).fix(1)
     assert stations_in(model.solve())["C"] == 3
@@ -80,7 +80,7 @@ def test_too_few_stations_on_offer_is_not_called_infeasible(method):
     assert (result.status, result.lower_bound) == ("unknown", 3) and "max_stations" in result.message
 
 
-def test_la_does_not_call_rows_infeasible_that_only_its_padding_breaks():
+def test_la_does_not_call_constraints_infeasible_that_only_its_padding_breaks():
     line = Line([Task(name, 3, sd=2.5) for name in "AB"], cycle_time=10, z=1)
     statuses = []
     for method in "la", "slack":
@@ -96,7 +96,7 @@ def test_a_variable_fixed_outside_its_window_is_not_ignored():
     assert model.solve().status == "infeasible"
 
 
-def test_native_variables_and_rows_count():
+def test_native_variables_and_constraints_count():
     model = build_model(SMALL, "cpsat:tight")
     model.native.add_at_most_one(model.x(task, 1) for task in "ABCD")
     assert [len(load) for load in model.solve().plan] == [1, 3]

@@ -24,7 +24,7 @@ def loads_of(line):
     return [list(members(mask)) for mask in oracle.feasible_loads(line)]
 
 
-def test_growth_rows_keep_every_load_that_fits_whatever_the_order():
+def test_submodular_cuts_keep_every_load_that_fits_whatever_the_order():
     rng = random.Random(0)
     for line in LINES:
         times = RoundedTimes(problem_of(line))
@@ -32,7 +32,7 @@ def test_growth_rows_keep_every_load_that_fits_whatever_the_order():
         assert all(sum(increments[i] for i in load) <= times.cycle <= MOST_UNITS for load in loads_of(line))
 
 
-def test_growths_are_tight_on_each_prefix():
+def test_increments_are_tight_on_each_prefix():
     times = RoundedTimes(problem_of(Line([Task("a", 1, variance=9), Task("b", 2, variance=16)], cycle_time=20, z=2)))
     assert times.increments([0, 1]) == pytest.approx({0: 7 * times.cycle / 20, 1: 6 * times.cycle / 20}, abs=1)
 
@@ -48,7 +48,7 @@ def test_the_squared_constraint_keeps_every_load_that_fits_and_has_modest_intege
             assert body.constant + sum(c for tasks, c in terms.items() if ids.issuperset(tasks)) >= 0
 
 
-def test_cpsat_rows_keep_every_load_that_fits_and_stay_below_2_to_the_31():
+def test_cpsat_constraints_keep_every_load_that_fits_and_stay_below_2_to_the_31():
     for line in LINES:
         times, spreads, scale = cpsat_model.scaled(problem_of(line))
         assert sum(spreads) + scale * times.cycle**2 < 2**31

@@ -1,1 +1,1 @@
-"""One module for each way to drive a solver. Each has `solve(request, send, cancelled)`, and runs in the worker."""
+"""From a Pyomo model to a solver or a file. `highs`, `scip` and `other` each drive a solver, in a worker process."""
