@@ -32,20 +32,22 @@ _SOLVER_CAP = 2**13 - 1
 
 @dataclass(frozen=True)
 class Certification:
-    """`result` is what `bbr` found. `certificate` is the JSON object to store, or None, and `message` says why."""
+    """What `certify` returns. As a condition, it is true if the optimum was certified."""
 
-    result: Result
-    certificate: dict[str, Any] | None
-    message: str
-    seconds: float
-    exported: bool = False  # the solver's model was written to `export`
+    result: Result  # what `bbr` found
+    certificate: dict[str, Any] | None  # the JSON object to store, or None if there is no proof
+    message: str  # what was proven, or why nothing was
+    seconds: float  # for solving and proving
+    exported: bool = False  # whether the solver's model was written to `export`
 
     @property
     def certified(self) -> bool:
+        """Whether the plan is proven to have the fewest stations."""
         return self.certificate is not None
 
     @property
     def stations(self) -> int | None:
+        """Those of the best plan, certified or not."""
         return self.result.stations
 
     @property

@@ -69,6 +69,7 @@ def certify(
     """
     from chanceline.certificates.make import chosen_solver
     from chanceline.compare.find import check_reading, find_lines
+    from chanceline.instances.examples import file_or_example
 
     Limits(time_limit, 1, memory_limit)  # refuses a bad limit before any line is read
     solver = chosen_solver(solver, not no_weights, bool(export))
@@ -77,7 +78,8 @@ def certify(
     entries = find_lines(paths or None)
     if not paths:  # where the built-in lines are installed is of no interest
         entries = [replace(entry, instance=Path(entry.instance).stem) for entry in entries]
-    alone = paths is not None and len(paths) == 1 and [entry.source for entry in entries] == [paths[0].expanduser()]
+    named = [file_or_example(path.expanduser()) for path in paths or ()]
+    alone = len(named) == 1 and [entry.source for entry in entries] == named  # and not a folder or a list of one
     certificates = _targets("--out", out, entries, alone, ".cert{}.json")
     models = _targets("--export", export, entries, alone, "{}.mps")
     files = [_Files(*pair) for pair in zip(certificates, models, strict=True)]

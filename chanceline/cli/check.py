@@ -1,6 +1,7 @@
 """`chanceline check`"""
 
 from fractions import Fraction
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,7 +10,7 @@ from chanceline.certificates.check import Unfinished, conclusion, deadline_for, 
 from chanceline.certificates.solvers import find_refuter
 from chanceline.certificates.stored import Certificate
 from chanceline.cli.claims import false_claims, is_whole, short_of_target
-from chanceline.cli.common import ExitCode
+from chanceline.cli.common import ExitCode, note
 from chanceline.cli.display import live_status, print_figures, print_line, print_plan, printable
 from chanceline.cli.flags import LineFile, PlanFile, PlanSheet
 from chanceline.cli.reading import Reading
@@ -17,8 +18,11 @@ from chanceline.cli.result_file import ResultFile, line_and_plan
 from chanceline.core.errors import InputError
 from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import Plan, check_plan
+from chanceline.core.result import Result
 from chanceline.core.run import DEFAULT_TIME_LIMIT, Limits
 from chanceline.core.wording import counted
+from chanceline.outputs.targets import check_target
+from chanceline.outputs.write import GivenPlan, write_plan, write_plot
 
 
 def check(
@@ -37,6 +41,12 @@ def check(
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For a certificate's proof; inf for none.")
     ] = DEFAULT_TIME_LIMIT,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the plan, valid or not, as .json, .csv, .xlsx or .html.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the loads and the precedence graph, as .png or .svg.")
+    ] = None,
 ) -> None:
     """Check a plan or a certificate against a line, exactly.
 
@@ -44,7 +54,10 @@ def check(
     a result's rules and layout, but a certificate needs the same flags for those as certify had.
     A result of solve --stations is checked at the cycle time that it found, not at FILE's, unless a flag gives one.
     """
-    limits = Limits(time_limit)
+    limits, inputs = Limits(time_limit), [file, plan, reading.arcs]
+    for path, kind in (out, "plan"), (plot, "plot"):
+        if path is not None:
+            check_target(path, kind, inputs)
     if line_alpha is not None and not 0 < line_alpha < 1:
         raise InputError(f"--line-alpha is {line_alpha}. Give a chance between 0 and 1, like 0.9.")
     stored = None if plan is None else ResultFile.read(plan)
@@ -61,12 +74,20 @@ def check(
     else:
         # Under rules that only the certificate names, its optimum would not be that of the user's line.
         line, loads = stored.line_of(file, reading, rules=certificate is None, default_z=default_z), stored.plan
-    _show(line, loads)
-    faults = list(short_of_target(line, loads, line_alpha)) if line_alpha and is_whole(line, loads) else []
-    if certificate is not None and not faults:
-        passed = _check_certificate(line, certificate, limits, solver)
+    try:
+        _show(line, loads)
+        faults = list(short_of_target(line, loads, line_alpha)) if line_alpha and is_whole(line, loads) else []
+        if certificate is not None and not faults:
+            passed = _check_certificate(line, certificate, limits, solver)
+        else:
+            passed = _check_plan(line, loads, [*faults, *(false_claims(line, loads, stored) if stored else ())])
+    except BrokenPipeError:  # a reader that leaves early, as `head` does, must not cost the files
+        _write(GivenPlan(line, loads), out, plot)
+        raise
+    if passed and certificate is not None:
+        _write(Result(line, "certificate", "optimal", loads, certificate.stations, 0.0), out, plot)
     else:
-        passed = _check_plan(line, loads, [*faults, *(false_claims(line, loads, stored) if stored else ())])
+        _write(GivenPlan(line, loads), out, plot)
     raise typer.Exit(ExitCode.DONE if passed else ExitCode.FAILED)
 
 
@@ -105,3 +126,10 @@ def _check_certificate(line: Line, certificate: Certificate, limits: Limits, sol
 
 def _print_faults(faults: list[str]) -> None:
     print("The check failed.", *(f"- {printable(fault)}" for fault in dict.fromkeys(faults)), sep="\n")
+
+
+def _write(plan: Result | GivenPlan, out: Path | None, plot: Path | None) -> None:
+    for write, path in (write_plan, out), (write_plot, plot):
+        if path is not None:
+            write(plan, path)
+            note(f"Wrote {path}.")

@@ -110,6 +110,12 @@ def test_a_line_with_rules_is_certified_and_checked(cli, case):
     assert f"the optimum is {case['value']} stations" in cli(f"check shop.csv cert.json {case['flags']}").stdout
 
 
+def test_a_built_in_line_is_one_line_and_its_checked_certificate_gives_a_proven_plan(cli):
+    assert cli("certify heat-pump --out cert.json").exit_code == 0
+    assert cli("check heat-pump cert.json --out plan.json").exit_code == 0
+    assert json.loads(Path("plan.json").read_text())["status"] == "optimal"
+
+
 def test_an_unreadable_file_does_not_cost_the_others(cli, folder):
     Path("lines/0.csv").write_text("task,mean\nA,x\n")
     result = cli(f"certify lines {FLAGS}")

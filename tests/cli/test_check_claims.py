@@ -126,3 +126,15 @@ def test_a_rebalanced_plan_is_optimal_by_its_moves_which_are_counted_again(cli, 
 def test_a_solver_is_only_for_a_certificate(cli):
     result = check(cli, "line.csv", [["A", "B"], ["C"]], "--cycle-time 11 --z 1 --solver highs")
     assert result.exit_code == 2 and "certify" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve line.csv --cycle-time 11 --line-alpha 0.99",
+        "solve line.csv --cycle-time 11 --z 1 --stations 3 --keep-cycle-time",
+    ],
+)
+def test_what_the_planning_commands_store_passes(cli, command):
+    result = check(cli, "line.csv", json.loads(cli(f"{command} --json").stdout))
+    assert result.exit_code == 0 and "valid, with 3 stations" in result.stdout and "Warning" not in result.stderr

@@ -80,3 +80,25 @@ def test_a_key_that_appears_twice_is_refused_at_any_depth(cli, name, made_by, ke
     for command in "check", "simulate":
         result = cli(f"{command} line.csv {name}")
         assert result.exit_code == 2 and f"{name}: the key '{key}' appears twice" in result.stderr
+
+
+@pytest.mark.parametrize(("plan", "code"), [(PLAN, 0), ([["A", "B", "C"]], 1), ([["A", "X"], ["A"]], 1)])
+def test_a_plan_is_drawn_and_written_even_if_it_fails(cli, plan, code):
+    Path("plan.json").write_text(json.dumps(plan))
+    assert cli(f"{CHECK} --plot plan.svg --out plan.html").exit_code == code
+    assert "<svg" in Path("plan.svg").read_text()
+    assert ("Overloaded station: 1" in Path("plan.html").read_text()) == (len(plan) == 1)
+
+
+def test_a_written_plan_passes_the_check_again(cli, solved):
+    for name in "again.json", "again.csv":
+        assert cli(f"{CHECK} --out {name}").exit_code == 0
+        assert "valid, with 2 stations" in cli(CHECK.replace("plan.json", name)).stdout
+
+
+@pytest.mark.parametrize("flag", ["--out plan.json", "--out line.csv", "--plot plan.txt"])
+def test_an_output_may_not_replace_the_plan_or_the_line(cli, solved, flag):
+    before = Path("plan.json").read_text(), Path("line.csv").read_text()
+    result = cli(f"{CHECK} {flag}")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert (Path("plan.json").read_text(), Path("line.csv").read_text()) == before
