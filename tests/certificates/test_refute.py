@@ -87,6 +87,12 @@ def test_a_load_that_was_forbidden_may_still_join_a_longer_task(solver):
 
 
 @each_solver
+def test_an_empty_station_counts_beside_the_copies(solver):
+    line = Line([Task("A", 15), Task("B", 15)], [("A", "B")], cycle_time=10)
+    assert_exact(line.replace(rules=Rules(parallel=True, fixed_stations={"A": 2})), 5, [], solver)
+
+
+@each_solver
 def test_the_cases_on_the_boundary_equal_enumeration(solver):
     for case in oracle.expected("exact"):
         line = chanceline.read(oracle.CASES / "exact" / case["file"])
