@@ -107,7 +107,7 @@ def verdict(result: Result) -> str:
         sentences.append(f"The cycle time is {proof} the shortest for {counted(result.max_stations, 'station')}.")
     if result.safest_proven is not None:
         best = "safest" if problem_of(result.line).varies else "evenest"
-        proven = f"The plan is proven the {best} with so many."
+        proven = f"The plan is proven the {best} of its size."
         sentences.append(proven if result.safest_proven else f"The plan is the {best} found, but not proven so.")
     return " ".join(filter(None, [*sentences, stop_text(result)]))
 
