@@ -38,4 +38,5 @@ class FastOptions(_Shared):
     deep_lp: bool = option(True, "solve the LP again for nodes of the search")
     outlook: bool = option(True, "prune inside the enumeration of loads")
     meet: bool = option(True, "let each end prune by the waste that the other end has proven")
+    learning: bool = option(True, "narrow beams that learn which tasks are hard to place")
     ends: str = option("both", "where the search starts", choices=("both", "front", "back"))

@@ -19,6 +19,7 @@ NEVER = 2**60
 BUCKETS = 512
 
 _BONUSES = (0.02, 0.06)  # neither suits every line, so passes take turns
+_LEARNED = 0.4  # the part of the bonus that stays once prices have been learned
 _URGENCIES = (0.5, 0.05, 0.005)
 
 
@@ -91,4 +92,9 @@ def _bonus(search: Search, view: View, turn: int) -> Array:
     sizes, tasks = search.shares.values[view.order], view.tasks
     part = sizes / tasks.times.cycle
     behind = sums_over(tasks.descendants | tasks.ancestors if tasks.u_shaped else tasks.descendants, sizes)
-    return _BONUSES[turn % len(_BONUSES)] * part * (np.minimum(part, 1) + behind / max(1, sizes.sum()))
+    bonus = _BONUSES[turn % len(_BONUSES)] * part * (np.minimum(part, 1) + behind / max(1, sizes.sum()))
+    if not search.prices.any():
+        return bonus
+    # Adding a multiple of each task's size changes little, and keeps the cost above the weight.
+    prices = search.prices[view.order]
+    return _LEARNED * bonus + np.maximum(prices - (prices / np.maximum(part, 0.05)).min() * part, 0)

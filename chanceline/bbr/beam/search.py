@@ -10,6 +10,8 @@ from chanceline.bbr.kernels.bits import as_rows, sums_over
 from chanceline.bbr.kernels.fit import scaled_times
 from chanceline.bbr.kernels.instance import Instance
 from chanceline.bbr.kernels.jit import Array
+from chanceline.bbr.kernels.memory import USABLE
+from chanceline.bbr.kernels.station import Dominance
 from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.options import FastOptions
 from chanceline.bbr.weights.closed_form import Weights, share_weights
@@ -40,8 +42,11 @@ class Search:
         self.views = []
         for end, graph in enumerate(graphs):
             positional = sizes + sums_over(as_rows(graph.descendants, graph.size), sizes)
-            ranks = np.lexsort((-times.spread, -sizes, -positional, instance.last)).argsort()
+            ranks = np.lexsort((-times.spread, -sizes, -positional, np.array(instance.last))).argsort()
             self.views.append(View(instance, graph.sorted_by(ranks.tolist()), end == BACK))
+        self.dominance = Dominance(options.maximal_load, options.jackson, False, options.memory, options.jackson)
+        self.room = run.limits.megabytes * 2**20 * USABLE  # in bytes
+        self.prices = np.zeros(instance.size)  # what `learning` has found each task to cost, beyond its weight
         self.root_bounds: dict[str, int] = {}
         self.samples: list[Sample | None] = [None, None]
         self._root: list[Residuals] = []

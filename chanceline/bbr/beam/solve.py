@@ -8,6 +8,7 @@ import numpy as np
 
 from chanceline.bbr.beam.bounding import Bounding
 from chanceline.bbr.beam.first_plans import offer_first_plans
+from chanceline.bbr.beam.learning import Learning
 from chanceline.bbr.beam.passes import Beam
 from chanceline.bbr.beam.residuals import BACK, FRONT
 from chanceline.bbr.beam.scheduler import Activity, interleave
@@ -28,6 +29,8 @@ from chanceline.core.task import Task
 HEAD_START = 200_000  # steps for each beam before anything is spent on better weights
 _MOST_TASKS_TO_WEIGH = 2_000
 _ENDS = {"both": (FRONT, BACK), "front": (FRONT,), "back": (BACK,)}
+# Short lines mostly wait for a proof and long ones for a plan, so a step of learning is the cheaper the longer the line.
+_EVEN_SIZE, _LEAST_PRICE, _MOST_PRICE = 110, 0.25, 4
 _STRAIGHT_PRICE = 4  # how much dearer a step of the straight search is while it helps a U
 
 
@@ -43,6 +46,9 @@ def solve(run: Run, options: FastOptions) -> None:
         return
     beams, bounding = _beams(search), Bounding(search)
     activities = [Activity(iter(beam)) for beam in beams]
+    if options.learning and search.instance.most_copies == 1:
+        price = min(max((_EVEN_SIZE / search.instance.size) ** 2, _LEAST_PRICE), _MOST_PRICE)
+        activities.append(Activity((int(steps * price) for steps in Learning(search)), HEAD_START, essential=False))
     if straight is not None:
         activities += [Activity(_helping(beam), essential=False) for beam in _beams(straight)]
     if problem.graph.size <= _MOST_TASKS_TO_WEIGH and can_price(search.instance, run.limits.megabytes):
@@ -52,7 +58,7 @@ def solve(run: Run, options: FastOptions) -> None:
         run.stop("memory")
     run.stats.update(
         root_bounds=search.root_bounds,
-        **statistics(np.sum([beam.station.counts for beam in beams], axis=0)),
+        **statistics(np.sum([beam.expander.station.counts for beam in beams], axis=0)),
         beam_width=max(beam.width for beam in beams),
         lp_rounds=bounding.rounds,
         lp_nodes=bounding.nodes_tried,

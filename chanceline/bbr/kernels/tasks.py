@@ -74,6 +74,15 @@ class View:
         times = scaled_times(self.instance.fit_rule, self.order.tolist(), self.instance.most_copies, copies)
         return self.tasks._replace(times=times, copies=copies)
 
+    def flags(self, sets: Array) -> Array:
+        """For each set, a 0 or 1 for each task of the instance."""
+        return as_flags(sets, self.size)[..., self.order.argsort()]
+
+    def sets(self, flags: Array) -> Array:
+        padded = np.zeros((len(flags), 64 * len(self.everything)), np.uint8)
+        padded[:, : self.size] = flags[:, self.order]
+        return np.packbits(padded, axis=1, bitorder="little").view(np.int64)
+
     def plan(self, left: Array) -> list[list[int]]:
         """The problem's own plan, from the tasks left after each station."""
         before = np.vstack([self.everything, left[:-1]])

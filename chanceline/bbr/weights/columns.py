@@ -36,7 +36,8 @@ class Columns:
     def start(self, best: Weights, demand: Array, reach: Array) -> None:
         """`demand` and `reach`, the half-width of the box, go by task of the instance."""
         self.best = best
-        self.demand, self._reach = np.bincount(self.covering.row_of_task, demand), self._by_row(reach)
+        self.demand: Array = np.bincount(self.covering.row_of_task, demand)
+        self._reach = self._by_row(reach)
         self.value = np.inf  # of the LP over the loads so far
         self.settled = False  # whether the box is out of the way, so that no weights can do better than `value`
         self._effort = _FIRST_EFFORT

@@ -50,7 +50,7 @@ def _unordered(instance: Instance, kept: list[int]) -> Instance:
     part, rule, size = copy(instance), instance.fit_rule, len(kept)
     part.size, part.graph, part.partner, part.incompatible = size, Graph(size, ()), list(range(size)), [0] * size
     part.first, part.last, part.has_fixed, part.u_shaped = [0] * size, [NO_DEADLINE] * size, False, False
-    part.kinds, part.copies, part.parts = ([each[i] for i in kept] for each in (part.kinds, part.copies, part.parts))
+    part.kinds, part.copies = ([each[i] for i in kept] for each in (part.kinds, part.copies))
     means, spreads = (tuple(each[i] for i in kept) for each in (rule.means, rule.spreads))
     part.fit_rule = replace(rule, means=means, spreads=spreads)
     part.resources = [limit._replace(values=tuple(limit.values[i] for i in kept)) for limit in instance.resources]

@@ -1,0 +1,98 @@
+"""Grow the next level of a beam from one end of the line, within a budget of steps and of memory."""
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from chanceline.bbr.beam import level as levels
+from chanceline.bbr.beam.guide import BUCKETS, NEVER, Guides
+from chanceline.bbr.beam.level import Level
+from chanceline.bbr.kernels.jit import Array
+from chanceline.bbr.kernels.memory import Memory, bytes_per_set, index_rows, new_memory
+from chanceline.bbr.kernels.station import EXACT, STEPS, Dominance, new_station
+from chanceline.bbr.kernels.tasks import View
+
+STEPS_PER_CALL = 3000  # what the Python around a kernel costs
+_STEPS_PER_NODE = 3000
+_SPARE_ROWS = 256
+
+
+class Kept(NamedTuple):
+    """The nodes that a pass keeps at one count of stations, least cost first."""
+
+    sets: Array
+    nodes: Array
+    least_weight: int
+    least_dropped: int = NEVER  # the least weight left by a child that was given up unproven
+
+    @property
+    def solved(self) -> bool:
+        return len(self.sets) > 0 and not self.sets[0].any()
+
+
+class Expander:
+    def __init__(self, view: View, dominance: Dominance) -> None:
+        self.view = view
+        self.station = new_station(view.tasks, dominance, BUCKETS + 1)
+        self.stations = [view.tasks_for(copies) for copies in sorted({1, *view.instance.copies})]
+        self.begin(1, 0)
+
+    def begin(self, width: int, room: float) -> Kept:
+        """Start a pass that may take `room` bytes, and give its root."""
+        self._width, self._room, self._mode = width, room - 4 * self.view.tasks.ancestors.nbytes, EXACT
+        return Kept(self.view.everything[None].copy(), levels.new_children(1), 0)
+
+    def next_level(self, guides: Guides, kept: list[Kept]) -> Generator[int, None, Kept]:
+        """Yields the steps done. A station of k copies leads from a level to the k-th after it."""
+        state, heap, counts = levels.new_state(self._mode), np.empty(self._width, np.int64), self.station.counts
+        level = Level(state, kept[-1].sets, kept[-1].nodes, *self._room_for(4 * len(kept[-1].sets)), heap)
+        outcome = levels.WORKING
+        for tasks, guide in zip(self.stations, guides.guides, strict=True):
+            if tasks.copies > len(kept) or outcome == levels.SOLVED:
+                break
+            level = level._replace(parents=kept[-tasks.copies].sets, nodes=kept[-tasks.copies].nodes)
+            state["parent"], state["steps"] = 0, counts[STEPS] + _STEPS_PER_NODE * (self._width + 3)
+            outcome = levels.WORKING
+            while outcome not in (levels.SOLVED, levels.FINISHED):
+                level = self._compacted(level) if outcome == levels.FULL else level
+                before = counts[STEPS]
+                outcome = levels.expand(tasks, self.station, guide, level)
+                yield int(counts[STEPS] - before) + STEPS_PER_CALL
+        rows, self._mode = self._best(level), int(state["mode"][0])
+        sets, nodes = level.memory.sets[rows], level.children[rows]
+        self._room -= sets.nbytes + nodes.nbytes
+        return Kept(sets, nodes, int(nodes["weight"].min(initial=NEVER)), int(state["dropped"][0]))
+
+    def _compacted(self, level: Level) -> Level:
+        rows = self._best(level)
+        memory, children = self._room_for(4 * len(level.children))
+        memory.sets[: len(rows)], children[: len(rows)] = level.memory.sets[rows], level.children[rows]
+        level.state["count"] = len(rows)
+        index_rows(memory, 0, len(rows))
+        return level._replace(memory=memory, children=children)
+
+    def _room_for(self, rows: int) -> tuple[Memory, Array]:
+        rows, words = min(rows, 2 * self._width) + _SPARE_ROWS, len(self.view.everything)
+        # Up to three levels are alive at once: the last one, a full one, and its copy.
+        if 3 * rows * (bytes_per_set(words) + levels.new_children(0).itemsize + 8) > self._room:
+            raise MemoryError
+        return new_memory(rows, words), levels.new_children(rows)
+
+    def _best(self, level: Level) -> Array:
+        """The rows of the children to keep, least cost first. The others count as dropped."""
+        children = level.children[: level.state["count"][0]]
+        order = np.argsort(children["cost"], kind="stable")
+        if len(order) > self._width:
+            level.state["dropped"] = min(level.state["dropped"][0], children["weight"][order[self._width :]].min())
+        return order[: self._width]
+
+
+def path_to_best(kept: list[Kept]) -> list[tuple[int, int]]:
+    """The level and row of each node on the way to the first one of the last level."""
+    path, depth, row = [], len(kept) - 1, 0
+    while depth:
+        path.append((depth, row))
+        node = kept[depth].nodes[row]
+        depth, row = depth - int(node["copies"]), int(node["parent"])
+    return path[::-1]

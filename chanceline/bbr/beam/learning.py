@@ -1,0 +1,88 @@
+"""Narrow beams that only look for plans, and learn from each one.
+
+A beam uses up the tasks that fill stations well, so its last stations are its worst. Two things help. A pass works
+from one end for a while and then from the other, so that it ends inside the line, where precedence leaves most choice.
+And after each pass, the tasks of wasteful stations get a higher price, which has later passes place them sooner. That
+is the sequential value correction known from cutting stock.
+"""
+
+from collections.abc import Generator, Iterator
+from itertools import count
+
+import numpy as np
+
+from chanceline.bbr.beam.expansion import Expander, path_to_best
+from chanceline.bbr.beam.guide import Guides
+from chanceline.bbr.beam.residuals import BACK, Residuals
+from chanceline.bbr.beam.search import Search
+from chanceline.bbr.kernels.jit import Array
+from chanceline.bbr.weights.closed_form import Weights
+
+_FIRST_WIDTH, _WIDEST = 8, 4096
+_GROWTH = 1.15
+_LATEST_TURN = 0.6  # the most of the stations that come from the first end
+_SPARE_STATIONS = 1.05
+_RATE = 0.6
+_MOST_WASTE = 0.1
+_MOST_PRICE = 0.25  # of a task's size
+_MEMORY_SHARE = 0.1
+
+
+class Learning:
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.passes = 0
+
+    def __iter__(self) -> Iterator[int]:
+        """Yields the steps done. It ends only at the memory limit."""
+        search, random, width = self.search, np.random.default_rng(0), float(_FIRST_WIDTH)
+        self._ends = [Expander(view, search.dominance) for view in search.views]
+        for self.passes in count():
+            weights = search.residuals[0].weights
+            turn = int(random.uniform(0, _LATEST_TURN) * search.target) if self._ends[1:] else 0
+            try:
+                loads = yield from self._pass(weights, int(width), self.passes % len(self._ends), turn)
+            except MemoryError:
+                return
+            if loads:
+                self._learn(weights, loads)
+            width = min(width * _GROWTH, _WIDEST)
+
+    def _pass(self, weights: Weights, width: int, first: int, turn: int) -> Generator[int, None, list[Array]]:
+        """Offer a plan with `turn` stations from the other end and the rest from `first`. Gives its loads as built."""
+        search, most = self.search, int(_SPARE_STATIONS * self.search.target) + 2
+        residuals = [Residuals(weights, most)]
+        guides = [Guides(search, end.view, end.stations, residuals, 0) for end in self._ends]
+        ends = [1 - first] * turn + [first] * (most - turn)
+        kept = [[end.begin(width, search.room * _MEMORY_SHARE) for end in self._ends][ends[0]]]
+        for depth, end in enumerate(ends):
+            parents = kept[-1]
+            if depth and depth == turn:
+                parents = parents._replace(sets=search.views[end].sets(search.views[1 - end].flags(parents.sets)))
+            guides[end].aim(depth + 1, most - depth - 1)
+            kept.append((yield from self._ends[end].next_level(guides[end], [parents])))
+            if kept[-1].solved or not len(kept[-1].sets):
+                break
+        if not kept[-1].solved:
+            return []
+        left = np.array(
+            [search.views[ends[depth - 1]].flags(kept[depth].sets[row]) for depth, row in path_to_best(kept)]
+        )
+        loads = [np.flatnonzero(load) for load in np.diff(left, axis=0, prepend=1)]
+        front, back = (
+            [load for load, end in zip(loads, ends, strict=False) if (end == BACK) == side] for side in (0, 1)
+        )
+        if len(loads) <= search.target:
+            search.run.offer(search.instance.expanded(front + back[::-1]))
+        return loads
+
+    def _learn(self, weights: Weights, loads: list[Array]) -> None:
+        """Move each station's weight and prices towards one full station. The last is as bad as those before it."""
+        values, prices = weights.values / weights.cap, self.search.prices.copy()
+        sizes = self.search.shares.values / self.search.shares.cap
+        waste = 1 - np.array([(values[load] + prices[load]).sum() for load in loads])
+        waste[-1] = waste[-4:-1].max(initial=0)
+        waste = np.minimum(waste, _MOST_WASTE)
+        for load, excess in zip(loads, waste - waste.mean(), strict=True):
+            prices[load] += _RATE * excess * sizes[load]
+        self.search.prices = np.clip(prices, -_MOST_PRICE * sizes, _MOST_PRICE * sizes)
