@@ -25,6 +25,14 @@ def started(line):
     return fast.start(Run(line, Limits()), FastOptions())
 
 
+def finished(generator):
+    try:
+        while True:
+            next(generator)
+    except StopIteration as end:
+        return end.value
+
+
 def test_shares_of_a_feasible_load_never_exceed_the_cycle_time():
     for seed in range(400):
         line = oracle.random_line(seed)
@@ -48,7 +56,7 @@ def test_the_cap_of_any_weights_covers_every_convex_load_and_is_exact_given_time
     values = noise if seed % 2 else search.shares.values // 17 + noise // 1000
     pricer = Pricer(view)
     pricer.set_weights(values[view.order])
-    cap, loads = pricer.cap(0, tolerance, steps), oracle.convex_loads(line)
+    cap, loads = finished(pricer.cap(0, tolerance, steps)), oracle.convex_loads(line)
     heaviest = oracle.heaviest(values, loads)
     assert cap >= heaviest
     # Pricing counts a load as fitting if it misses by less than the kernels' rounding.

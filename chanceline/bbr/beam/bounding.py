@@ -16,6 +16,8 @@ from chanceline.bbr.weights.pricing import Pricer
 _LINEAR_EFFORT = 2_000
 _FEW_FAMILIES = 0.7
 _LARGE = 0.4
+_NEAR = 0.03
+_HOPEFUL_PRICE, _USUAL_PRICE = 0.15, 0.5
 _IDLE = 200_000  # charged for finding nothing to do
 _ROUNDS_PER_NODE = 40
 _NODE_REACH = 0.05
@@ -30,10 +32,10 @@ class Bounding:
         self.rounds = self.nodes_tried = 0
 
     def __iter__(self) -> Iterator[int]:
-        """Yields what to charge. At half the steps done, it gets as much time as the two beams together."""
+        """Yields what to charge."""
         search, options, tasks = self.search, self.search.options, by_task(self.view)
         if options.linear:
-            yield from self._linear(tasks.pricer)
+            yield from (steps // 2 for steps in self._linear(tasks.pricer))
         if not options.lp:
             return
         families = by_family(search.instance)
@@ -42,9 +44,13 @@ class Bounding:
         )
         for covering in [*coverings, tasks]:
             self.columns = columns = Columns(covering)
-            yield from (steps // 2 for steps in self._root(columns))
+            yield from (int(steps * self._price(columns)) for steps in self._root(columns))
         if options.deep_lp:
             yield from self._deep(columns)
+
+    def _price(self, columns: Columns) -> float:
+        """Of a step at the root: low while the LP's value is near to raising the bound."""
+        return _HOPEFUL_PRICE if columns.value > self.search.run.lower_bound - _NEAR else _USUAL_PRICE
 
     def _linear(self, pricer: Pricer) -> Iterator[int]:
         """Mean + k * variance, for a few k around the slope of the square root at a typical station."""
@@ -53,14 +59,12 @@ class Bounding:
         for factor in (0.35, 0.5, 0.7) if deviation else ():
             sizes = times.mean + times.spread * (factor / deviation)
             values = (sizes * (SCALE / max(sizes.max(), sizes.sum() / max(1.0, search.shares.stations)))).astype(int)
-            steps = pricer.steps
             pricer.set_weights(values)
-            cap = pricer.cap(SCALE // 2, SCALE // 2000, _LINEAR_EFFORT)
+            cap = yield from pricer.cap(SCALE // 2, SCALE // 2000, _LINEAR_EFFORT)
             if cap * search.instance.most_copies <= LARGEST_CAP:
                 weights = Weights("linear", values[self.view.order.argsort()], cap)
                 better = weights.stations > search.residuals[0].weights.stations
                 (search.add if better else search.report)(weights)
-            yield (pricer.steps - steps) // 2
 
     def _root(self, columns: Columns) -> Iterator[int]:
         search = self.search
@@ -72,6 +76,8 @@ class Bounding:
         )
         published_at = 0
         while not columns.exhausted:
+            while columns.covering.view is self.view and search.good_loads:
+                columns.add(search.good_loads.pop()[:, self.view.order])
             yield from columns.round()
             self.rounds += 1
             best = columns.best

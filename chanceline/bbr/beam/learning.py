@@ -68,7 +68,8 @@ class Learning:
         left = np.array(
             [search.views[ends[depth - 1]].flags(kept[depth].sets[row]) for depth, row in path_to_best(kept)]
         )
-        loads = [np.flatnonzero(load) for load in np.diff(left, axis=0, prepend=1)]
+        search.good_loads.append(flags := -np.diff(left.astype(np.int8), axis=0, prepend=1))
+        loads = [np.flatnonzero(load) for load in flags]
         front, back = (
             [load for load, end in zip(loads, ends, strict=False) if (end == BACK) == side] for side in (0, 1)
         )

@@ -1,6 +1,7 @@
 """What the activities of `bbr` share while they work on one line."""
 
 import threading
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,7 @@ class Search:
         self.dominance = Dominance(options.maximal_load, options.jackson, False, options.memory, options.jackson)
         self.room = run.limits.megabytes * 2**20 * USABLE  # in bytes
         self.prices = np.zeros(instance.size)  # what `learning` has found each task to cost, beyond its weight
+        self.good_loads: deque[Array] = deque(maxlen=8)  # those of the latest plans, for the LP to take
         self.root_bounds: dict[str, int] = {}
         self.samples: list[Sample | None] = [None, None]
         self._root: list[Residuals] = []

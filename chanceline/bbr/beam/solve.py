@@ -29,7 +29,7 @@ from chanceline.core.task import Task
 HEAD_START = 200_000  # steps for each beam before anything is spent on better weights
 _MOST_TASKS_TO_WEIGH = 2_000
 _ENDS = {"both": (FRONT, BACK), "front": (FRONT,), "back": (BACK,)}
-# Short lines mostly wait for a proof and long ones for a plan, so a step of learning is the cheaper the longer the line.
+# Short lines mostly wait for a proof, and long ones for a plan. So the longer the line, the cheaper is learning.
 _EVEN_SIZE, _LEAST_PRICE, _MOST_PRICE = 110, 0.25, 4
 _STRAIGHT_PRICE = 4  # how much dearer a step of the straight search is while it helps a U
 
@@ -121,5 +121,5 @@ def prepare(options: FastOptions) -> None:
         index_rows(new_memory(1, 1), 0, 0)
         pricer = Pricer(View(Instance(problem_of(chain))))
         pricer.set_weights(np.ones(3, np.int64))
-        pricer.cap(1, 0, 1)
+        list(pricer.cap(1, 0, 1))
         pricer.harvest(1, 1, 1)

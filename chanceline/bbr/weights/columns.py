@@ -14,7 +14,9 @@ from chanceline.bbr.weights.covering import Covering
 from chanceline.bbr.weights.heavy_loads import SCALE
 from chanceline.bbr.weights.master import Master
 
-_FIRST_EFFORT, _MOST_EFFORT = 10_000, 500_000
+_FIRST_EFFORT, _MOST_EFFORT = 10_000, 5_000_000
+_MOST_HARVEST = 3_000_000
+_AMPLE_EFFORT, _ENOUGH_LOADS = 100_000, 15  # the effort rises to this while pricing finds fewer loads
 _MOST_REPEATS = 50
 _STEPS_PER_CALL = 20_000
 _STEPS_PER_PIVOT_AND_ROW = 12
@@ -64,13 +66,13 @@ class Columns:
             self._pull = 0.5
         self.rounds += 1
         self.value, self.settled = float(master.duals @ self.demand), not master.pressed.any()
-        steps, before, pull = pricer.steps, self.best, self._pull
-        self._price(pull * self._fractions() + (1 - pull) * master.duals)
+        before, pull = self.best, self._pull
+        yield from self._price(pull * self._fractions() + (1 - pull) * master.duals)
         self._pull = max(0.0, pull - 0.25)
         self._repeats = self._repeats + 1 if self.best is before and round(self.value, 9) in self._values_seen else 0
         self._values_seen.add(round(self.value, 9))
         stuck = not (master.changed or pull or self.best is not before)
-        if pricer.cut_short and len(pricer.loads) < 3:
+        if pricer.cut_short and len(pricer.loads) < (_ENOUGH_LOADS if self._effort < _AMPLE_EFFORT else 3):
             self._effort = self._effort * 3 // 2
         elif stuck and self.settled:
             self._effort *= 4
@@ -78,18 +80,23 @@ class Columns:
         if not self.settled and (stuck or self.value - self.reached < max(0.01, 0.3 * gained)):
             self._reach[master.pressed] = np.minimum(self._top, 3 * self._reach[master.pressed] + 1e-4)
             self._centre_box()
-        yield _STEPS_PER_CALL + pricer.steps - steps
+        yield _STEPS_PER_CALL + pricer.new_steps()
 
-    def _price(self, fractions: Array) -> None:
+    def add(self, loads: Array) -> None:
+        """A row of 0 and 1 for each load, numbered as pricing does."""
+        if len(loads):
+            covering, starts = self.covering, np.searchsorted(self.covering.row_in_view, range(self.master.size))
+            copies = (loads * covering.view.tasks.rules.placement["copies"]).max(axis=1)
+            self.master.add(np.add.reduceat(loads, starts, 1, np.int32), copies)
+
+    def _price(self, fractions: Array) -> Iterator[int]:
         covering, pricer, weights = self.covering, self.pricer, (fractions * SCALE).astype(np.int64)
         # The cap need only be as sharp as the gap that is left.
         tolerance = int(SCALE * max(0.0005, 0.15 * (self.value - self.reached)) / max(1.0, self.value))
         pricer.set_weights(weights[covering.row_in_view])
-        cap = pricer.cap(SCALE + _NOISE, tolerance, self._effort)
-        pricer.harvest(SCALE + _NOISE, self._effort // 10, self._effort * 10)
-        if len(loads := as_flags(pricer.loads, covering.view.size)):
-            counts = np.add.reduceat(loads, np.searchsorted(covering.row_in_view, range(len(weights))), 1, np.int32)
-            self.master.add(counts, (loads * covering.view.tasks.rules.placement["copies"]).max(axis=1))
+        cap = yield from pricer.cap(SCALE + _NOISE, tolerance, self._effort)
+        pricer.harvest(SCALE + _NOISE, min(self._effort, _MOST_HARVEST) // 10, min(self._effort * 10, _MOST_HARVEST))
+        self.add(as_flags(pricer.loads, covering.view.size))
         if cap * self._top <= LARGEST_CAP and weights @ self.demand / cap > self.reached + 1e-9:
             self.best = Weights("lp", weights[covering.row_of_task], cap)
 

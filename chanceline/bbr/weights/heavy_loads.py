@@ -15,12 +15,22 @@ from chanceline.bbr.kernels.jit import Array, Record, inline, kernel, records
 from chanceline.bbr.kernels.knapsack import add_item
 from chanceline.bbr.kernels.restrictions import keeps_rules
 from chanceline.bbr.kernels.tasks import Tasks
+from chanceline.bbr.weights.closed_form import shares
 
 SCALE = 2**24  # about what a full station weighs
 
-RANGES = 32
-BUCKETS = 256
-_RATE = SCALE // BUCKETS
+CELLS = 8192  # for each task, in the tables of all ranges together
+
+_RANGES = 32
+_SLICE = 1_000_000
+_STATE = {
+    **dict.fromkeys(["steps", "count", "best", "tolerance", "rate", "ranges_left"], "i8"),
+    "openers": "i8",  # how many tasks, first in each order, can be the first of a load
+    "opener": "i8",  # the place of the one in hand
+    "useful": "i8",  # how many can add anything to a load
+    "cut_short": "?",
+}
+_FEW_TASKS = 2.5  # to a station
 _LOAD, _BEFORE, _AFTER = range(3)
 
 
@@ -43,22 +53,37 @@ class Pricing(NamedTuple):
 def new_pricing(tasks: Tasks) -> Pricing:
     times = tasks.times
     size, words = tasks.ancestors.shape
-    ranges = RANGES if times.spread.any() else 1
+    # With few tasks to a station, weights rise in steps. Tables then do best with fine buckets, and sizes rounded down.
+    stepped = shares(times).sum() * _FEW_TASKS > size * times.cycle
+    ranges = _RANGES // (1 + stepped) if times.spread.any() else 1
+    buckets = CELLS // max(ranges, 2 if stepped else 8)
     ends = _widest_deviation(times) * np.linspace(0, 1, ranges + 1) ** 2  # equal error in each range
     chords = records(ranges, slope="f8", room="f8", per_unit="f8", most_spread="f8", next="i8")
     chords["slope"] = 1 / (ends[:-1] + ends[1:])
     chords["room"] = times.cycle - ends[:-1] * ends[1:] * chords["slope"] + 0.01
-    chords["per_unit"] = (BUCKETS - 0.5) / chords["room"]
+    chords["per_unit"] = (buckets - 0.5) / chords["room"]
+    rate = 0 if stepped else SCALE // buckets
+    if ranges == 1 and times.cycle // (tick := np.gcd.reduce(times.mean, initial=times.cycle)) < CELLS // 2:
+        # Every time is a whole number of buckets, so the table is exact.
+        buckets, rate, chords["room"], chords["per_unit"] = (
+            times.cycle // tick + 1,
+            0,
+            times.cycle + tick / 2,
+            (1 + 1e-9) / tick,
+        )
     chords["most_spread"] = ends[1:] ** 2 * (1 + 1e-9)
-    state = records(1, steps="i8", count="i8", best="i8", tolerance="i8", openers="i8", opener="i8", cut_short="?")
+    state = records(1, **_STATE)
+    state["rate"] = rate
     state["openers"] = np.sum(tasks.rules.placement["copies"] == tasks.copies)  # every load holds one of them
     return Pricing(
         state,
         chords,
         times.mean + np.outer(chords["slope"], times.spread),
         np.zeros(size, np.int64),
-        *np.zeros((3, ranges, size), np.int64),
-        np.zeros((ranges, size + 1, BUCKETS), np.int32),
+        np.zeros((ranges, size), np.int64),
+        np.zeros((ranges, size), np.int64),
+        np.zeros((ranges, size), np.int64),
+        np.zeros((ranges, size + 1, buckets), np.int32),
         records(size + 2, mean="i8", spread="i8", weight="i8", credit="i8", bucket="i8", next="i8", count="i8"),
         np.zeros((size + 2, 3, words), np.int64),
         np.zeros(size + 1, np.int64),
@@ -70,8 +95,9 @@ def new_pricing(tasks: Tasks) -> Pricing:
 def sort_and_fill_tables(tasks: Tasks, pricing: Pricing, families: Array) -> None:
     """After the weights have changed. The twins of a family must be numbered in a run."""
     density = pricing.weights / (pricing.sizes + 1e-3)
-    if tasks.copies > 1:
-        density += (tasks.rules.placement["copies"] == tasks.copies) * (density.max() + 1)
+    opens = (tasks.rules.placement["copies"] == tasks.copies) & (tasks.copies > 1)
+    density += opens * (density.max() + 1)
+    pricing.state["useful"] = np.sum(opens | (pricing.weights > 0))  # the others come last, and add nothing
     pricing.orders[:] = np.argsort(-density, axis=1, kind="stable")
     pricing.state["count"] = pricing.state["cut_short"] = 0
     _fill_tables(tasks.times, pricing, families)
@@ -94,16 +120,18 @@ def _fill_tables(times: Times, pricing: Pricing, families: Array) -> None:
             has_twin = k + 1 < len(families) and families[pricing.orders[r, k + 1]] == families[task]
             pricing.places[r, task], pricing.skips[r, k] = k, pricing.skips[r, k + 1] if has_twin else k + 1
             size = pricing.sizes[r, task] * chord.per_unit
-            add_item(table[k], table[k + 1], table[k + 1], size, pricing.weights[task], _RATE)
+            add_item(table[k], table[k + 1], table[k + 1], size, pricing.weights[task], pricing.state[0].rate)
     pricing.state[0].steps += pricing.tables.size // 32
 
 
 @kernel
-def prove_cap(tasks: Tasks, pricing: Pricing, floor: int, tolerance: int, steps: int) -> int:
+def prove_cap(tasks: Tasks, pricing: Pricing, cap: int, floor: int, steps: int) -> int:
+    """Raise `cap` to cover the next ranges, until `state.ranges_left` is 0 or it is time for a pause."""
     state, root = pricing.state[0], pricing.prefixes[0]
     pricing.used[:] = 0
-    cap, state.tolerance = floor, tolerance
-    for r in range(len(pricing.ranges) - 1, -1, -1):
+    pause = state.steps + _SLICE
+    while state.ranges_left and state.steps < pause:
+        r = state.ranges_left = state.ranges_left - 1
         root.next = 0
         if _search(tasks, pricing, r, max(floor, cap - state.tolerance), steps, False):
             cap = max(cap, state.best + state.tolerance)
@@ -143,13 +171,16 @@ def _search(tasks: Tasks, pricing: Pricing, r: int, floor: int, steps: int, hast
     A hasty search keeps to the first task that gives such a load.
     """
     state, table, prefixes = pricing.state[0], pricing.tables[r], pricing.prefixes
-    prefixes[0].bucket, prefixes[0].credit = table.shape[1] - 1, _RATE // 2 + 2
+    prefixes[0].bucket, prefixes[0].credit = table.shape[1] - 1, (state.rate + 1) // 2 + (state.rate > 0)
     best, enough, depth, until = floor, floor + state.tolerance, 0, state.steps + steps
     while depth >= 0 and state.steps < until:
         prefix = prefixes[depth]
         k = prefix.next
         state.steps += 1
-        if k >= (len(table) - 1 if depth else state.openers) or prefix.credit + table[k, prefix.bucket] <= enough:
+        if (
+            k >= (state.useful if depth else min(state.useful, state.openers))
+            or prefix.credit + table[k, prefix.bucket] <= enough
+        ):
             depth -= 1 + (hasty and depth == 1 and best > floor)
             continue
         prefix.next = pricing.skips[r, k]
@@ -203,7 +234,7 @@ def _add(tasks: Tasks, pricing: Pricing, chord: Record, prefix: Record, task: in
     prefix.weight += pricing.weights[task]
     room = chord.room - prefix.mean - prefix.spread * chord.slope
     prefix.bucket = int(room * chord.per_unit)
-    prefix.credit = prefix.weight + int(_RATE * (room * chord.per_unit - prefix.bucket)) + 1
+    prefix.credit = prefix.weight + int(pricing.state[0].rate * (room * chord.per_unit - prefix.bucket)) + 1
     return (
         (room >= 0)
         & (prefix.spread <= chord.most_spread)

@@ -1,5 +1,7 @@
 """Find heavy loads, and prove how heavy a load can be. A station of k copies may weigh k caps."""
 
+from collections.abc import Generator
+
 import numpy as np
 
 from chanceline.bbr.kernels.instance import Instance
@@ -7,7 +9,7 @@ from chanceline.bbr.kernels.jit import Array
 from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.weights import heavy_loads
 from chanceline.bbr.weights.closed_form import LARGEST_CAP
-from chanceline.bbr.weights.heavy_loads import BUCKETS, RANGES, SCALE
+from chanceline.bbr.weights.heavy_loads import CELLS, SCALE
 
 
 class Pricer:
@@ -15,25 +17,32 @@ class Pricer:
 
     def __init__(self, view: View, families: Array | None = None) -> None:
         self._families = np.arange(view.size) if families is None else families
-        self._stations = []
+        self._stations, self._steps = [], 0
         for copies in sorted(set(view.instance.copies)):
             tasks = view.tasks_for(copies)
             if tasks.u_shaped:  # a load need not be convex
                 tasks = tasks._replace(ancestors=np.zeros_like(tasks.ancestors))
             self._stations.append((tasks, heavy_loads.new_pricing(tasks)))
 
-    @property
-    def steps(self) -> int:
-        return sum(int(pricing.state["steps"][0]) for _, pricing in self._stations)
+    def new_steps(self) -> int:
+        """Those done since the last call."""
+        before, self._steps = self._steps, sum(int(pricing.state["steps"][0]) for _, pricing in self._stations)
+        return self._steps - before
 
     def set_weights(self, weights: Array) -> None:
         for tasks, pricing in self._stations:
             pricing.weights[:] = -(-weights // tasks.copies)
             heavy_loads.sort_and_fill_tables(tasks, pricing, self._families)
 
-    def cap(self, floor: int, tolerance: int, steps: int) -> int:
-        """A proven cap, at least `floor`. With enough steps it is exact above that."""
-        return max(heavy_loads.prove_cap(*station, floor, tolerance, steps) for station in self._stations)
+    def cap(self, floor: int, tolerance: int, steps: int) -> Generator[int, None, int]:
+        """Gives a proven cap, at least `floor`, and yields the steps done. With enough of them, the cap is exact."""
+        cap = floor
+        for tasks, pricing in self._stations:
+            pricing.state["tolerance"], pricing.state["ranges_left"] = tolerance, len(pricing.ranges)
+            while pricing.state["ranges_left"][0]:
+                cap = heavy_loads.prove_cap(tasks, pricing, cap, floor, steps)
+                yield self.new_steps()
+        return cap
 
     def harvest(self, floor: int, steps: int, total: int) -> None:
         """Look for disjoint loads heavier than `floor`, spending so many steps on each."""
@@ -53,5 +62,5 @@ class Pricer:
 
 def can_price(instance: Instance, megabytes: float) -> bool:
     """Pricing may take a tenth of the memory limit, and its weights must stay within 32 bits."""
-    tables = RANGES * BUCKETS * 4 * instance.size * len(set(instance.copies))
+    tables = CELLS * 4 * instance.size * len(set(instance.copies))
     return tables < megabytes * 2**20 / 10 and SCALE * instance.most_copies <= LARGEST_CAP
