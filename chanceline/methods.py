@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any
 
+from chanceline.core.conflicts import name_conflict
 from chanceline.core.errors import InputError, did_you_mean
 from chanceline.core.features import EVERY_FEATURE, Feature, require_handled
 from chanceline.core.line import Line, problem_of, require_line
@@ -196,6 +197,8 @@ def run_method(
         if start is not None:
             run.offer(start)
         solver(run)
+        if run.infeasible and not run.message:
+            run.message = name_conflict(run, solver)
     return run.result(method_name(method))
 
 

@@ -36,7 +36,17 @@ class Limits:
 class Run:
     """The clock, the best checked plan and the best bound. Tasks are positions in `line.tasks`. Thread-safe."""
 
-    def __init__(self, line: Line, limits: Limits, progress: Callable[[Progress], object] | None = None) -> None:
+    def __init__(
+        self,
+        line: Line,
+        limits: Limits,
+        progress: Callable[[Progress], object] | None = None,
+        *,
+        enough: int | None = None,
+    ) -> None:
+        """With `enough`, the only question is whether so many stations suffice, and the run ends once that is known."""
+        self.enough = enough
+        self.carried: dict[str, Any] = {}  # what a method leaves for its next run on the same tasks
         self.line, self.problem = line, problem_of(line)
         self.limits = limits
         self.plan: list[list[int]] | None = None
@@ -97,7 +107,16 @@ class Run:
         """Whether the optimum is proven, the time is up, or `stop` was called. Methods poll this."""
         if self.seconds_left <= 0:
             self.stop("time")
-        return self.proven or self._stopped_by is not None
+        decided = self.enough is not None and (self.suffices or self.lower_bound > self.enough)
+        return self.proven or decided or self._stopped_by is not None
+
+    @property
+    def suffices(self) -> bool:
+        return self.enough is not None and self.stations is not None and self.stations <= self.enough
+
+    @property
+    def interrupted(self) -> bool:
+        return self._stopped_by == "interrupt"
 
     def interruptible(self) -> AbstractContextManager[None]:
         """Turn the first Ctrl-C into `stop("interrupt")`. A second one does what it did before."""

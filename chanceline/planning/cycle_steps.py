@@ -26,38 +26,55 @@ class Steps:
     def __init__(self, line: Line, stations: int) -> None:
         self.line, self.stations = line, stations
         means, variances = [task.mean for task in line.tasks], [task.variance for task in line.tasks]
-        pooled = (sum(means) + line.z * math.sqrt(sum(variances))) / min(stations, len(means))
-        rough = max(pooled, *(task.mean + line.z * task.sd for task in line.tasks))
+        pooled = (sum(means) + line.z * math.sqrt(sum(variances))) / (
+            stations if line.rules.parallel else min(stations, len(means))
+        )
+        self.parallel = line.rules.parallel
+        rough = pooled if self.parallel else max(pooled, *(task.mean + line.z * task.sd for task in line.tasks))
         if not rough:
             raise InputError("No task takes any time, so there is no shortest cycle time. Check the task times.")
         size = Fraction(10) ** (math.floor(math.log10(rough)) + 1)
         common = Fraction(math.gcd(*(t.numerator for t in means)), math.lcm(*(t.denominator for t in means)))
-        self.exact = not (line.z and any(variances)) and not common % (size / 10**_MOST_DIGITS)
+        self.exact = not (self.parallel or (line.z and any(variances))) and not common % (size / 10**_MOST_DIGITS)
         self.step = common if self.exact else size / 10**DIGITS
         self._rule = FitRule.of(self.step, line.z, means, variances)
+        self._alone = [self._rule.pooled_bound([task]) for task in range(len(means))]
+        self.ample = self._rule.pooled_bound()  # so many steps hold the whole line
 
     def line_at(self, steps: int) -> Line:
         return self.line.replace(cycle_time=steps * self.step)
 
-    def needed(self, plan: Sequence[Sequence[int]]) -> int:
-        """The fewest steps at which every load fits: the stations it would need if a cycle lasted one step."""
-        rule = self._rule
-        return max(rule.pooled_bound(load) for load in plan)
+    def needed(self, plan: Sequence[Sequence[int]], valid_at: int) -> int:
+        """The fewest steps at which a plan holds with the copies that it has at `valid_at` steps."""
+        copies = self._copies(valid_at)
+        loads = (-(-self._rule.pooled_bound(load) // max(copies[task] for task in load)) for load in plan if load)
+        return max(self.span(valid_at).start, *loads)
+
+    def span(self, steps: int) -> range:
+        """The cycle times at which every task needs as many copies as at this one.
+
+        Only within a span does a longer cycle never need more stations, since a lost copy takes its room with it.
+        """
+        pairs = list(zip(self._alone, self._copies(steps), strict=True))
+        stop = min((-(-alone // (copies - 1)) for alone, copies in pairs if copies > 1), default=self.ample + 1)
+        return range(max(-(-alone // copies) for alone, copies in pairs), stop)
+
+    def _copies(self, steps: int) -> list[int]:
+        return [max(1, -(-alone // steps)) if self.parallel else 1 for alone in self._alone]
 
     def least(self) -> int:
         """No plan has fewer steps: each task must fit alone, and all of them pooled must fit all the stations."""
-        tasks = range(len(self.line.tasks))
-        return max(self.needed([[task] for task in tasks]), -(-self.needed([tasks]) // self.stations))
+        return max(-(-self.ample // self.stations), 0 if self.parallel else max(self._alone))
 
     def bound(self, ruled_out: int) -> Fraction:
         """A lower bound on the unrounded cycle time, given that this many steps are too few."""
         return (ruled_out + self.exact) * self.step
 
     def best_cut(self, order: Sequence[int]) -> Loads:
-        """The plan of shortest cycle time that keeps the tasks in this order."""
+        """The plan of shortest cycle time that keeps the tasks in this order. It knows of no rules."""
 
         def cut(steps: int) -> Loads:
             return next_fit(replace(self._rule, cycle=steps * self._rule.cycle), order)
 
-        choices = range(self.least(), self.needed([order]) + 1)
+        choices = range(self.least(), self.ample + 1)
         return cut(choices[bisect_left(choices, True, key=lambda steps: len(cut(steps)) <= self.stations)])

@@ -7,17 +7,19 @@ import numpy as np
 
 from chanceline.bbr.beam.residuals import FRONT
 from chanceline.bbr.beam.search import Sample, Search
+from chanceline.bbr.kernels.jit import Array
 from chanceline.bbr.weights.closed_form import LARGEST_CAP, Weights
 from chanceline.bbr.weights.columns import Columns
 from chanceline.bbr.weights.covering import by_family, by_task
 from chanceline.bbr.weights.heavy_loads import SCALE
 from chanceline.bbr.weights.pricing import Pricer
 
-_LINEAR_EFFORT = 2_000
-_FEW_FAMILIES = 0.7
-_LARGE = 0.4
+_LINEAR_EFFORT, _CARRIED_EFFORT = 2_000, 50_000
+_FEW_FAMILIES = 0.7  # for each task: with fewer, the LP over families goes first
+_LARGE = 0.4  # of a station: as it does if tasks take more on average
 _NEAR = 0.03
-_HOPEFUL_PRICE, _USUAL_PRICE = 0.15, 0.5
+_MOST_ROWS = 600
+_HOPEFUL_PRICE, _USUAL_PRICE, _HOPELESS_PRICE = 0.15, 0.5, 4
 _IDLE = 200_000  # charged for finding nothing to do
 _ROUNDS_PER_NODE = 40
 _NODE_REACH = 0.05
@@ -38,6 +40,8 @@ class Bounding:
             yield from (steps // 2 for steps in self._linear(tasks.pricer))
         if not options.lp:
             return
+        if (carried := self.best_values) is not None:
+            yield from self._try(tasks.pricer, "lp", carried)
         families = by_family(search.instance)
         coverings = [families] * (
             families.size <= _FEW_FAMILIES * tasks.size or search.shares.stations > tasks.size * _LARGE
@@ -49,7 +53,9 @@ class Bounding:
             yield from self._deep(columns)
 
     def _price(self, columns: Columns) -> float:
-        """Of a step at the root: low while the LP's value is near to raising the bound."""
+        """Of a step at the root: low while the LP is near to raising the bound, and high if it will hardly converge."""
+        if columns.master.size > _MOST_ROWS and self.search.shares.stations < _LARGE * self.view.size:
+            return _HOPELESS_PRICE
         return _HOPEFUL_PRICE if columns.value > self.search.run.lower_bound - _NEAR else _USUAL_PRICE
 
     def _linear(self, pricer: Pricer) -> Iterator[int]:
@@ -58,13 +64,24 @@ class Bounding:
         deviation = np.sqrt(times.spread.sum(dtype=float) / max(1.0, search.shares.stations))
         for factor in (0.35, 0.5, 0.7) if deviation else ():
             sizes = times.mean + times.spread * (factor / deviation)
-            values = (sizes * (SCALE / max(sizes.max(), sizes.sum() / max(1.0, search.shares.stations)))).astype(int)
-            pricer.set_weights(values)
-            cap = yield from pricer.cap(SCALE // 2, SCALE // 2000, _LINEAR_EFFORT)
-            if cap * search.instance.most_copies <= LARGEST_CAP:
-                weights = Weights("linear", values[self.view.order.argsort()], cap)
-                better = weights.stations > search.residuals[0].weights.stations
-                (search.add if better else search.report)(weights)
+            yield from self._try(pricer, "linear", sizes[self.view.order.argsort()])
+
+    def _try(self, pricer: Pricer, name: str, sizes: Array) -> Iterator[int]:
+        """Any sizes are weights, under the cap that pricing proves for them."""
+        search = self.search
+        values = (sizes * (SCALE / max(1, sizes.max(), sizes.sum() / max(1.0, search.shares.stations)))).astype(int)
+        pricer.set_weights(values[self.view.order])
+        cap = yield from pricer.cap(SCALE // 2, SCALE // 2000, _LINEAR_EFFORT if name == "linear" else _CARRIED_EFFORT)
+        if cap * search.instance.most_copies <= LARGEST_CAP:
+            weights = Weights(name, values, cap)
+            better = weights.stations > search.residuals[0].weights.stations
+            (search.add if better else search.report)(weights)
+
+    @property
+    def best_values(self) -> Array | None:
+        """The strongest weights that the LP has given, in this run or one before it."""
+        own = (residual.weights.values for residual in self.search.residuals if residual.weights.name == "lp")
+        return next(own, self.search.run.carried.get("weights"))
 
     def _root(self, columns: Columns) -> Iterator[int]:
         search = self.search

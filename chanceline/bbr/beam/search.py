@@ -47,7 +47,8 @@ class Search:
             self.views.append(View(instance, graph.sorted_by(ranks.tolist()), end == BACK))
         self.dominance = Dominance(options.maximal_load, options.jackson, False, options.memory, options.jackson)
         self.room = run.limits.megabytes * 2**20 * USABLE  # in bytes
-        self.prices = np.zeros(instance.size)  # what `learning` has found each task to cost, beyond its weight
+        # What `learning` has found each task to cost beyond its weight, as a part of a station.
+        self.prices: Array = run.carried.get("prices", np.zeros(instance.size))
         self.good_loads: deque[Array] = deque(maxlen=8)  # those of the latest plans, for the LP to take
         self.root_bounds: dict[str, int] = {}
         self.samples: list[Sample | None] = [None, None]
@@ -57,8 +58,10 @@ class Search:
 
     @property
     def target(self) -> int:
-        """The most stations that a better plan has."""
-        return self.run.problem.most_stations if self.run.stations is None else self.run.stations - 1
+        """The most stations that a wanted plan has."""
+        run = self.run
+        better = run.problem.most_stations if run.stations is None else run.stations - 1
+        return better if run.enough is None else min(better, run.enough)
 
     @property
     def residuals(self) -> list[Residuals]:

@@ -56,6 +56,7 @@ def solve(run: Run, options: FastOptions) -> None:
     interleave(activities, run.limits.threads, run.should_stop)
     if not run.should_stop():
         run.stop("memory")
+    run.carried.update(prices=search.prices, weights=bounding.best_values)
     run.stats.update(
         root_bounds=search.root_bounds,
         **statistics(np.sum([beam.expander.station.counts for beam in beams], axis=0)),
@@ -92,7 +93,9 @@ class _StraightRun(Run):
 
     def __init__(self, parent: Run) -> None:
         super().__init__(
-            parent.line.replace(layout="straight"), replace(parent.limits, megabytes=parent.limits.megabytes / 8)
+            parent.line.replace(layout="straight"),
+            replace(parent.limits, megabytes=parent.limits.megabytes / 8),
+            enough=parent.enough,
         )
         self.parent = parent
 
