@@ -9,8 +9,9 @@ from chanceline.bbr.kernels.bits import as_flags, as_rows
 from chanceline.bbr.kernels.jit import Array
 from chanceline.bbr.kernels.memory import index_rows
 from chanceline.planning.risk.bounds import Bound
-from chanceline.planning.risk.expanding import Nodes, expand, new_nodes, new_walk
+from chanceline.planning.risk.expanding import expand
 from chanceline.planning.risk.shop import Loads, Shop
+from chanceline.planning.risk.walk import Nodes, new_nodes, new_walk
 
 _LONGEST_CALL = 500_000
 _STEPS_PER_WORK = 3  # a unit of work takes about as long here as in annealing
@@ -56,10 +57,7 @@ class Beam:
             state["station"], state["may_be_empty"] = len(levels), len(levels) < self._shop.first.max()
             state["parent"], state["size"], state["children"], state["cutoff"] = 0, -1, 0, math.inf
             while state["parent"] < len(keys):
-                yield (
-                    _LEVEL_WORK
-                    + expand(self._shop, self._walk, keys, costs, children, _LONGEST_CALL) // _STEPS_PER_WORK
-                )
+                yield (_LEVEL_WORK + self._expand(keys, costs, children, _LONGEST_CALL) // _STEPS_PER_WORK)
                 if state["children"] == len(children.facts):
                     children = self._with_room(children)
             keys, facts = self._best(children)
@@ -69,6 +67,9 @@ class Beam:
                 row = whole[costs[whole].argmin()]
                 self.plan, state["limit"] = self._trace(levels, row), costs[row]
         self.complete = not state["incomplete"]
+
+    def _expand(self, keys: Array, costs: Array, children: Nodes, work: int) -> int:
+        return expand(self._shop, self._walk, keys, costs, children, work)
 
     def _best(self, nodes: Nodes) -> tuple[Array, Array]:
         facts = nodes.facts[: self._state["children"]]

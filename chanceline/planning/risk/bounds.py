@@ -45,10 +45,14 @@ def least_z(risk: float) -> float:
     return max(0.0, -NormalDist().inv_cdf(late) - ROUNDING) if 0 < late < 0.5 else 0.0
 
 
+def fitting_bound(shop: Shop, z: float) -> Bound:
+    """Above 0 only for tasks that cannot fit the stations at this z."""
+    return Bound(_STEEP * shares(shop.mean, shop.variance / shop.copies.max(), z), _STEEP * (1 + ROUNDING))
+
+
 def quick_bounds(shop: Shop, stations: int, limit: float) -> list[Bound]:
     """Bounds that need no search, for plans of about so many stations that cost less than `limit`."""
-    z = max(shop.z, least_z(limit))
-    fitting = Bound(_STEEP * shares(shop.mean, shop.variance / shop.copies.max(), z), _STEEP * (1 + ROUNDING))
+    fitting = fitting_bound(shop, max(shop.z, least_z(limit)))
     if shop.varies:
         return [fitting, least_risks(shop)]
     loads = shop.mean.sum() / stations * np.array([0.9, 0.97, 1, 1.03, 1.1])  # tangents to the square of a load

@@ -1,159 +1,13 @@
-"""List every load that the next station can take, in compiled code.
+"""Extend partial plans by one station, at the least cost.
 
 Loads need not be maximal, since a fuller station is a riskier one. So no dominance rule of `bbr` holds here.
 """
 
 import math
-from typing import NamedTuple
 
-import numpy as np
-
-from chanceline.bbr.kernels.bits import copy, flip, has
-from chanceline.bbr.kernels.jit import Array, Record, inline, kernel, records
-from chanceline.bbr.kernels.memory import Memory, locate, new_memory, remember
-from chanceline.planning.risk.shop import (
-    AFTER,
-    BEFORE,
-    ROUNDING,
-    Shop,
-    assess,
-    effort,
-    neighbours,
-    splits_partners,
-    station_cost,
-)
-
-
-class Nodes(NamedTuple):
-    """Partial plans. A key is the set of tasks placed, and then a word for the stations used, copies included."""
-
-    keys: Memory
-    facts: Array
-
-
-class Walk(NamedTuple):
-    """A walk through the subsets of the ready tasks, which can stop and go on."""
-
-    weights: Array  # a column for each bound
-    caps: Array
-    key: Array
-    ready: Array
-    is_listed: Array
-    load: Array
-    steps: Array  # by the load's size
-    weight_left: Array  # likewise
-    state: Array
-
-
-def new_nodes(capacity: int, size: int) -> Nodes:
-    return Nodes(new_memory(capacity, (size + 63) // 64 + 1), records(capacity, cost="f8", rank="f8", parent="i8"))
-
-
-def new_walk(weights: Array, caps: Array) -> Walk:
-    size = len(weights)
-    return Walk(
-        weights,
-        caps,
-        np.zeros((size + 63) // 64 + 1, np.int64),
-        np.zeros(size + 1, np.int64),
-        np.zeros(size, np.int8),
-        np.zeros(size + 1, np.int64),
-        records(size + 2, next="i8", listed="i8", mean="f8", variance="f8", due="i8"),
-        np.zeros((size + 2, len(caps))),
-        records(
-            1,
-            station="i8",  # the index of the one being filled
-            stations="i8",  # the most in all
-            may_be_empty="?",
-            limit="f8",  # only a plan that costs less is wanted
-            cutoff="f8",  # the rank at which the beam has no more room
-            patience="i8",  # the most steps for one parent
-            parent="i8",
-            size="i8",  # of the load, or -1 between parents
-            steps_left="i8",
-            longest="f8",  # the most time that a load of the tasks left can have
-            mean="f8",  # of the tasks left
-            variance="f8",
-            trust="f8",  # the part of a node's rank that comes from a guess, and not from the bounds
-            children="i8",
-            incomplete="?",
-        ),
-    )
-
-
-@inline
-def _list_if_ready(shop: Shop, walk: Walk, task: int, step: Record) -> None:
-    if walk.is_listed[task] or has(walk.key, task) or shop.first[task] > walk.state[0]["station"]:
-        return
-    for side in range(BEFORE, AFTER + shop.u_shaped):
-        ready = True
-        for other in neighbours(shop, task, side):
-            ready &= has(walk.key, other)
-        if ready:
-            walk.ready[step["listed"]], walk.is_listed[task] = task, 1
-            step["listed"] += 1
-            return
-
-
-@inline
-def _start(shop: Shop, walk: Walk, key: Array) -> None:
-    state, step = walk.state[0], walk.steps[0]
-    copy(key, walk.key)
-    state["size"], state["steps_left"], state["longest"] = 0, state["patience"], 0.0
-    step["next"] = step["listed"] = step["due"] = state["mean"] = state["variance"] = 0
-    for bound in range(len(walk.caps)):
-        walk.weight_left[0, bound] = 0
-    for task in range(len(shop.mean)):
-        walk.is_listed[task] = 0
-        if not has(key, task):
-            _list_if_ready(shop, walk, task, step)
-            state["mean"] += shop.mean[task]
-            state["variance"] += shop.variance[task]
-            step["due"] += shop.last[task] <= state["station"]
-            state["longest"] = max(state["longest"], shop.copies[task] * (1 + ROUNDING))
-            for bound in range(len(walk.caps)):
-                walk.weight_left[0, bound] += walk.weights[task, bound]
-
-
-@inline
-def _try_next(shop: Shop, walk: Walk) -> bool:
-    """Add the next ready task to the load, if there may be time for it."""
-    state = walk.state[0]
-    size = state["size"]
-    step, after = walk.steps[size], walk.steps[size + 1]
-    task = walk.ready[step["next"]]
-    step["next"] += 1
-    mean, variance = step["mean"] + shop.mean[task], step["variance"] + shop.variance[task]
-    if mean + shop.z * math.sqrt(variance) > state["longest"]:
-        return False
-    after["mean"], after["variance"], after["next"], after["listed"] = mean, variance, step["next"], step["listed"]
-    after["due"] = step["due"] - (shop.last[task] <= state["station"])
-    walk.load[size], state["size"] = task, size + 1
-    flip(walk.key, task)
-    for side in range(AFTER - shop.u_shaped, AFTER + 1):
-        for other in neighbours(shop, task, side):
-            _list_if_ready(shop, walk, other, after)
-    for bound in range(len(walk.caps)):
-        walk.weight_left[size + 1, bound] = walk.weight_left[size, bound] - walk.weights[task, bound]
-    return True
-
-
-@inline
-def _step_back(walk: Walk) -> None:
-    size = walk.state[0]["size"] - 1
-    walk.state[0]["size"] = size
-    if size >= 0:
-        flip(walk.key, walk.load[size])
-        for place in range(walk.steps[size]["listed"], walk.steps[size + 1]["listed"]):
-            walk.is_listed[walk.ready[place]] = 0
-
-
-@inline
-def _least_to_come(walk: Walk, stations_left: int) -> float:
-    least = 0.0
-    for bound in range(len(walk.caps)):
-        least = max(least, walk.weight_left[walk.state[0]["size"], bound] - stations_left * walk.caps[bound])
-    return least
+from chanceline.bbr.kernels.jit import Array, inline, kernel
+from chanceline.planning.risk.shop import Shop, assess, effort, splits_partners, station_cost
+from chanceline.planning.risk.walk import Nodes, Walk, keep_child, least_to_come, start_walk, step_back, try_next
 
 
 @inline
@@ -169,25 +23,17 @@ def _close_station(shop: Shop, walk: Walk, so_far: float, children: Nodes) -> bo
     """Keep the node that the load leads to, if it is of use. Says whether a larger load may be."""
     state, used = walk.state[0], walk.key[-1]
     size, spare = state["size"], state["stations"] - used
-    if not shop.has_load_rules and so_far + _least_to_come(walk, spare - 1) >= state["limit"]:
+    if not shop.has_load_rules and so_far + least_to_come(walk, spare - 1) >= state["limit"]:
         return True
     cost, excess, copies = assess(shop, walk.load, size)
     if cost == math.inf or copies > spare or (so_far + cost >= state["limit"] and state["longest"] < 2):
         return False
-    least = _least_to_come(walk, spare - copies)
+    least = least_to_come(walk, spare - copies)
     if excess or so_far + cost + least >= state["limit"] or walk.steps[size]["due"]:
         return True
     rank = so_far + cost + least + state["trust"] * max(_guess_to_come(shop, walk, spare - copies) - least, 0.0)
     if rank < state["cutoff"] and not splits_partners(shop, walk.load, size):
-        walk.key[-1] = used + copies
-        row, slot, tag = locate(children.keys, walk.key)
-        if row < 0:
-            row, state["children"] = state["children"], state["children"] + 1
-            remember(children.keys, walk.key, row, slot, tag)
-            children.facts[row]["cost"] = math.inf
-        walk.key[-1], child = used, children.facts[row]
-        if so_far + cost < child["cost"]:
-            child["cost"], child["rank"], child["parent"] = so_far + cost, rank, state["parent"]
+        keep_child(walk, children, copies, so_far + cost, rank)
     return True
 
 
@@ -198,18 +44,18 @@ def expand(shop: Shop, walk: Walk, keys: Array, costs: Array, children: Nodes, w
     while state["parent"] < len(keys) and state["children"] < len(children.facts) and done < work:
         done, state["steps_left"] = done + 1, state["steps_left"] - 1
         if state["size"] < 0:
-            _start(shop, walk, keys[state["parent"]])
+            start_walk(shop, walk, keys[state["parent"]])
             done += len(shop.mean) // 2
             is_new = state["may_be_empty"]
         elif state["steps_left"] < 0:
             state["size"], state["incomplete"], is_new = -1, True, False
         elif walk.steps[state["size"]]["next"] == walk.steps[state["size"]]["listed"]:
-            _step_back(walk)
+            step_back(walk)
             is_new = False
         else:
-            is_new = _try_next(shop, walk)
+            is_new = try_next(shop, walk)
         done += is_new * (2 + effort(shop, state["size"]))
         if is_new and not _close_station(shop, walk, costs[state["parent"]], children):
-            _step_back(walk)
+            step_back(walk)
         state["parent"] += state["size"] < 0
     return done

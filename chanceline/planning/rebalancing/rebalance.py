@@ -1,0 +1,146 @@
+"""`rebalance`: first any valid plan, then the fewest moves, then a safe plan with that many."""
+
+import math
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from importlib import import_module
+
+from chanceline import methods
+from chanceline.core.errors import InputError, listing, require_count
+from chanceline.core.features import EVERY_FEATURE
+from chanceline.core.line import Line, problem_of, require_line
+from chanceline.core.plan import Plan, as_plan, check_plan, in_working_order, why_infeasible
+from chanceline.core.result import Result
+from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits, Run
+from chanceline.core.task import TaskId
+from chanceline.planning import polish
+from chanceline.planning.rebalancing.best import FewestMoves
+from chanceline.planning.rebalancing.moves import Rebalancing
+from chanceline.planning.risk.work import spend
+from chanceline.planning.solve import within
+
+METHODS = "search", "cpsat"
+
+_SHARE_FOR_THE_COUNT = 0.3  # of the time limit, to learn whether today's number of stations will do
+_UNPROVEN_COUNT = "The fewest stations found are {}, but fewer may do. Try a longer --time-limit, or give --stations."
+_HEATS = 1.0, 0.25
+_WORK_PER_TASK = 5_000
+_POLISHING_SECONDS_PER_TASK = 0.001
+
+
+def rebalance(
+    line: Line,
+    today: Iterable[Iterable[TaskId]],
+    stations: int | None = None,
+    *,
+    method: str = "search",
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    threads: int = 1,
+    memory_limit: float = DEFAULT_MEMORY_LIMIT,
+    progress: Callable[[int, int], object] | None = None,
+) -> Rebalancing:
+    """Find a valid plan on at most `stations` that moves the fewest tasks from `today`'s plan, and of those a safe one.
+
+    `stations` defaults to today's count, or to the fewest that will do if that is more. Today's stations keep their
+    order. Any of them may close and new ones may open anywhere, so renumbering moves nothing. Today's plan may
+    overload stations, break precedence and rules, and lack new tasks. Placing a new task is not a move.
+
+    `method` is "search", or "cpsat" for a CP-SAT model, which is slower on all but small lines.
+    `progress` is called with the fewest moves so far and their lower bound. Ctrl-C returns the best so far.
+    """
+    require_line(line, "rebalance", EVERY_FEATURE)
+    check_settings(stations, method)
+    limits, problem, old = Limits(time_limit, threads, memory_limit), problem_of(line), _known_tasks(line, today)
+    kept = problem.trimmed(problem.loads(old))
+    wanted = problem.count(kept) if stations is None else int(stations)
+    if not check_plan(line, old) and problem.count(kept) <= wanted:
+        plan = in_working_order(line, as_plan([line.tasks[task].id for task in load] for load in kept))
+        unchanged = Result(line, method, "optimal", plan, 1, 0.0, stations_allowed=wanted)
+        return _as_rebalancing(unchanged, method, old, 0)
+    if why_infeasible(line):
+        return _as_rebalancing(within(methods.solve(line), wanted), method, old)
+    solver = load(method)
+    seconds = math.inf if time_limit is None else time_limit
+    share = replace(limits, seconds=seconds * (_SHARE_FOR_THE_COUNT if stations is None else 0.9))
+    first = methods.run_method(line, "bbr", lambda: _UntilEnough(line, share, wanted))
+    start = within(first, max(wanted, first.stations or 0) if stations is None else wanted)
+    if start.plan is None or start.stations_allowed is None:
+        return _as_rebalancing(start, method, old)
+    left = max(seconds - first.seconds, 0)
+    reserved = min(left / 10, _POLISHING_SECONDS_PER_TASK * max(len(line.tasks), 100))
+    clock = Run(line, replace(limits, seconds=left - (reserved if left < math.inf else 0)))
+    best = FewestMoves(clock, old, start.plan, start.stations_allowed, progress)
+    with clock.interruptible():
+        if first.stopped_by == "interrupt":
+            clock.stop("interrupt")
+        solver(best)
+        if clock.result(method).stopped_by != "interrupt":
+            _make_safer(best, lambda: clock.seconds >= left)
+    stopped_by = clock.result(method).stopped_by
+    found = replace(
+        start,
+        status="optimal" if best.proven else "feasible",
+        plan=best.plan,
+        seconds=first.seconds + clock.seconds,
+        stopped_by="finished" if best.proven and stopped_by != "interrupt" else stopped_by,
+        message=_UNPROVEN_COUNT.format(first.stations) if best.stations > max(wanted, first.lower_bound or 0) else "",
+    )
+    return _as_rebalancing(found, method, old, best.lower_bound)
+
+
+def check_settings(stations: int | None, method: str) -> None:
+    if stations is not None:
+        require_count(stations, "number of stations (--stations)")
+    if method not in METHODS:
+        raise InputError(f"rebalance has no method {method!r}. Give {' or '.join(METHODS)}.")
+
+
+def load(method: str) -> Callable[[FewestMoves], None]:
+    """Import and compile what a method needs, before the clock starts."""
+    module = import_module(f"chanceline.planning.rebalancing.{method}")
+    polish.prepare()
+    module.prepare()
+    return module.solve
+
+
+def _make_safer(best: FewestMoves, should_stop: Callable[[], bool]) -> None:
+    """Anneal among the plans that move no more tasks."""
+    annealer = best.annealer()
+    for heat in _HEATS:
+        spend(annealer.cool(_WORK_PER_TASK * len(best.problem.tasks), heat), math.inf, should_stop)
+    best.offer(annealer.plan)
+
+
+class _UntilEnough(Run):
+    """Ends with the first plan on so many stations."""
+
+    def __init__(self, line: Line, limits: Limits, enough: int) -> None:
+        super().__init__(line, limits)
+        self._enough = enough
+
+    def should_stop(self) -> bool:
+        return super().should_stop() or (self.stations is not None and self.stations <= self._enough)
+
+
+def _known_tasks(line: Line, today: Iterable[Iterable[TaskId]]) -> Plan:
+    plan, positions = as_plan(today), problem_of(line).positions
+    counts = Counter(task for load in plan for task in load)
+    if twice := [task for task, count in counts.items() if count > 1]:
+        raise InputError(f"Today's plan holds these tasks more than once: {listing(twice)}. Give each one station.")
+    if not counts.keys() & positions:
+        raise InputError("Today's plan holds no task of this line. Check that its task ids are the line's.")
+    if gone := [task for task in counts if task not in positions]:
+        warnings.warn(
+            f"These tasks of today's plan are not in the line, and are left out: {listing(gone)}.", stacklevel=3
+        )
+    return tuple(tuple(task for task in load if task in positions) for load in plan)
+
+
+def _as_rebalancing(result: Result, method: str, today: Plan, moves_lower_bound: int | None = None) -> Rebalancing:
+    pooled = problem_of(result.line).fit_rule.pooled_bound()
+    bare = replace(
+        result, method=method, lower_bound=result.lower_bound and max(result.lower_bound, pooled), stats={}, history=()
+    )
+    return Rebalancing(**vars(bare), today=today, moves_lower_bound=moves_lower_bound)

@@ -1,0 +1,90 @@
+"""Find the fewest moves by search. Exact searches rule out one count after another, while beams look for plans.
+
+Each runs from both ends of a straight line, since it pays to meet the hardest overload early.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import count, cycle
+from typing import NamedTuple
+
+from chanceline.bbr.kernels.jit import announcing_compilation
+from chanceline.core.line import Line, problem_of
+from chanceline.core.task import Task
+from chanceline.planning.rebalancing.beam import MovesBeam
+from chanceline.planning.rebalancing.best import FewestMoves
+from chanceline.planning.risk.beam import widest
+from chanceline.planning.risk.shop import Loads, Shop, backwards, shop_of
+
+_HEAD_START = 200_000  # work for the exact search before the first beam
+_FAVOUR = 4  # the end that ruled out the last count gets this much more work than the other
+_FIRST_WIDTH = 4
+_PATIENCE = 3_000
+
+
+class _End(NamedTuple):
+    shop: Shop
+    today: Loads
+    way: int  # 1 from the front, -1 from the back
+
+
+def solve(best: FewestMoves) -> None:
+    problem = best.problem
+    shop, today = best.shop, problem.loads(best.today)
+    ends = [_End(shop, today, 1)]
+    if not problem.u_shaped and not problem.fixed:
+        ends.append(_End(backwards(shop, problem.graph), today[::-1], -1))
+    most = widest(len(problem.tasks), best.stations, best.clock.limits.megabytes / 3)
+    # Each search, and its work so far. The one that has done least goes on.
+    work = {_rule_out(best, ends, most): 0, _look_for_plans(best, ends, most): _HEAD_START}
+    while work and not best.should_stop():
+        search = min(work, key=work.__getitem__)
+        if (done := next(search, None)) is None:
+            del work[search]
+        else:
+            work[search] += done
+    if not best.should_stop():
+        best.clock.stop("memory")
+
+
+def _rule_out(best: FewestMoves, ends: list[_End], width: int) -> Iterator[int]:
+    """Ends once a count takes more memory than there is."""
+    while True:
+        limit = best.lower_bound + 1
+        beams = [MovesBeam(end.shop, end.today, best.stations, limit, width) for end in ends]
+        steps, work = [iter(beam) for beam in beams], [0] * len(ends)
+        while (done := next(steps[turn := work.index(min(work))], None)) is not None:
+            work[turn] += done * (_FAVOUR if turn else 1)
+            yield done
+        if (plan := beams[turn].plan) is not None:
+            best.offer(plan[:: ends[turn].way])
+        elif beams[turn].complete:
+            best.prove(limit)
+        else:
+            return
+        ends = ends[::-1] if turn else ends
+        yield 0
+
+
+def _look_for_plans(best: FewestMoves, ends: list[_End], most: int) -> Iterator[int]:
+    """Ever wider beams. `pull` is the moves that a station's worth of work left behind is thought to cost."""
+    tasks_per_station = len(best.problem.tasks) / best.stations
+    for turn, end, pull in zip(count(), cycle(ends), cycle((2, 2, 5, 5, 1, 1, 12, 12))):
+        if (width := _FIRST_WIDTH << turn // 3) > most:
+            return
+        beam = MovesBeam(
+            end.shop, end.today, best.stations, best.moves, width, _PATIENCE * (1 + turn), pull * tasks_per_station
+        )
+        yield from beam
+        if beam.plan is not None:
+            best.offer(beam.plan[:: end.way])
+        if beam.complete:
+            best.prove(best.moves)
+
+
+@cache
+def prepare() -> None:
+    """Compile or load the search, before the clock starts."""
+    problem = problem_of(Line([Task(i, 1) for i in range(2)], cycle_time=1))
+    with announcing_compilation():
+        sum(MovesBeam(shop_of(problem), [[0, 1]], 2, 2, 1))
