@@ -46,6 +46,8 @@ if TYPE_CHECKING:
     from chanceline.planning.alternatives import rule_costs as rule_costs
     from chanceline.planning.metrics import PlanFigures as PlanFigures
     from chanceline.planning.metrics import plan_figures as plan_figures
+    from chanceline.planning.rebalancing.moves import Rebalancing as Rebalancing
+    from chanceline.planning.rebalancing.rebalance import rebalance as rebalance
     from chanceline.planning.simulate import Simulation as Simulation
     from chanceline.planning.simulate import simulate as simulate
     from chanceline.planning.solve import safest_plan as safest_plan
@@ -67,6 +69,7 @@ _HOMES = {
     "OpenModel": "models.exact.open_model",
     "PlanFigures": "planning.metrics",
     "Progress": "core.result",
+    "Rebalancing": "planning.rebalancing.moves",
     "Report": "compare.reports.api",
     "Result": "core.result",
     "Rules": "core.rules",
@@ -94,6 +97,7 @@ _HOMES = {
     "random_line": "instances.generate",
     "read": "instances.readers.read",
     "read_plan": "instances.readers.stations",
+    "rebalance": "planning.rebalancing.rebalance",
     "report": "compare.reports.api",
     "rule_costs": "planning.alternatives",
     "safest_plan": "planning.solve",

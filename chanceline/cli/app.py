@@ -17,6 +17,7 @@ from chanceline._version import __version__
 COMMANDS = {
     "solve": "Find a line's fewest stations, or its shortest cycle time.",
     "sweep": "Show the stations needed at each alpha or cycle time.",
+    "rebalance": "Find a valid plan that moves the fewest tasks from today's.",
     "rules": "Show what each kind of shop-floor rule costs in stations.",
     "layouts": "Show a line as a straight line and as a U, side by side.",
     "simulate": "Run a plan on random task times, and count the overruns.",

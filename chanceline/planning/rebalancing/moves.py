@@ -59,8 +59,8 @@ class Rebalancing(Result):
     Its status is "optimal" if no such plan moves fewer tasks. `lower_bound` and `gap` still count stations.
     """
 
-    today: Plan = ()
-    moves_lower_bound: int | None = None
+    today: Plan = ()  # without any task that the line lacks
+    moves_lower_bound: int | None = None  # no plan on that many stations moves fewer tasks
 
     @cached_property
     def origins(self) -> tuple[int | None, ...]:
@@ -79,6 +79,7 @@ class Rebalancing(Result):
 
     @property
     def moves(self) -> int | None:
+        """The number of tasks moved."""
         return None if self.plan is None else len(self.moved)
 
     def to_dict(self) -> dict[str, Any]:
