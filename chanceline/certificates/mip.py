@@ -39,9 +39,14 @@ class MipModel(Model):
         self.solver = solver
         self.native = pyo.ConcreteModel("fewer_stations")
         self.by: list[dict[int, Any]] = []  # [i][p]: 1 if task i is at place p or an earlier one
+        most_cap = max(1, LARGEST // question.most_copies)
+        self.weighings = [weighing.scaled_to(most_cap, question.most_copies) for weighing in question.weighings]
+        # Precedence makes up most of a large model, and the solver can do without it if the weights suffice.
+        self.lacks_precedence = any(weighing.rules_out(question.count) for weighing in self.weighings)
         with PauseGC():
             self._assign_once()
-            self._keep_precedence()
+            if not self.lacks_precedence:
+                self._keep_precedence()
             self.count_copies()
             self._finish_in_time()
             self._keep_caps()
@@ -64,6 +69,10 @@ class MipModel(Model):
         seconds = self.question.deadline - time.monotonic()
         if not solve_linear(self.native, self.solver, seconds=seconds, options=_OPTIONS.get(self.solver)):
             return None
+        if self.lacks_precedence:  # the solver's tolerances have let the weights in
+            self.lacks_precedence = False
+            self._keep_precedence()
+            return self.solve()
         return [[i for i, chosen in here.items() if pyo.value(chosen) > 0.5] for here in self.at]
 
     def write(self, path: Path, line: Line) -> None:
@@ -96,8 +105,7 @@ class MipModel(Model):
     def _keep_caps(self) -> None:
         """All stations together leave at most `spare` of their caps unused, so each one must be nearly full."""
         question = self.question
-        for weighing in question.weighings:
-            weights, cap = weighing.scaled_to(max(1, LARGEST // question.most_copies), question.most_copies)
+        for weights, cap in self.weighings:
             spare = cap * question.count - sum(weights)
             for j in question.stations:
                 question.poll()

@@ -100,6 +100,14 @@ def test_the_cases_on_the_boundary_equal_enumeration(solver):
             assert_exact(line, optimum, [], solver)
 
 
+def test_a_mip_that_left_out_precedence_adds_it_before_it_trusts_a_solution():
+    line = Line([Task("A", 4), Task("B", 8), Task("C", 4)], [("A", "B"), ("B", "C")], cycle_time=10)
+    built = mip.MipModel(Question(problem_of(line), 2, [Weighing([1, 1, 1], 1)], math.inf), "highs")
+    built.native.cap.deactivate()  # as if the solver's tolerances let the weights in
+    assert built.native.component("precedence") is None and built.find_plan() is None
+    assert built.native.component("precedence") is not None
+
+
 def test_a_mip_has_only_whole_coefficients_of_modest_size():
     for seed in range(30):
         line = rules_oracle.ruled_line(seed, ["limits", "parallel"], most=5)
