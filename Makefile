@@ -1,7 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
+SCRIPT ?= run
 
-.PHONY: demo test lint docs
+.PHONY: demo test lint docs benchmarks
 
 demo: $(VENV)/.installed
 	$(VENV)/bin/chanceline compare
@@ -19,6 +20,10 @@ lint: $(VENV)/.installed-dev
 docs: $(VENV)/.installed-dev
 	$(VENV)/bin/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/site --doctree-dir build/doctrees . build/site
 	@echo "Open build/site/index.html in a browser."
+
+# CLONES is the folder that holds the clones of the public lines. With no ARGS, this lists the figures.
+benchmarks: $(VENV)/.installed
+	@CHANCELINE_CLONES="$(CLONES)" $(VENV)/bin/python benchmarks/$(SCRIPT).py $(ARGS)
 
 $(VENV)/bin/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \

@@ -23,10 +23,12 @@ def timed(sample: Path, out: Path) -> float:
 
 
 def main() -> None:
-    sample = lines.folder() / "samples" / "small-690.txt"
+    paths = [lines.folder() / file for file in lines.sample("small-690")]
     with tempfile.TemporaryDirectory() as scratch:
         one, out = Path(scratch, "one.jsonl"), Path(scratch, "study.jsonl")
-        timed(lines.folder() / lines.sample("small-690")[0], one)  # compiles, if need be
+        sample = Path(scratch, "small-690.txt")
+        sample.write_text("\n".join(map(str, paths)))
+        timed(paths[0], one)  # compiles, if need be
         whole = timed(sample, out)
         seconds = [row["seconds"] for row in read_study(out)]
         again = timed(sample, out)

@@ -1,26 +1,26 @@
-"""How often LA, solved to the end, reaches the true optimum on small-690.
+"""How often LA, solved to the end, reaches the true optimum.
 
 LA's problem is a line with fixed, padded times, which `bbr` solves far sooner than a MIP solver does.
 """
 
-import lines
+from runs import Bench, Rows, proven
 
 import chanceline
+from chanceline import Line, Task
 
 
-def main() -> None:
-    files = lines.sample("small-690")
-    proven = agreeing = optimal = 0
-    for file in files:
-        line, known = chanceline.read(lines.folder() / file), lines.known()[file]
-        padded = [chanceline.Task(t.id, min(line.cycle_time, t.mean + line.z * t.sd)) for t in line.tasks]
-        result = chanceline.solve(chanceline.Line(padded, line.precedence, cycle_time=line.cycle_time), polish=False)
-        proven += result.status == "optimal"
-        agreeing += result.stations == int(known["la_stations"])
-        optimal += result.stations == int(known["stations"])
-    print(lines.machine())
-    print(f"of {len(files)} lines: {proven} solved, {agreeing} equal la_stations, {optimal} reach the true optimum")
+def la(bench: Bench) -> Rows:
+    """How often LA's own optimum is the true one, on small-690."""
+    paths = bench.sample("small-690")
+    exact = bench.runs(paths, "bbr", 10)
+    padded = bench.runs([_padded(chanceline.read(path)) for path in paths], "bbr", 10)
+    optimal = sum(a["stations"] == b["lower_bound"] for a, b in zip(padded, exact, strict=True))
+    yield {
+        "figure": "`la`",
+        "result": f"of {len(paths)} padded lines, {proven(padded)} are solved, and {optimal} reach the true optimum",
+    }
 
 
-if __name__ == "__main__":
-    main()
+def _padded(line: Line) -> Line:
+    tasks = [Task(task.id, min(line.cycle_time, task.mean + line.z * task.sd)) for task in line.tasks]
+    return Line(tasks, line.precedence, cycle_time=line.cycle_time, name=f"padded-{line.name}")
