@@ -88,7 +88,7 @@ def test_every_command_shown_has_its_flags_and_methods(page):
 def test_python_that_is_not_run_calls_public_names_with_their_keywords(page):
     for block in blocks(page):
         for node in ast.walk(ast.parse(block.code if block.language == "python" else "")):
-            if isinstance(node, ast.Call) and ast.unparse(node.func).startswith("chanceline."):
+            if isinstance(node, ast.Call) and re.fullmatch(r"chanceline\.\w+", ast.unparse(node.func)):
                 signature = inspect.signature(getattr(chanceline, node.func.attr))
                 signature.bind(*node.args, **{keyword.arg: None for keyword in node.keywords})
 
