@@ -1,8 +1,9 @@
 """The paper's tables, from our own runs."""
 
 from collections.abc import Iterable
+from statistics import geometric_mean
 
-from runs import Bench, Rows
+from runs import Bench, Rows, proven, stations
 
 import chanceline
 from chanceline.methods import expand_group
@@ -17,6 +18,27 @@ def table_3(bench: Bench) -> Rows:
 def variants(bench: Bench) -> Rows:
     """The variants of the paper's Table 2 on scholl-32, at 2 s."""
     return _comparison(bench, "scholl-32", ["bbr", *expand_group("variants")], 2, "OPT,Proven,ARPD,Time")
+
+
+def sampling(bench: Bench) -> Rows:
+    """What each sampling bound costs bbr-paper, from the same runs as variants."""
+    paths = bench.sample("scholl-32")
+    plain = bench.runs(paths, "bbr-paper", 2)
+    for method in ["bbr-paper", *(name for name in expand_group("variants") if "sampling" in name)]:
+        runs = bench.runs(paths, method, 2)
+        pairs = list(zip(runs, plain, strict=True))
+        # Only runs that both used all their time show a pace. A run that opened no node counts as one.
+        timed_out = [pair for pair in pairs if all(run["stopped_by"] == "time" for run in pair)]
+        ratios = [b["stats"]["nodes"] / max(1, a["stats"]["nodes"]) for a, b in timed_out if b["stats"]["nodes"]]
+        yield {
+            "method, at 2 s": f"`{method}`",
+            "proven": f"{proven(runs)} of {len(runs)}",
+            "total time": f"{sum(run['seconds'] for run in runs):.0f} s",
+            "pruned by an estimate": sum(bool(run["stats"].get("pruned_by_estimate")) for run in runs),
+            "more stations": sum(stations(a) > stations(b) for a, b in pairs),
+            "fewer stations": sum(stations(a) < stations(b) for a, b in pairs),
+            "slowdown in nodes": f"{geometric_mean(ratios):,.0f} times, on {len(ratios)} lines" if ratios else "",
+        }
 
 
 def baselines(bench: Bench) -> Rows:

@@ -59,6 +59,7 @@ FIGURES: dict[str, Figure] = {
     "table-3": paper.table_3,
     "tables-6-7": paper.tables_6_and_7,
     "variants": paper.variants,
+    "sampling": paper.sampling,
     "baselines": paper.baselines,
     "tight-models": models.tight_models,
 }

@@ -82,12 +82,14 @@ METHODS = {
 
 _SWITCHES = "lb1", "lb2", "lb3", "bin-packing", "maximal-load", "jackson", "no-successor", "memory"
 _SEARCHES = "cyclic", "best-first", "depth-first", "breadth-first"
+_SAMPLED_BOUNDS = "lb1", "lb2", "lb3", "lb6", "dff"
 GROUPS = {
     "models": [name for name, method in METHODS.items() if method.solver.startswith("models.")],
     "variants": [
         "bbr-paper",
         *(f"bbr-paper:{switch}=off" for switch in _SWITCHES),
         "bbr-paper:dff",
+        *(f"bbr-paper:sampling={bound}" for bound in _SAMPLED_BOUNDS),
         *(f"bbr-paper:search={search}" for search in _SEARCHES),
         "mhh",
     ],

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from chanceline.core.errors import InputError
 from chanceline.core.options import option
 
 SEARCHES = ("modified-cyclic", "cyclic", "best-first", "depth-first", "breadth-first")
+SAMPLED_BOUNDS = ("lb1", "lb2", "lb3", "lb6", "dff")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,14 @@ class PaperOptions(_Shared):
     bin_packing: bool = option(True, "the bin-packing bound")
     dff: bool = option(False, "add the dual feasible functions of Fekete and Schepers, k = 1 to 100")
     search: str = option(SEARCHES[0], "the order of phase II", choices=SEARCHES)
+    sampling: str = option("off", "also prune by this bound, estimated by sampling", choices=("off", *SAMPLED_BOUNDS))
+    seed: int = option(0, "of the sampling", most=2**32 - 1)
+
+    def __post_init__(self) -> None:
+        if self.sampling == "off":
+            if self.seed:
+                raise InputError("Option seed of method bbr-paper is for sampling. Add sampling=lb1, or drop the seed.")
+            object.__setattr__(self, "seed", None)  # a study repeats only a method that has a seed
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ def test_the_search_alone_equals_enumeration_and_every_rule_prunes(search_alone)
         assert sum(result.stats["prunes"][rule] for result in results) > 0, rule
 
 
-@pytest.mark.parametrize("variant", [name for name in GROUPS["variants"] if ":" in name])
+@pytest.mark.parametrize("variant", [name for name in GROUPS["variants"] if ":" in name and "sampling" not in name])
 def test_each_variant_equals_enumeration_by_a_search_of_its_own(search_alone, variant):
     def totals(method):
         results = solve_and_compare(range(-40, 120), method)

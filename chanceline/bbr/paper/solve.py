@@ -16,9 +16,11 @@ from chanceline.bbr.paper.binpacking import new_packing
 from chanceline.bbr.paper.bounds import Sizes
 from chanceline.bbr.paper.hoffmann import hoffmann
 from chanceline.bbr.paper.root_bounds import paper_root_bounds, paper_sizes
+from chanceline.bbr.paper.sampling import Sampler
 from chanceline.core.line import Line
 from chanceline.core.run import Limits, Run
 from chanceline.core.task import Task
+from chanceline.core.wording import counted
 
 LOAD_CAP = 10_000
 _FIRST_CAPACITY = 4096
@@ -31,12 +33,21 @@ def solve(run: Run, options: PaperOptions) -> None:
     station, sizes = new_station(view.tasks, rules), paper_sizes(view, run.problem.fit_rule, options)
     unit = float(run.line.cycle_time) / view.tasks.times.cycle
     run.stats.update(hoffmann_stations=run.stations, phase=1, capped_nodes=0)
+    sampler = None if options.sampling == "off" else Sampler(run, view, options.sampling, options.seed)
+    if sampler:
+        run.stats.update(estimates=0, pruned_by_estimate=0)
     # Phase III starts with an empty memory, since a node that was cut at the cap has not been explored.
     for phase, strategy, cap in (2, SEARCHES.index(options.search), LOAD_CAP), (3, trees.BREADTH_FIRST, 0):
-        if not run.should_stop():
+        if not run.should_stop() and (phase == 2 or run.stats["capped_nodes"]):
             run.stats["phase"] = phase
-            _search(run, view, station, sizes, trees.Settings(strategy, cap, options.bin_packing, unit))
+            settings = trees.Settings(strategy, cap, options.bin_packing, unit, sampler is not None)
+            _search(run, view, station, sizes, settings, sampler)
     run.stats.update(statistics(station.counts))
+    if pruned := run.stats.get("pruned_by_estimate"):
+        doubt = "" if run.proven else ", so a better plan may have been missed"
+        run.message = (
+            f"A sampled estimate pruned {counted(pruned, 'partial plan')}{doubt}. The lower bound does not rest on it."
+        )
 
 
 def solve_first_phase(run: Run, options: NoOptions) -> None:
@@ -54,11 +65,14 @@ def _first_phase(run: Run, options: PaperOptions) -> View:
     return view
 
 
-def _search(run: Run, view: View, station: Station, sizes: Sizes, settings: trees.Settings) -> None:
+def _search(
+    run: Run, view: View, station: Station, sizes: Sizes, settings: trees.Settings, sampler: Sampler | None
+) -> None:
     assert run.stations is not None
     words = len(view.everything)
     # Capacities double up to the limit, so that the old and the new copy together stay within it too.
-    fitting = run.limits.megabytes * 2**20 * USABLE / (bytes_per_set(words) + trees.new_nodes(0).itemsize)
+    room = run.limits.megabytes * 2**20 - (sampler.times.nbytes if sampler else 0)
+    fitting = room * USABLE / (bytes_per_set(words) + trees.new_nodes(0).itemsize)
     capacities = [int(min(max(fitting, 2), 2**30))]
     while capacities[-1] > _FIRST_CAPACITY:
         capacities.append(capacities[-1] // 2)
@@ -74,7 +88,21 @@ def _search(run: Run, view: View, station: Station, sizes: Sizes, settings: tree
         elif outcome == trees.FULL:
             run.stop("memory")
         run.prove(tree.unexplored.nonzero()[0].min(initial=run.stations))
+        if sampler:
+            _estimate_new_nodes(run, tree, sampler)
     run.stats["capped_nodes"] += int(tree.state["cut"][0])
+    if sampler:
+        run.stats["pruned_by_estimate"] += int(tree.state["doubted"][0])
+
+
+def _estimate_new_nodes(run: Run, tree: trees.Tree, sampler: Sampler) -> None:
+    state = tree.state[0]
+    while state["estimated"] < state["count"] and not run.should_stop():
+        node, left = tree.nodes[state["estimated"]], tree.memory.sets[state["estimated"]]
+        if node["bound"] < state["upper"]:
+            node["estimate"] = min(node["depth"] + sampler.estimate(left), np.iinfo(np.int16).max)
+            run.stats["estimates"] += 1
+        state["estimated"] += 1
 
 
 def _path_to_last(tree: trees.Tree) -> list[int]:

@@ -22,6 +22,8 @@ _CROWDED = 10_000  # waiting nodes at which a level stops being fed from the one
 _TASK_BONUS = 0.02  # the paper's lambda
 _STEPS_PER_LOAD = 1_000  # a capped node is also cut when nearly no subset is maximal
 _SLICE = 1_000_000
+# `estimated` counts the nodes that have their estimate, and `doubted` those that were pruned by it.
+_STATE = "count", "upper", "node", "level", "load_limit", "step_limit", "total_mean", "cut", "estimated", "doubted"
 
 
 class Settings(NamedTuple):
@@ -29,6 +31,7 @@ class Settings(NamedTuple):
     load_cap: int  # 0 for none
     bin_packing: bool
     time_unit: float  # of the line's own times, per scaled unit
+    sampling: bool  # whether `grow` waits for the estimates of new nodes
 
 
 class Tree(NamedTuple):
@@ -38,22 +41,23 @@ class Tree(NamedTuple):
     nodes: Array
     memory: Memory
     levels: Array
-    unexplored: Array  # nodes by their bound. One that was cut at the load cap stays counted.
+    unexplored: Array  # nodes by their bound. One cut at the load cap, or pruned by an estimate, stays counted.
     sums: Array  # of the bounds' terms over what is left: by the node, and by its child
 
 
 def new_nodes(capacity: int) -> Array:
-    return records(capacity, key="f8", parent="i4", depth="i4", bound="i4", left="i4", right="i4", superseded="?")
+    """`bound` is valid for the plans through a node. `estimate` is a guess at the same, or 0."""
+    return records(
+        capacity, key="f8", parent="i4", depth="i4", bound="i4", left="i4", right="i4", estimate="i2", superseded="?"
+    )
 
 
 def new_tree(memory: Memory, sizes: Sizes, everything: Array, lower: int, upper: int) -> Tree:
     """A tree that holds the root, and looks for plans of fewer than `upper` stations."""
-    state = records(
-        1, count="i8", upper="i8", node="i8", level="i8", load_limit="i8", step_limit="i8", total_mean="i8", cut="i8"
-    )
-    state[0] = (1, upper, _NONE, 0, 0, 0, sizes.terms[:, MEAN].sum(), 0)
+    state = records(1, **dict.fromkeys(_STATE, "i8"))
+    state[["count", "upper", "node", "total_mean"]] = (1, upper, _NONE, sizes.terms[:, MEAN].sum())
     nodes = new_nodes(len(memory.sets))
-    nodes[0] = (0.0, _NONE, 0, lower, _NONE, _NONE, False)
+    nodes[0] = (0.0, _NONE, 0, lower, _NONE, _NONE, 0, False)
     memory.sets[0] = everything
     levels = records(upper + 1, top="i8", waiting="i8")
     levels["top"] = _NONE
@@ -72,6 +76,8 @@ def grow(tasks: Tasks, station: Station, sizes: Sizes, packing: Packing, setting
         if state.count == len(tree.nodes):
             return FULL
         if state.node == _NONE:
+            if settings.sampling and state.estimated < state.count:
+                return WORKING
             node = _select(tree, settings.strategy)
             if node == _NONE:
                 return FINISHED
@@ -130,6 +136,9 @@ def _start(
     elif settings.bin_packing and cannot_pack(tasks.times, packing, left, state.upper - 1 - node.depth, NODE_STEPS):
         counts[BIN_PACKING] += 1
         counts[STEPS] += NODE_STEPS
+    elif node.estimate >= state.upper:
+        state.doubted += 1
+        return
     else:
         add_up(left, sizes.terms, tree.sums[0])
         open_station(tasks, station, left)
