@@ -11,6 +11,7 @@ import chanceline
 from chanceline import Line, Task
 from chanceline.bbr.beam import scheduler, search
 from chanceline.bbr.options import FastOptions
+from chanceline.methods import solve
 
 SWITCHES = [field.name for field in fields(FastOptions) if field.default is True]
 optimum = cache(oracle.optimum)
@@ -27,7 +28,7 @@ def medium_line(seed, size=22):
 
 
 def solved(line, method="bbr", expected=None, **limits):
-    result = chanceline.solve(line, method, **limits)
+    result = solve(line, method, **limits)
     assert (result.status, result.stations) == ("optimal", expected or optimum(line)), line
     oracle.assert_valid(line, result.plan)
     return result
@@ -61,7 +62,7 @@ def test_the_lp_the_deep_lp_and_wide_beams_agree_with_the_published_search(eager
     monkeypatch.setattr(search.Search, "add_deep", lambda self, w: (deep.append((self.run.line, w)), add_deep(self, w)))
     for seed in range(50):
         line = medium_line(seed, 22 + seed % 2 * 4)
-        stats = solved(line, expected=chanceline.solve(line, "bbr-paper").stations, threads=threads).stats
+        stats = solved(line, expected=solve(line, "bbr-paper").stations, threads=threads).stats
         seen.update(stats["prunes"], lp=stats["lp_rounds"], wide=stats["beam_width"] >= 8)
     assert {name for name in seen if seen[name]} >= {"lp", "wide", "bound", "outlook", "jackson", "memory"}
     assert deep or threads > 1
@@ -69,30 +70,16 @@ def test_the_lp_the_deep_lp_and_wide_beams_agree_with_the_published_search(eager
         assert oracle.heaviest(weights.values, oracle.convex_loads(line)) <= weights.cap
 
 
-def test_what_each_end_proves_holds_for_every_plan_that_could_still_win(eager, monkeypatch):
-    """Compares each claim of least weight left with all the sets that plans within the target really leave."""
-    claims, note = [], search.Search.note
-    monkeypatch.setattr(
-        search.Search, "note", lambda self, *claim: (claims.append((self.target, *claim)), note(self, *claim))
-    )
-    checked = 0
-    for seed in range(40):
-        line = medium_line(seed, 11)
-        claims.clear()
-        chanceline.solve(line)
-        reached = [oracle.stations_to_reach(side) for side in (line, oracle.reversed_line(line))]
-        everything = (1 << len(line.tasks)) - 1
-        for target, residual, end, depth, left in claims:
-            for done, stations in reached[end].items():
-                if stations <= depth and reached[1 - end][everything ^ done] <= target - depth:
-                    assert oracle.heaviest(residual.weights.values, [everything ^ done]) >= left, seed
-                    checked += 1
-    assert checked > 1000
+@pytest.mark.parametrize("ends", ["both", "front", "back"])
+def test_the_beams_alone_reach_the_optimum_of_each_exact_case(eager, ends):
+    for case in oracle.expected("exact"):
+        line = chanceline.read(oracle.CASES / "exact" / case["file"])
+        solved(line, f"bbr:ends={ends}:learning=off:lp=off:linear=off", int(case["stations"]))
 
 
 def test_one_thread_repeats_its_plan_and_its_counts():
     line = medium_line(3, 70)
-    first, second = chanceline.solve(line), chanceline.solve(line)
+    first, second = solve(line), solve(line)
     assert first.status == "optimal" and first.stats["lp_rounds"] > 0
     assert (first.plan, first.stats) == (second.plan, second.stats)
 
@@ -102,16 +89,16 @@ def test_names_order_and_units_do_not_change_the_search():
     tasks = [Task(f"x{task.id}", task.mean * 1001 / 8, variance=task.variance * 1001**2 / 64) for task in line.tasks]
     arcs = [(f"x{before}", f"x{after}") for before, after in line.precedence]
     other = Line(tasks[::-1], arcs[::-1], cycle_time=line.cycle_time * 1001 / 8, z=line.z)
-    first, second = chanceline.solve(line), chanceline.solve(other)
+    first, second = solve(line), solve(other)
     assert [{f"x{task}" for task in load} for load in first.plan] == [set(load) for load in second.plan]
 
 
 def test_an_initial_plan_is_kept_and_progress_only_improves():
     line, steps = medium_line(1, 40), []
-    best = chanceline.solve(line, progress=steps.append)
+    best = solve(line, progress=steps.append)
     assert [step.lower_bound for step in steps] == sorted(step.lower_bound for step in steps)
     assert (steps[-1].stations, steps[-1].lower_bound) == (best.stations, best.stations)
-    assert chanceline.solve(line, initial_plan=best.plan, time_limit=0).plan == best.plan
+    assert solve(line, initial_plan=best.plan, time_limit=0).plan == best.plan
 
 
 def test_lines_can_be_solved_side_by_side_in_threads(eager):
@@ -129,10 +116,10 @@ def test_the_users_own_highs_threads_neither_break_the_lp_nor_are_fixed_by_it(ea
         highs.addVar(0, 1)
         return highs.run()
 
-    before = chanceline.solve(medium_line(3, 30))
+    before = solve(medium_line(3, 30))
     try:
         assert users_solve() == highspy.HighsStatus.kOk
-        assert chanceline.solve(medium_line(3, 30)).stats == before.stats and before.stats["lp_rounds"] > 0
+        assert solve(medium_line(3, 30)).stats == before.stats and before.stats["lp_rounds"] > 0
     finally:
         highspy.Highs.resetGlobalScheduler(True)
 

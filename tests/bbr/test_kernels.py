@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import oracle
 import pytest
+import rules_oracle
 
 import chanceline
 from chanceline import Line, Task
@@ -86,6 +87,36 @@ def test_the_bin_packing_bound_is_the_optimum_of_small_packing_problems():
 def test_of_two_identical_tasks_exactly_one_dominates():
     view = view_of(Line([Task(name, 4, sd=1) for name in "ab"], cycle_time=10, z=1))
     assert view.tasks.dominators.tolist() == [[[0], [1]]]
+
+
+@pytest.mark.parametrize("kinds", [(), ("apart",), ("machines",), ("limits",), ("parallel",)], ids=str)
+def test_a_task_is_allowed_wherever_its_dominator_is_with_the_same_copies(kinds):
+    swaps = 0
+    for seed in range(150):
+        line = rules_oracle.ruled_line(seed, kinds)
+        view, loads = view_of(line), rules_oracle.allowed_loads(line)
+        for task, flags in zip(view.order.tolist(), view.flags(view.tasks.dominators[0]), strict=True):
+            for other, load in itertools.product(np.flatnonzero(flags).tolist(), loads):
+                if load >> other & 1 and not load >> task & 1:
+                    assert loads.get(load ^ 1 << other | 1 << task) == loads[load], seed
+                    swaps += 1
+    assert swaps > 500
+
+
+def test_on_either_leg_a_task_may_go_as_late_as_its_dominator():
+    """It is fixed to no earlier station, and whatever waits for it on that leg waits for the dominator too."""
+    pairs = 0
+    for seed in range(100):
+        line = rules_oracle.ruled_line(seed, ["fixed"], "u")
+        view, problem = view_of(line), problem_of(line)
+        ends = [problem.fixed.get(task, range(99)).stop for task in range(view.size)]
+        for sets, waiting in zip(
+            view.tasks.dominators, [problem.graph.descendants, problem.graph.ancestors], strict=True
+        ):
+            for place, other in np.argwhere(view.flags(sets)):
+                task, pairs = view.order[place], pairs + 1
+                assert ends[task] >= ends[other] and not waiting[task] & ~waiting[other], seed
+    assert pairs > 100
 
 
 def test_memory_tells_sets_apart_when_their_hashes_agree():

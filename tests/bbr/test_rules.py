@@ -7,8 +7,9 @@ import pytest
 import rules_oracle
 from rules_oracle import RULES
 
+from chanceline import Line, Task
 from chanceline.bbr.beam import search
-from chanceline.core.line import problem_of
+from chanceline.core.graph import members
 from chanceline.core.run import Limits, Run
 from chanceline.methods import run_method
 
@@ -46,7 +47,7 @@ def test_it_equals_enumeration(kinds, layout):
 @pytest.mark.parametrize(("kinds", "layout"), CASES)
 def test_the_beams_alone_equal_enumeration_with_each_dominance_rule_off(eager, kinds, layout, options):
     for line in lines_of(kinds, layout):
-        solved(line, f"bbr:{options}")
+        solved(line, f"bbr:learning=off:{options}")
 
 
 @pytest.mark.parametrize(("kinds", "layout"), CASES)
@@ -56,13 +57,25 @@ def test_no_load_of_any_plan_outweighs_its_copies_and_the_lp_is_reached(eager, m
     for line in lines_of(kinds, layout):
         solved(line, "bbr")
     for own, weights in reported:
-        line, values = own.run.line, [0] * len(own.run.line.tasks)
-        for part, value in zip(own.instance.parts, weights.values, strict=True):
-            values[part[0]] = value
-        graph = problem_of(line).graph
-        for load, copies in rules_oracle.allowed_loads(line).items():
+        line, graph, parts = own.run.line, own.instance.graph, own.instance.parts
+        for tasks, copies in rules_oracle.allowed_loads(line).items():
+            load = sum(1 << merged for merged, part in enumerate(parts) if all(tasks >> task & 1 for task in part))
             between = (i for i in range(graph.size) if graph.ancestors[i] & load and graph.descendants[i] & load)
-            splits = any(len({load >> task & 1 for task in part}) > 1 for part in own.instance.parts)
-            if line.layout == "u" or (all(load >> task & 1 for task in between) and not splits):
-                assert oracle.heaviest(values, [load]) <= copies * weights.cap, (line, weights.name)
+            whole = sum(len(parts[merged]) for merged in members(load)) == tasks.bit_count()
+            if whole and (line.layout == "u" or all(load >> task & 1 for task in between)):
+                assert oracle.heaviest(weights.values, [load]) <= copies * weights.cap, (line, weights.name)
     assert "lp" in {weights.name for _, weights in reported}
+
+
+@pytest.mark.parametrize("layout", ["straight", "u"])
+@pytest.mark.parametrize("kind", [*RULES, "fixed parallel", "together parallel"])
+def test_it_equals_enumeration_among_twins(eager, kind, layout):
+    """Alike times give the dominance rules the most to do."""
+    for seed in range(25):
+        line = rules_oracle.ruled_line(seed, kind.split(), layout, least=6)
+        sizes = [line.cycle_time * (2 + 2 * ((seed + place) % 3 == 0)) / 7 for place in range(len(line.tasks))]
+        tasks = [
+            t if t.mean > line.cycle_time else Task(t.id, round(m, 2)) for t, m in zip(line.tasks, sizes, strict=True)
+        ]
+        alike = Line(tasks, line.precedence, cycle_time=line.cycle_time, z=line.z, rules=line.rules, layout=layout)
+        solved(alike, "bbr:learning=off:lp=off")

@@ -16,7 +16,7 @@ from chanceline.bbr.weights.pricing import Pricer
 
 _LINEAR_EFFORT, _CARRIED_EFFORT = 2_000, 50_000
 _FEW_FAMILIES = 0.7  # for each task: with fewer, the LP over families goes first
-_LARGE = 0.4  # of a station: as it does if tasks take more on average
+_LARGE = 0.36  # of a station: as it does if tasks take more on average
 _NEAR = 0.03
 _MOST_ROWS = 600
 _HOPEFUL_PRICE, _USUAL_PRICE, _HOPELESS_PRICE = 0.15, 0.5, 4
@@ -43,18 +43,20 @@ class Bounding:
         if (carried := self.best_values) is not None:
             yield from self._try(tasks.pricer, "lp", carried)
         families = by_family(search.instance)
-        coverings = [families] * (
-            families.size <= _FEW_FAMILIES * tasks.size or search.shares.stations > tasks.size * _LARGE
-        )
+        coverings = [families] * (families.size <= _FEW_FAMILIES * tasks.size or self._has_large_tasks)
         for covering in [*coverings, tasks]:
             self.columns = columns = Columns(covering)
             yield from (int(steps * self._price(columns)) for steps in self._root(columns))
         if options.deep_lp:
             yield from self._deep(columns)
 
+    @property
+    def _has_large_tasks(self) -> bool:
+        return self.search.target > _LARGE * self.view.size
+
     def _price(self, columns: Columns) -> float:
         """Of a step at the root: low while the LP is near to raising the bound, and high if it will hardly converge."""
-        if columns.master.size > _MOST_ROWS and self.search.shares.stations < _LARGE * self.view.size:
+        if columns.master.size > _MOST_ROWS and not self._has_large_tasks:
             return _HOPELESS_PRICE
         return _HOPEFUL_PRICE if columns.value > self.search.run.lower_bound - _NEAR else _USUAL_PRICE
 

@@ -26,12 +26,13 @@ from chanceline.bbr.kernels.tasks import Tasks
 WORKING, SOLVED, FULL, FINISHED = range(4)
 
 _SLICE = 500_000
-_LEAST_STEPS = 500
-_LEAST_STEPS_PER_CANDIDATE = 8
+_LEAST_STEPS = 64
+_CANDIDATES_AT_LEAST = 60
 _STATE = {
     "threshold": "i8",  # a child must cost less
     "dropped": "i8",  # the least weight left by any child given up unproven
     "steps": "i8",  # the count by which the level should end
+    "least_steps": "i8",  # that a parent gets for every eight candidates
     "count": "i8",  # of the children
     "heaped": "i8",
     "mode": "i8",  # in which parents are enumerated at first
@@ -63,6 +64,7 @@ def new_children(capacity: int) -> Array:
 def new_state(mode: int) -> Array:
     state = records(1, **_STATE)
     state["threshold"], state["dropped"], state["mode"] = NEVER, NEVER, mode
+    state["least_steps"] = _LEAST_STEPS
     return state
 
 
@@ -123,7 +125,7 @@ def _open(tasks: Tasks, station: Station, guide: Guide, level: Level) -> int:
     counts[STEPS] += 20 + len(guide.terms) // 4
     # A parent may use several fair parts of the level's steps: the best come first, and most need few.
     fair = 8 * (state.steps - counts[STEPS]) // (len(level.parents) - state.parent + 7)
-    state.budget = max(fair, _LEAST_STEPS + _LEAST_STEPS_PER_CANDIDATE * station.state[0].count)
+    state.budget = max(fair, state.least_steps * (_CANDIDATES_AT_LEAST + station.state[0].count) // 8)
     state.until = counts[STEPS] + state.budget
     return seeded
 
