@@ -13,6 +13,8 @@ def eager(monkeypatch):
     monkeypatch.setattr(fast, "offer_first_plans", lambda search: None)
     monkeypatch.setattr(scheduler, "_ALONE", -1)
     monkeypatch.setattr(expansion, "_SPARE_ROWS", 1)
+    monkeypatch.setattr(passes, "_FIRST_WIDTH", 1)
+    monkeypatch.setattr(passes, "_NARROW", 1)
     monkeypatch.setattr(passes, "_SAMPLES_PER_LEVEL", 1)
     monkeypatch.setattr(expansion, "_STEPS_PER_NODE", 1)
     monkeypatch.setattr(expansion, "STEPS_PER_CALL", 30_000)

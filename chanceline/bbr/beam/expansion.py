@@ -16,6 +16,7 @@ from chanceline.bbr.kernels.tasks import View
 STEPS_PER_CALL = 3000  # what the Python around a kernel costs
 _STEPS_PER_NODE = 3000
 _SPARE_ROWS = 256
+_NODE_BYTES = levels.new_children(0).itemsize
 
 
 class Kept(NamedTuple):
@@ -51,7 +52,8 @@ class Expander:
         for tasks, guide in zip(self.stations, guides.guides, strict=True):
             if tasks.copies > len(kept) or outcome == levels.SOLVED:
                 break
-            level = level._replace(parents=kept[-tasks.copies].sets, nodes=kept[-tasks.copies].nodes)
+            if tasks.copies > 1:
+                level = level._replace(parents=kept[-tasks.copies].sets, nodes=kept[-tasks.copies].nodes)
             state["parent"], state["steps"] = 0, counts[STEPS] + _STEPS_PER_NODE * (self._width + 3)
             outcome = levels.WORKING
             while outcome not in (levels.SOLVED, levels.FINISHED):
@@ -75,14 +77,14 @@ class Expander:
     def _room_for(self, rows: int) -> tuple[Memory, Array]:
         rows, words = min(rows, 2 * self._width) + _SPARE_ROWS, len(self.view.everything)
         # Up to three levels are alive at once: the last one, a full one, and its copy.
-        if 3 * rows * (bytes_per_set(words) + levels.new_children(0).itemsize + 8) > self._room:
+        if 3 * rows * (bytes_per_set(words) + _NODE_BYTES + 8) > self._room:
             raise MemoryError
         return new_memory(rows, words), levels.new_children(rows)
 
     def _best(self, level: Level) -> Array:
         """The rows of the children to keep, least cost first. The others count as dropped."""
         children = level.children[: level.state["count"][0]]
-        order = np.argsort(children["cost"], kind="stable")
+        order = children["cost"].argsort(kind="stable")
         if len(order) > self._width:
             level.state["dropped"] = min(level.state["dropped"][0], children["weight"][order[self._width :]].min())
         return order[: self._width]

@@ -1,4 +1,4 @@
-"""Beam search of doubling width from one end of the line. A pass that drops nothing is a proof."""
+"""Beam search of growing width from one end of the line. A pass that drops nothing is a proof."""
 
 from collections.abc import Iterator
 
@@ -11,6 +11,8 @@ from chanceline.bbr.beam.search import Sample, Search
 from chanceline.bbr.kernels.bits import as_rows
 from chanceline.bbr.kernels.jackson import at_least
 
+_FIRST_WIDTH = 4
+_NARROW = 64  # below this, a pass costs more in Python than in its nodes
 _MEMORY_SHARE = 0.45
 _SAMPLES_PER_LEVEL = 8
 
@@ -38,12 +40,12 @@ class Beam:
             except MemoryError:
                 return
             yield STEPS_PER_CALL
-            self.width *= 2
+            self.width *= 4 if self.width < _NARROW else 2
             self.passes += 1
 
     def _follow(self, main: Residuals) -> Residuals:
         """Take up new guiding weights, with which a narrower beam may do."""
-        self.width = max(1, self.width // 8)
+        self.width = max(_FIRST_WIDTH, self.width // 8)
         if not self._meets:
             return Residuals(main.weights, self.search.target + 1)
         # Swaps must not move weight away from this end either.
