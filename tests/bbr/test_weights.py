@@ -6,10 +6,11 @@ import random
 import numpy as np
 import oracle
 import pytest
+import rules_oracle
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chanceline import Line, Task
+from chanceline import Line, Rules, Task
 from chanceline.bbr.beam import solve as fast
 from chanceline.bbr.beam.bounding import Bounding
 from chanceline.bbr.kernels import jit
@@ -65,6 +66,40 @@ def test_the_cap_of_any_weights_covers_every_convex_load_and_is_exact_given_time
         assert cap <= heaviest + tolerance
         found = [sum(1 << int(task) for task in view.order[row == 1]) for row in as_flags(pricer.loads, size)]
         assert set(found) <= set(loads)
+
+
+@pytest.mark.parametrize("layout", ["straight", "u"])
+@pytest.mark.parametrize("kinds", ["parallel", "parallel apart", "machines limits"])
+def test_under_rules_the_cap_of_any_weights_covers_every_load_for_each_of_its_copies(kinds, layout):
+    for seed in range(60):
+        line = rules_oracle.ruled_line(seed, kinds.split(), layout)
+        if layout == "straight":  # so that every load is convex
+            line = Line(line.tasks, cycle_time=line.cycle_time, z=line.z, rules=line.rules)
+        view, random = started(line).views[0], np.random.default_rng(seed)
+        values = random.integers(0, SCALE, view.size) * (random.random(view.size) < 0.7)
+        pricer = Pricer(view)
+        pricer.set_weights(values[view.order])
+        cap = finished(pricer.cap(0, 0, [3, 10**6][seed % 2]))
+        for load, copies in rules_oracle.allowed_loads(line).items():
+            assert oracle.heaviest(values, [load]) <= copies * cap, seed
+
+
+def test_a_single_station_may_start_with_a_task_that_is_lighter_for_its_size_than_a_long_one():
+    view = started(Line([Task("long", 11), Task("short", 10)], cycle_time=10, rules=Rules(parallel=True))).views[0]
+    pricer = Pricer(view)
+    pricer.set_weights(np.array([2000, 1500])[view.order])
+    assert finished(pricer.cap(1, 0, 10**6)) == 1500
+
+
+def test_shares_hold_for_stations_of_many_copies():
+    for seed in range(300):
+        rng = random.Random(seed)
+        sizes = [(rng.choice([0, 1, 4, 12, 70]), rng.choice([0, 3, 15, 25, 75, 160])) for _ in range(5)]
+        tasks = [Task(i, mean, sd=sd) for i, (mean, sd) in enumerate(sizes)]
+        line = Line(tasks, cycle_time=10, z=1, rules=Rules(parallel=True))
+        shares = started(line).shares
+        for load, copies in rules_oracle.allowed_loads(line).items():
+            assert oracle.heaviest(shares.values, [load]) <= copies * shares.cap, seed
 
 
 def test_linear_and_lp_weights_keep_their_caps_and_sometimes_raise_the_bound():

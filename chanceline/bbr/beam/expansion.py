@@ -39,8 +39,9 @@ class Expander:
         self.stations = [view.tasks_for(copies) for copies in sorted({1, *view.instance.copies})]
         self.begin(1, 0)
 
-    def begin(self, width: int, room: float) -> Kept:
-        """Start a pass that may take `room` bytes, and give its root."""
+    def begin(self, width: int, room: float, effort: float = 1) -> Kept:
+        """Start a pass that may take `room` bytes and `effort` times the usual steps, and give its root."""
+        self._steps = int(effort * _STEPS_PER_NODE * (width + 3))
         self._width, self._room, self._mode = width, room - 4 * self.view.tasks.ancestors.nbytes, EXACT
         return Kept(self.view.everything[None].copy(), levels.new_children(1), 0)
 
@@ -54,7 +55,7 @@ class Expander:
                 break
             if tasks.copies > 1:
                 level = level._replace(parents=kept[-tasks.copies].sets, nodes=kept[-tasks.copies].nodes)
-            state["parent"], state["steps"] = 0, counts[STEPS] + _STEPS_PER_NODE * (self._width + 3)
+            state["parent"], state["steps"] = 0, counts[STEPS] + self._steps
             outcome = levels.WORKING
             while outcome not in (levels.SOLVED, levels.FINISHED):
                 level = self._compacted(level) if outcome == levels.FULL else level

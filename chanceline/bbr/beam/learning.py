@@ -20,6 +20,8 @@ from chanceline.bbr.weights.closed_form import Weights
 
 _FIRST_WIDTH, _WIDEST = 8, 4096
 _GROWTH = 1.15
+# Where very many tasks are ready, a longer look for the best loads gains more than a wider beam.
+_EFFORTS = (1, 2, 4, 8, 12, 20)
 _LATEST_TURN = 0.6  # the most of the stations that come from the first end
 _SPARE_STATIONS = 1.05
 _RATE = 0.6
@@ -54,7 +56,8 @@ class Learning:
         residuals = [Residuals(weights, most)]
         guides = [Guides(search, end.view, end.stations, residuals, 0) for end in self._ends]
         ends = [1 - first] * turn + [first] * (most - turn)
-        kept = [[end.begin(width, search.room * _MEMORY_SHARE) for end in self._ends][ends[0]]]
+        effort = _EFFORTS[min(self.passes, len(_EFFORTS) - 1)]
+        kept = [[end.begin(width, search.room * _MEMORY_SHARE, effort) for end in self._ends][ends[0]]]
         for depth, end in enumerate(ends):
             parents = kept[-1]
             if depth and depth == turn:

@@ -63,7 +63,7 @@ def share_weights(instance: Instance, times: Times) -> Weights:
     if instance.most_copies == 1:
         return pooled
     values = np.where(needs == 1, shares(times), pooled.values)
-    for copies in set(instance.copies) - {1}:
+    for copies in sorted(set(instance.copies) - {1}):  # what a task may gain depends on the weights of shorter ones
         own = shares(times._replace(cycle=cycle * copies))
         gain = max(1.0, (values / np.maximum(own, 1e-9))[needs < copies].max(initial=1)) * (1 + 1e-9)
         paying = np.floor(copies * cycle - gain * np.maximum(copies * cycle - own, 0))[needs == copies]

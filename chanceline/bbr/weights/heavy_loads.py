@@ -74,7 +74,7 @@ def new_pricing(tasks: Tasks) -> Pricing:
     chords["most_spread"] = ends[1:] ** 2 * (1 + 1e-9)
     state = records(1, **_STATE)
     state["rate"] = rate
-    state["openers"] = np.sum(tasks.rules.placement["copies"] == tasks.copies)  # every load holds one of them
+    state["openers"] = _long_tasks(tasks).sum() if tasks.copies > 1 else size
     return Pricing(
         state,
         chords,
@@ -95,12 +95,17 @@ def new_pricing(tasks: Tasks) -> Pricing:
 def sort_and_fill_tables(tasks: Tasks, pricing: Pricing, families: Array) -> None:
     """After the weights have changed. The twins of a family must be numbered in a run."""
     density = pricing.weights / (pricing.sizes + 1e-3)
-    opens = (tasks.rules.placement["copies"] == tasks.copies) & (tasks.copies > 1)
+    opens = _long_tasks(tasks)
     density += opens * (density.max() + 1)
     pricing.state["useful"] = np.sum(opens | (pricing.weights > 0))  # the others come last, and add nothing
     pricing.orders[:] = np.argsort(-density, axis=1, kind="stable")
     pricing.state["count"] = pricing.state["cut_short"] = 0
     _fill_tables(tasks.times, pricing, families)
+
+
+def _long_tasks(tasks: Tasks) -> Array:
+    """Flags those that need all the copies of a parallel station. Each of its loads holds one."""
+    return (tasks.rules.placement["copies"] == tasks.copies) & (tasks.copies > 1)
 
 
 def _widest_deviation(times: Times) -> float:
