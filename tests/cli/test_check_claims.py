@@ -133,8 +133,10 @@ def test_a_solver_is_only_for_a_certificate(cli):
     [
         "solve line.csv --cycle-time 11 --line-alpha 0.99",
         "solve line.csv --cycle-time 11 --z 1 --stations 3 --keep-cycle-time",
+        "rebalance line.csv today.csv --cycle-time 9 --z 1",
     ],
 )
 def test_what_the_planning_commands_store_passes(cli, command):
+    Path("today.csv").write_text("task,station\nA,1\nC,1\n")  # overloaded, and without B
     result = check(cli, "line.csv", json.loads(cli(f"{command} --json").stdout))
     assert result.exit_code == 0 and "valid, with 3 stations" in result.stdout and "Warning" not in result.stderr
