@@ -7,7 +7,7 @@ import pytest
 import rules_oracle
 from rules_oracle import RULES
 
-from chanceline import Line, Task
+from chanceline import Line, Rules, Task
 from chanceline.bbr.beam import search
 from chanceline.core.graph import members
 from chanceline.core.run import Limits, Run
@@ -79,3 +79,38 @@ def test_it_equals_enumeration_among_twins(eager, kind, layout):
         ]
         alike = Line(tasks, line.precedence, cycle_time=line.cycle_time, z=line.z, rules=line.rules, layout=layout)
         solved(alike, "bbr:learning=off:lp=off")
+
+
+def long_line(layout="straight", extra=(), **rules):
+    tasks = [*(Task(i, 3 + i % 11, sd=i % 7 / 3) for i in range(120)), *extra]
+    arcs = [(i, i + 30) for i in range(90)]
+    return Line(tasks, arcs, cycle_time=60, z=1.645, rules=Rules(**rules), layout=layout)
+
+
+def first_answer(line):
+    return run_method(line, "bbr", lambda: Run(line, Limits(20), enough=200))
+
+
+@pytest.mark.parametrize(
+    "rules", [{"together": [range(20)]}, {"together": [(1, 2)], "apart": [(1, 2)]}], ids=["too long", "apart"]
+)
+def test_an_impossible_group_on_a_u_needs_no_search(rules):
+    result = first_answer(long_line("u", **rules))
+    assert (result.status, result.stats) == ("infeasible", {})
+
+
+def test_groups_across_the_legs_of_a_u_get_a_plan_in_the_first_passes():
+    line = long_line("u", together=[(0, 90, 1, 91, 2, 92), (30, 60), (31, 61), (5, 119)])
+    assert first_answer(line.replace(layout="straight")).status == "infeasible"
+    result = first_answer(line)
+    assert result.plan and result.stats["beam_width"] <= 16
+
+
+def test_a_task_of_exactly_two_cycles_does_not_cost_the_first_plan():
+    line = long_line(extra=[Task("long", 120)], parallel=True)
+    assert run_method(line, "bbr", lambda: Run(line, Limits(0))).copies.count(2) == 1
+
+
+def test_rules_may_name_numbers_that_no_line_reaches():
+    line = long_line(fixed_stations={0: (1, 10**12)}, machines={0: "press"}, machines_per_station=10**19)
+    assert run_method(line, "bbr", lambda: Run(line, Limits(0.1))).plan

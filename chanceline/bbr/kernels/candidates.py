@@ -36,6 +36,7 @@ def list_candidates(tasks: Tasks, station: Station) -> None:
             candidate.mean, candidate.spread = tasks.times.mean[task], tasks.times.spread[task]
             candidate.family = tasks.twins[task].family if station.dominance.twins or state.mode else -1
             candidate.movable = station.dominance.maximal_load and tasks.rules.placement[task].movable
+            station.places[task] = state.count
             flip(station.unlisted, task)
             height = _stack_followers(tasks, station, task, height, back)
             state.count += 1

@@ -28,8 +28,8 @@ class Times(NamedTuple):
     digits: Array  # the rule's own integers, a row each: the means, the spreads, the cycle, the spread scale
 
 
-def scaled_times(rule: FitRule, order: Sequence[int], most_copies: int = 1, copies: int = 1) -> Times:
-    """The times of the tasks in `order`, for a station of so many copies. Each must fit `most_copies` cycles alone."""
+def scaled_times(rule: FitRule, order: Sequence[int], most_copies: int = 1) -> Times:
+    """The times of the tasks in `order`, for a single station. Each must fit `most_copies` cycles alone."""
     largest = LARGEST_CYCLE // most_copies
     cycle = largest // rule.cycle * rule.cycle or largest
     means, spreads = [rule.means[task] for task in order], [rule.spreads[task] for task in order]
@@ -37,11 +37,16 @@ def scaled_times(rule: FitRule, order: Sequence[int], most_copies: int = 1, copi
     mean, mean_error = _rounded_down(means, cycle, rule.cycle)
     spread, spread_error = _rounded_down(spreads, cycle**2, largest_spread)
     length = (largest_spread * most_copies**2).bit_length() // _DIGIT_BITS + 1
-    packed = b"".join(
-        n.to_bytes(2 * length, "little") for n in [*means, *spreads, copies * rule.cycle, rule.spread_scale]
-    )
+    packed = b"".join(n.to_bytes(2 * length, "little") for n in [*means, *spreads, rule.cycle, rule.spread_scale])
     digits = np.frombuffer(packed, "<u2").reshape(-1, length).astype(np.int32)
-    return Times(copies * cycle, mean_error, spread_error, mean, spread, digits)
+    return Times(cycle, mean_error, spread_error, mean, spread, digits)
+
+
+def with_copies(times: Times, rule: FitRule, copies: int) -> Times:
+    """The same for a station of so many copies."""
+    digits = times.digits.copy()
+    digits[-2] = np.frombuffer((copies * rule.cycle).to_bytes(2 * digits.shape[1], "little"), "<u2")
+    return times._replace(cycle=copies * times.cycle, digits=digits)
 
 
 def _rounded_down(values: list[int], times: int, over: int) -> tuple[Array, int]:

@@ -86,6 +86,8 @@ def _fill_stations(tasks: Tasks, lists: Array, sets: Array, scratch: Array, stat
 def _takes(tasks: Tasks, load: Array, sums: tuple[int, int], copies: int, scratch: Array) -> bool:
     """Whether the last task of `load` may join the others. With copies, a load too close to call is refused."""
     times, mean, spread = tasks.times, sums[0] - (copies - 1) * tasks.times.cycle, sums[1]
+    if len(load) == 1:
+        return tasks.rules.placement[load[0]].fits_alone
     return (
         may_fit(times, mean, spread)
         and (surely_fits(times, mean, spread) or (copies == 1 and fits_exactly(times, load, scratch)))

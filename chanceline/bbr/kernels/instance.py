@@ -23,6 +23,7 @@ class Instance:
         # On a U, a group may lie on both legs, so it stays a rule: each member names the next, in a ring.
         self.parts = parts = [[task] for task in range(problem.graph.size)] if self.u_shaped else groups
         self.size = len(parts)
+        self._groups = groups if self.u_shaped else [[task] for task in range(self.size)]
         self.partner = list(range(self.size))
         for group in groups if self.u_shaped else ():
             for task, following in zip(group, [*group[1:], group[0]], strict=True):
@@ -46,26 +47,27 @@ class Instance:
         self.incompatible = [_mask(owner[b] for a in part for b in members(problem.incompatible[a])) for part in parts]
         number = {kind: place for place, kind in enumerate(problem.kinds(problem.machines))}
         self.kinds = [_mask(number[kind] for kind in problem.kinds(part)) for part in parts]
-        self.kind_count, self.most_kinds = len(number), problem.machines_per_station
+        self.kind_count, self.most_kinds = len(number), min(problem.machines_per_station, len(number) or 1)
         self.resources = [limit._replace(values=self._sums(limit.values)) for limit in problem.resources]
         self.first, self.last = [0] * self.size, [NO_DEADLINE] * self.size
         for task, stations in problem.fixed.items():
             self.first[owner[task]] = max(self.first[owner[task]], stations.start)
-            self.last[owner[task]] = min(self.last[owner[task]], stations.stop - 1)
+            if stations.stop < problem.most_stations:
+                self.last[owner[task]] = min(self.last[owner[task]], stations.stop - 1)
         self.has_fixed = bool(problem.fixed)
         if self.has_fixed and not self.u_shaped:
             self._narrow_windows()
 
     @property
     def is_hopeless(self) -> bool:
-        """Whether some task can go nowhere. Nothing else may be built from such an instance."""
+        """Whether some task or group can go nowhere. Nothing else may be built from such an instance."""
         return self.restricted and any(
-            self.incompatible[task] >> task & 1
-            or self.kinds[task].bit_count() > self.most_kinds
-            or any(limit.values[task] > limit.bound for limit in self.resources)
-            or self.first[task] > self.last[task]
-            or not self.fit_rule.fits([task], self.most_copies)
-            for task in range(self.size)
+            any(self.incompatible[task] & _mask(group) for task in group)
+            or reduce(or_, (self.kinds[task] for task in group)).bit_count() > self.most_kinds
+            or not all(limit.holds(group) for limit in self.resources)
+            or max(self.first[task] for task in group) > min(self.last[task] for task in group)
+            or not self.fit_rule.fits(group, self.most_copies)
+            for group in self._groups
         )
 
     def needs(self, task: int) -> tuple[int, ...]:

@@ -6,7 +6,7 @@ from chanceline.bbr.kernels.dominance import has_jackson_swap, is_maximal, list_
 from chanceline.bbr.kernels.fit import may_fit
 from chanceline.bbr.kernels.jit import inline
 from chanceline.bbr.kernels.lookahead import is_promising, look_ahead
-from chanceline.bbr.kernels.seeds import is_complete
+from chanceline.bbr.kernels.seeds import is_complete, leaves_room_for_partners
 from chanceline.bbr.kernels.station import (
     ANY_LOAD,
     JACKSON,
@@ -66,6 +66,8 @@ def _try(tasks: Tasks, station: Station, k: int) -> bool:
     if not (may_fit(tasks.times, after.mean, after.spread) and is_ready(tasks, station, k)):
         return False
     if not can_join(tasks, station, candidate.task, after.mean, after.spread):
+        return False
+    if tasks.u_shaped and tasks.rules.on_plans and not leaves_room_for_partners(tasks, station, k):
         return False
     before.closed |= candidate.movable
     if yields_to_twin(tasks, station, k):

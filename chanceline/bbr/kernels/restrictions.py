@@ -33,10 +33,11 @@ def restrictions(instance: Instance, order: Sequence[int]) -> Restrictions:
     for column, limit in enumerate(limits):
         values = [*(limit.values[task] for task in order), limit.bound]
         amounts[:, column] = [[(value >> _DIGIT_BITS * d) % 2**_DIGIT_BITS for d in range(digits)] for value in values]
-    placement = records(size, first="i8", last="i8", copies="i4", partner="i4", movable="?")
+    placement = records(size, first="i8", last="i8", copies="i4", partner="i4", movable="?", fits_alone="?")
     for name in "first", "last", "copies":
         placement[name] = np.array(getattr(instance, name))[list(order)]
     placement["partner"] = [number[instance.partner[task]] for task in order]
+    placement["fits_alone"] = [instance.fit_rule.fits([task], instance.copies[task]) for task in order]
     # Taking any other task out of its station would split a group, or cost that station a copy.
     placement["movable"] = (placement["copies"] == 1) & (placement["partner"] == np.arange(size))
     return Restrictions(

@@ -5,6 +5,7 @@ Each brings along what it waits for. Where that leaves a choice, of that task or
 """
 
 from chanceline.bbr.kernels.bits import flip, has, lowest_bit
+from chanceline.bbr.kernels.fit import may_fit
 from chanceline.bbr.kernels.jit import inline
 from chanceline.bbr.kernels.station import STEPS, Station, can_join, is_open_to
 from chanceline.bbr.kernels.tasks import Tasks
@@ -49,6 +50,23 @@ def is_complete(tasks: Tasks, station: Station) -> bool:
         if has(station.left, placement.partner):
             return False
     return due == state.due
+
+
+@inline
+def leaves_room_for_partners(tasks: Tasks, station: Station, k: int) -> bool:
+    """Whether, with candidate k, each partner that the load lacks is among the later candidates and may still fit."""
+    state, times = station.state[0], tasks.times
+    mean, spread = station.prefixes[state.depth + 1].mean, station.prefixes[state.depth + 1].spread
+    for task in station.load[: state.depth + 1]:
+        partner = tasks.rules.placement[task].partner
+        if has(station.left, partner) and partner != station.candidates[k].task:
+            place = station.places[partner]
+            if not (k < place < state.count and station.candidates[place].task == partner):
+                return False
+            mean, spread = mean + times.mean[partner], spread + times.spread[partner]
+            if not may_fit(times, mean, spread):
+                return False
+    return True
 
 
 @inline

@@ -46,6 +46,7 @@ class Station(NamedTuple):
     dominance: Dominance
     state: Array
     candidates: Array  # see candidates.py
+    places: Array  # where each task was last listed among them
     prefixes: Array  # the load's sums after each of its tasks. A `closed` one is not, or no longer, to be reported.
     load: Array  # its tasks, `state.depth` of them
     left: Array  # the tasks neither in it nor in an earlier station
@@ -76,6 +77,7 @@ def new_station(tasks: Tasks, dominance: Dominance, buckets: int = 0) -> Station
             back="?",
             movable="?",
         ),
+        np.zeros(size, np.int32),
         records(size + 2, **_PREFIX, candidate="i4", closed="?"),
         np.zeros(size, np.int64),
         np.zeros(words, np.int64),

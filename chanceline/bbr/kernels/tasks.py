@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from chanceline.bbr.kernels.bits import as_flags, as_rows
-from chanceline.bbr.kernels.fit import Times, scaled_times
+from chanceline.bbr.kernels.fit import Times, scaled_times, with_copies
 from chanceline.bbr.kernels.instance import Instance
 from chanceline.bbr.kernels.jackson import dominators
 from chanceline.bbr.kernels.jit import Array, inline_view, records
@@ -69,10 +69,7 @@ class View:
 
     def tasks_for(self, copies: int) -> Tasks:
         """For a station of so many copies."""
-        if copies == 1:
-            return self.tasks
-        times = scaled_times(self.instance.fit_rule, self.order.tolist(), self.instance.most_copies, copies)
-        return self.tasks._replace(times=times, copies=copies)
+        return self.tasks._replace(times=with_copies(self.tasks.times, self.instance.fit_rule, copies), copies=copies)
 
     def flags(self, sets: Array) -> Array:
         """For each set, a 0 or 1 for each task of the instance."""
