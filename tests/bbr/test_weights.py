@@ -17,8 +17,8 @@ from chanceline.bbr.kernels import jit
 from chanceline.bbr.kernels.bits import as_flags
 from chanceline.bbr.kernels.knapsack import add_item
 from chanceline.bbr.options import FastOptions
-from chanceline.bbr.weights.heavy_loads import SCALE
 from chanceline.bbr.weights.pricing import Pricer
+from chanceline.bbr.weights.tables import SCALE
 from chanceline.core.run import Limits, Run
 
 

@@ -11,14 +11,14 @@ from chanceline.bbr.kernels.jit import Array
 from chanceline.bbr.weights.closed_form import LARGEST_CAP, Weights
 from chanceline.bbr.weights.columns import Columns
 from chanceline.bbr.weights.covering import by_family, by_task
-from chanceline.bbr.weights.heavy_loads import SCALE
 from chanceline.bbr.weights.pricing import Pricer
+from chanceline.bbr.weights.tables import SCALE
 
 _LINEAR_EFFORT, _CARRIED_EFFORT = 2_000, 50_000
 _FEW_FAMILIES = 0.7  # for each task: with fewer, the LP over families goes first
 _LARGE = 0.36  # of a station: as it does if tasks take more on average
-_NEAR = 0.03
-_MOST_ROWS = 600
+_NEAR = 0.03  # of a station
+_MOST_ROWS = 600  # with more, the LP converges only if tasks are large
 _HOPEFUL_PRICE, _USUAL_PRICE, _HOPELESS_PRICE = 0.15, 0.5, 4
 _IDLE = 200_000  # charged for finding nothing to do
 _ROUNDS_PER_NODE = 40

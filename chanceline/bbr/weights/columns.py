@@ -11,8 +11,8 @@ from chanceline.bbr.kernels.bits import as_flags
 from chanceline.bbr.kernels.jit import Array
 from chanceline.bbr.weights.closed_form import LARGEST_CAP, Weights
 from chanceline.bbr.weights.covering import Covering
-from chanceline.bbr.weights.heavy_loads import SCALE
 from chanceline.bbr.weights.master import Master
+from chanceline.bbr.weights.tables import SCALE
 
 _FIRST_EFFORT, _MOST_EFFORT = 10_000, 5_000_000
 _MOST_HARVEST = 3_000_000

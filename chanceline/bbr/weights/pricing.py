@@ -9,7 +9,7 @@ from chanceline.bbr.kernels.jit import Array
 from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.weights import heavy_loads
 from chanceline.bbr.weights.closed_form import LARGEST_CAP
-from chanceline.bbr.weights.heavy_loads import CELLS, SCALE
+from chanceline.bbr.weights.tables import CELLS, SCALE, new_pricing, sort_and_fill_tables
 
 
 class Pricer:
@@ -22,7 +22,7 @@ class Pricer:
             tasks = view.tasks_for(copies)
             if tasks.u_shaped:  # a load need not be convex
                 tasks = tasks._replace(ancestors=np.zeros_like(tasks.ancestors))
-            self._stations.append((tasks, heavy_loads.new_pricing(tasks)))
+            self._stations.append((tasks, new_pricing(tasks)))
 
     def new_steps(self) -> int:
         """Those done since the last call."""
@@ -32,7 +32,7 @@ class Pricer:
     def set_weights(self, weights: Array) -> None:
         for tasks, pricing in self._stations:
             pricing.weights[:] = -(-weights // tasks.copies)
-            heavy_loads.sort_and_fill_tables(tasks, pricing, self._families)
+            sort_and_fill_tables(tasks, pricing, self._families)
 
     def cap(self, floor: int, tolerance: int, steps: int) -> Generator[int, None, int]:
         """Gives a proven cap, at least `floor`, and yields the steps done. With enough of them, the cap is exact."""
