@@ -45,6 +45,8 @@ def solve_for_target(
         return replace(run_method(line, method, lambda: Run(line, limits, progress), initial_plan), line_alpha=chance)
     budget = budget_for(chance)
     strict = line.replace(z=max(line.z, Fraction(math.floor(least_z(budget) * 10**9), 10**9)))
+    if problem_of(strict).copies_needed != problem_of(line).copies_needed:
+        strict = line  # a station's copies follow from the line's own alpha
     given = None if initial_plan is None else _checked_start(line, initial_plan, budget)
     if not why_infeasible(strict):
         prepare()

@@ -1,7 +1,9 @@
 import json
+import shutil
 from pathlib import Path
 
 import pytest
+from oracle import CASES, expected
 
 from chanceline import InputError
 from chanceline.outputs import write as outputs
@@ -60,6 +62,13 @@ def test_simulate_takes_a_stored_plan_and_names_stations_that_miss_alpha(cli):
         ("solve line.csv --stations 2", "--alpha"),
         (f"solve {LINE} --out line.csv", "overwrite"),
         (f"solve {LINE} --plot plan.gif", ".svg"),
+        (f"solve {LINE} --keep-cycle-time", "--stations"),
+        (f"solve {LINE} --line-alpha 95", "write 0.95"),
+        (f"solve {LINE} --line-alpha 0.9 --stations 2", "cannot go with --stations"),
+        (f"rebalance {LINE}", "station column"),
+        (f"rebalance {LINE} --method bbr", "search or cpsat"),
+        (f"rules {LINE}", "no rules"),
+        (f"sweep {LINE} --extra-stations -1", "--extra-stations"),
         (f"sweep {LINE}", "--alphas"),
         (f"sweep {LINE} --cycle-times 5,6", "--cycle-time"),
         ("sweep line.csv --cycle-times 5,6", "--alpha"),
@@ -74,3 +83,48 @@ def test_bad_input_is_refused_before_any_work(cli, command, words):
     result = cli(command)
     assert (result.exit_code, result.stdout) == (2, "")
     assert words in result.stderr
+
+
+def test_polishing_is_on_for_bbr_and_says_what_it_proved(cli):
+    assert "Safest plan      proven" in cli(f"solve {LINE}").stdout
+    assert "Evenest plan     proven" in cli("solve line.csv --cycle-time 11 --cv 0 --method rpw --polish").stdout
+    assert "safest_proven" not in json.loads(cli(f"solve {LINE} --no-polish --json").stdout)
+
+
+def test_further_stations_at_the_own_cycle_time(cli):
+    assert "3 of at most 3" in cli(f"solve {LINE} --stations 3 --keep-cycle-time --out plan.json").stdout
+    assert cli("check line.csv plan.json").exit_code == 0
+    assert cli(f"solve {LINE} --stations 1 --keep-cycle-time").exit_code == 1
+    points = json.loads(cli(f"sweep {LINE} --extra-stations 5 --json").stdout)["results"]
+    assert [(point["stations"], point.get("stations_allowed")) for point in points] == [(2, None), (3, 3)]
+    assert points[0]["figures"]["all_stations_chance"] < points[1]["figures"]["all_stations_chance"]
+
+
+def test_a_whole_line_target_needs_no_alpha_and_passes_check(cli):
+    assert "Stations         3" in cli("solve line.csv --cycle-time 11 --line-alpha 0.99 --out plan.json").stdout
+    assert cli("check line.csv plan.json").exit_code == 0
+
+
+@pytest.mark.parametrize("method", ["search", "cpsat"])
+def test_rebalancing_gives_the_known_moves_and_passes_check(cli, method):
+    (case,) = (case for case in expected("shop") if case["command"] == "rebalance")
+    shutil.copy(CASES / "shop" / case["file"], "shop.csv")
+    out = cli(f"rebalance shop.csv {case['flags']} --method {method} --out plan.json").stdout
+    stored = json.loads(Path("plan.json").read_text())
+    assert stored["moves"] == stored["moves_lower_bound"] == len(stored["moved"]) == int(case["value"])
+    assert "Moves            2" in out and "Closed           today's" in out
+    assert cli("check shop.csv plan.json").exit_code == 0
+
+
+def test_rebalancing_never_overwrites_todays_plan(cli):
+    Path("today.csv").write_text("task,station\nA,1\nB,1\nC,1\n")
+    assert "overwrite" in cli(f"rebalance {LINE} today.csv --out today.csv").stderr
+    assert json.loads(cli(f"rebalance {LINE} today.csv --json").stdout)["moves"] == 1
+
+
+def test_the_tables_of_rules_and_layouts(cli):
+    shutil.copy(CASES / "shop" / "u.csv", "u.csv")
+    rows = [row.split() for row in cli("layouts u.csv --cycle-time 20 --z 1.28").stdout.splitlines()]
+    assert [row[:4] for row in rows[-2:]] == [["Straight", "4", "4", "-"], ["U", "3", "3", "1"]]
+    results = json.loads(cli("rules heat-pump --json").stdout)["results"]
+    assert list(results) == ["all rules", "without fixed stations", "without machines", "no rules"]

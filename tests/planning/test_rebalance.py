@@ -24,7 +24,10 @@ def some_plan(line, rng):
 @pytest.mark.parametrize(("method", "number"), [("search", 300), ("cpsat", 50)])
 def test_the_moves_equal_enumeration_under_all_rules_and_layouts(method, number):
     rng, counts = random.Random(0), set()
-    for line in [*risk_oracle.assorted_lines(number), *(risk_oracle.risky_line(seed, 8) for seed in range(number // 5))]:
+    for line in [
+        *risk_oracle.assorted_lines(number),
+        *(risk_oracle.risky_line(seed, 8) for seed in range(number // 5)),
+    ]:
         today, fewest = some_plan(line, rng)
         stations = fewest + rng.choice([0, 0, 1, 2])
         result = rebalance(line, today, stations, method=method)
@@ -62,7 +65,9 @@ def test_new_tasks_are_placed_for_free_and_tasks_that_are_gone_get_a_warning():
 
 
 def test_of_the_plans_with_the_fewest_moves_a_safe_one_is_chosen():
-    line = Line([Task(name, mean, sd=0.5) for name, mean in zip("ABCDE", (1.5, 4, 5, 4, 7), strict=True)], cycle_time=10, z=0)
+    line = Line(
+        [Task(name, mean, sd=0.5) for name, mean in zip("ABCDE", (1.5, 4, 5, 4, 7), strict=True)], cycle_time=10, z=0
+    )
     result = rebalance(line, [["A", "B", "C"], ["D"], ["E"]])
     assert result.moves == 1 and plan_figures(line, result.plan).all_stations_chance > 0.997
 

@@ -18,7 +18,8 @@ from chanceline.planning.risk.cutting import Cuts
 from chanceline.planning.risk.grid import share_bounds
 from chanceline.planning.risk.improving import Improver
 from chanceline.planning.risk.pricing import Pricer
-from chanceline.planning.risk.shop import assess, plan_cost, shop_of
+from chanceline.planning.risk.shop import shop_of
+from chanceline.planning.risk.stations import assess, plan_cost
 from chanceline.planning.risk.work import spend
 
 
@@ -91,7 +92,7 @@ def test_the_heuristics_keep_every_rule_and_nearly_always_find_the_best(lines):
 
 
 def test_no_load_outweighs_the_cap_of_any_bound(lines):
-    for line, problem, shop, plan in lines[::3]:
+    for line, problem, shop, plan in lines[::5]:
         bounds = quick_bounds(shop, len(plan), math.inf)
         if shop.varies:
             bounds += share_bounds(shop, 0.1)

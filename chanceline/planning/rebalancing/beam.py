@@ -35,6 +35,7 @@ def _today_of(shop: Shop, plan: Loads) -> Today:
             size + 2,
             kept="i8",  # tasks of the load that are at home
             skipped="i8",  # tasks at home that the walk has passed over
+            turned_at="i8",  # how many tasks were ready when the second pass began, or -1 in the first
             with_one_more="f8",  # the least moves, if a task joins that could have stayed at a later home
             advanced="i8",  # those whose home comes later
             foreign="f8",  # the share of all that are not at home

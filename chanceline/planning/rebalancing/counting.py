@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from chanceline.bbr.kernels.bits import has
 from chanceline.bbr.kernels.jit import Array, inline
-from chanceline.planning.risk.shop import AFTER, ROUNDING, Shop, neighbours
+from chanceline.planning.risk.shop import AFTER, ROUNDING, Shop
+from chanceline.planning.risk.stations import neighbours
 from chanceline.planning.risk.walk import Walk
 
 NEW = -1  # the home of a task that today's plan lacks, and the origin of a station that it lacks
@@ -104,7 +105,7 @@ def choose_origin(walk: Walk, today: Today, key: Array, so_far: float) -> bool:
         )
         step = today.steps[0]
         step["advanced"] = step["foreign"] = step["kept"] = step["skipped"] = 0
-        step["must_leave"] = must_leave
+        step["must_leave"], step["turned_at"] = must_leave, -1
         state["closing"] = must_leave + max(too_many, 0) * cheapest
         if least_moves(today, 0) < walk.state[0]["limit"]:
             return True
@@ -130,6 +131,7 @@ def count_task(today: Today, load: Array, size: int) -> None:
     step["kept"], step["advanced"] = before["kept"] + stays, before["advanced"] + advances
     step["foreign"] = before["foreign"] + (not stays) * today.share[load[size - 1]]
     step["must_leave"], step["skipped"] = before["must_leave"], before["skipped"]
+    step["turned_at"] = before["turned_at"]
     if advances:
         taken = 0
         for task in load[:size]:

@@ -18,7 +18,8 @@ from chanceline.planning.rebalancing.counting import (
     stations_used,
     take_stock,
 )
-from chanceline.planning.risk.shop import ROUNDING, Shop, assess, effort, splits_partners
+from chanceline.planning.risk.shop import ROUNDING, Shop
+from chanceline.planning.risk.stations import assess, effort, splits_partners
 from chanceline.planning.risk.walk import Nodes, Walk, keep_child, least_to_come, start_walk, step_back, try_next
 
 
@@ -29,21 +30,41 @@ def _most_wanted(walk: Walk) -> float:
 
 
 @inline
+def _is_in_turn(walk: Walk, today: Today, wanted: float) -> bool:
+    """The walk passes through the ready tasks twice, and takes those with a later home only the second time."""
+    place, counts = walk.steps[walk.state[0]["size"]]["next"], today.steps[walk.state[0]["size"]]
+    home = today.home[walk.ready[place]]
+    if home < today.state[0]["passed"]:
+        return place >= counts["turned_at"]
+    return counts["turned_at"] >= 0 and (counts["with_one_more"] < wanted or today.stations[home]["must_leave"] > 0)
+
+
+@inline
+def _turn_or_step_back(walk: Walk, today: Today) -> None:
+    step, counts = walk.steps[walk.state[0]["size"]], today.steps[walk.state[0]["size"]]
+    if counts["turned_at"] < 0:
+        counts["turned_at"], step["next"] = step["listed"], 0
+    else:
+        step_back(walk)
+
+
+@inline
 def _try_next(shop: Shop, walk: Walk, today: Today, wanted: float) -> bool:
     """Add the next ready task to the load, if there may be time for it and moves to spare."""
     size, own = walk.state[0]["size"], today.state[0]
     step, counts = walk.steps[size], today.steps[size]
-    home = today.home[walk.ready[step["next"]]]
-    if home >= own["passed"] and counts["with_one_more"] >= wanted and not today.stations[home]["must_leave"]:
+    while step["next"] < step["listed"] and not _is_in_turn(walk, today, wanted):
         step["next"] += 1
+    if step["next"] == step["listed"]:
         return False
+    home = today.home[walk.ready[step["next"]]]
     added = try_next(shop, walk)
     if added:
         count_task(today, walk.load, size + 1)
     if home == own["origin"] and home != NEW:  # the loads that are still to come from here lack this task
         counts["skipped"] += 1
         if least_moves(today, size) >= wanted:
-            step["next"] = step["listed"]
+            step["next"] = counts["turned_at"] = step["listed"]
     return added
 
 
@@ -78,7 +99,7 @@ def _close_station(shop: Shop, walk: Walk, today: Today, so_far: float, children
     # The rank guesses that a task left behind will displace another, and the more so the less room there is ahead.
     behind = walk.weight_left[size, 0] / walk.caps[0] - (spare - 1) + today.idle[own["passed"]]
     waiting = max(own["waiting"] + cost - so_far - size + step["kept"], 0)
-    rank = least + waiting + state["trust"] * max(behind, 0.05 * behind)
+    rank = least + waiting + state["trust"] * (max(behind, 0) + 0.4 * max(behind + 0.5, 0))
     if least >= state["limit"] or rank >= state["cutoff"] or least_to_come(walk, spare - 1) or walk.steps[size]["due"]:
         return True
     risk, overload, copies = assess(shop, walk.load, size)
@@ -108,7 +129,7 @@ def expand(shop: Shop, walk: Walk, today: Today, keys: Array, costs: Array, chil
         elif state["steps_left"] < 0:
             state["size"], state["incomplete"] = -1, True
         elif walk.steps[state["size"]]["next"] == walk.steps[state["size"]]["listed"]:
-            step_back(walk)
+            _turn_or_step_back(walk, today)
         elif _try_next(shop, walk, today, _most_wanted(walk)):
             done, is_new = done + effort(shop, state["size"]), True
         if is_new and not _close_station(shop, walk, today, costs[state["parent"]], children):

@@ -8,17 +8,21 @@ from functools import cache
 from itertools import count, cycle
 from typing import NamedTuple
 
+import numpy as np
+
 from chanceline.bbr.kernels.jit import announcing_compilation
 from chanceline.core.line import Line, problem_of
 from chanceline.core.task import Task
 from chanceline.planning.rebalancing.beam import MovesBeam
 from chanceline.planning.rebalancing.best import FewestMoves
 from chanceline.planning.risk.beam import widest
-from chanceline.planning.risk.shop import Loads, Shop, backwards, shop_of
+from chanceline.planning.risk.shop import Loads, Shop, backwards, confined, shop_of, stations_of
 
 _HEAD_START = 200_000  # work for the exact search before the first beam
 _FAVOUR = 4  # the end that ruled out the last count gets this much more work than the other
+_HEURISTIC_DELAY = 2  # each heuristic gets this much less work than the exact search
 _FIRST_WIDTH = 4
+_MENDING_PULL = 10.0
 _PATIENCE = 3_000
 
 
@@ -36,13 +40,14 @@ def solve(best: FewestMoves) -> None:
         ends.append(_End(backwards(shop, problem.graph), today[::-1], -1))
     most = widest(len(problem.tasks), best.stations, best.clock.limits.megabytes / 3)
     # Each search, and its work so far. The one that has done least goes on.
-    work = {_rule_out(best, ends, most): 0, _look_for_plans(best, ends, most): _HEAD_START}
-    while work and not best.should_stop():
+    exact = _rule_out(best, ends, most)
+    work = {exact: 0, _look_for_plans(best, ends, most): _HEAD_START, _mend(best, ends[0]): 4 * _HEAD_START}
+    while exact in work and not best.should_stop():
         search = min(work, key=work.__getitem__)
         if (done := next(search, None)) is None:
             del work[search]
         else:
-            work[search] += done
+            work[search] += done * (1 if search is exact else _HEURISTIC_DELAY)
     if not best.should_stop():
         best.clock.stop("memory")
 
@@ -80,6 +85,22 @@ def _look_for_plans(best: FewestMoves, ends: list[_End], most: int) -> Iterator[
             best.offer(beam.plan[:: end.way])
         if beam.complete:
             best.prove(best.moves)
+
+
+def _mend(best: FewestMoves, front: _End) -> Iterator[int]:
+    """Solve a stretch of the best plan anew, with all other tasks held where they are."""
+    shop = front.shop
+    for turn in count():
+        length, width = 4 + 2 * (turn % 4), 50 * (1 + turn // 2)
+        for start in range(-(turn % 3), len(best.plan) - 2, length // 2):
+            station = stations_of(best.problem.loads(best.plan))
+            free = (start <= station) & (station < start + length)
+            near = confined(shop, np.where(free, start, station), np.where(free, start + length - 1, station))
+            beam = MovesBeam(near, front.today, best.stations, best.moves, width, _PATIENCE, _MENDING_PULL)
+            yield from beam
+            if beam.plan is not None:
+                best.offer(beam.plan)
+        yield _HEAD_START // 10
 
 
 @cache

@@ -13,7 +13,8 @@ from chanceline.bbr.kernels.bits import copy
 from chanceline.bbr.kernels.jit import Array, Record, inline, kernel, records
 from chanceline.core.problem import Problem
 from chanceline.planning.risk.placement import Placement, draw, gather, is_in_order, propose, station_at
-from chanceline.planning.risk.shop import Loads, Shop, assess, effort, plan_cost
+from chanceline.planning.risk.shop import Loads, Shop
+from chanceline.planning.risk.stations import assess, effort, plan_cost
 from chanceline.planning.risk.work import Steps
 
 NO_HOME = -1

@@ -11,6 +11,7 @@ from chanceline.bbr.kernels.memory import index_rows
 from chanceline.planning.risk.bounds import Bound
 from chanceline.planning.risk.expanding import expand
 from chanceline.planning.risk.shop import Loads, Shop
+from chanceline.planning.risk.stations import plan_cost
 from chanceline.planning.risk.walk import Nodes, new_nodes, new_walk
 
 _LONGEST_CALL = 500_000
@@ -42,20 +43,35 @@ class Beam:
     ) -> None:
         self.plan: Loads | None = None
         self.complete = False
+        self._guide: list[tuple[Array, float]] = []
         self._shop, self._width, self._size = shop, width, len(shop.mean)
         self._walk = new_walk(np.column_stack([b.weights for b in bounds]), np.array([b.cap for b in bounds]))
         self._state = state = self._walk.state[0]
         state["stations"], state["limit"], state["patience"] = stations, limit, patience
         state["trust"] = trust
 
+    def follow(self, plan: Loads) -> None:
+        """Always keep the nodes of this valid plan. The beam then cannot die out, and any stretch may improve alone."""
+        placed = stations = 0
+        for load in plan:
+            placed, stations = (
+                placed | sum(1 << task for task in load),
+                stations + self._shop.copies[load].max(initial=1),
+            )
+            self._guide.append((np.append(as_rows([placed], self._size), stations), plan_cost(self._shop, [load])))
+
     def __iter__(self) -> Iterator[int]:
         state, everything = self._state, as_rows([(1 << self._size) - 1], self._size)
         keys, costs = np.zeros((1, len(self._walk.key)), np.int64), np.zeros(1)
         levels: list[tuple[Array, Array]] = []
-        while len(keys) and len(levels) < state["stations"]:
+        while len(keys) and len(levels) < (len(self._guide) or state["stations"]):
             children = new_nodes(min(2 * self._width, 64 * len(keys)) + 64, self._size)
             state["station"], state["may_be_empty"] = len(levels), len(levels) < self._shop.first.max()
             state["parent"], state["size"], state["children"], state["cutoff"] = 0, -1, 0, math.inf
+            if self._guide:
+                children.keys.sets[0], cost = self._guide[len(levels)]
+                children.facts[0], state["children"] = (costs[0] + cost, 0, 0), 1
+                index_rows(children.keys, 0, 1)
             while state["parent"] < len(keys):
                 yield (_LEVEL_WORK + self._expand(keys, costs, children, _LONGEST_CALL) // _STEPS_PER_WORK)
                 if state["children"] == len(children.facts):
@@ -73,6 +89,8 @@ class Beam:
 
     def _best(self, nodes: Nodes) -> tuple[Array, Array]:
         facts = nodes.facts[: self._state["children"]]
+        if self._guide:
+            facts["rank"][0] = -math.inf
         rows = np.argsort(facts["rank"], kind="stable")[: self._width]
         if len(rows) < len(facts):
             self._state["cutoff"], self._state["incomplete"] = facts["rank"][rows[-1]], True

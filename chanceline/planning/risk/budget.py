@@ -5,6 +5,7 @@ them gets twice the work in every round.
 """
 
 import math
+from itertools import accumulate
 
 from chanceline.core.run import Run
 from chanceline.planning.risk.beam import Beam, widest
@@ -13,12 +14,14 @@ from chanceline.planning.risk.columns import ColumnGeneration
 from chanceline.planning.risk.cutting import Cuts
 from chanceline.planning.risk.grid import share_bounds
 from chanceline.planning.risk.improving import Improver
-from chanceline.planning.risk.shop import Loads, plan_cost, shop_of
+from chanceline.planning.risk.shop import Loads, shop_of
+from chanceline.planning.risk.stations import plan_cost
 from chanceline.planning.risk.work import Steps, spend
 
 FEW_TASKS = 10  # the exact search alone is quicker than setting up the rest
 _MOST_TASKS_TO_WEIGH = 400
 _WORK_PER_TASK = 10_000
+_LEAST_CUTTING = 1_000_000
 _FIRST_WIDTH = 30
 _PATIENCE = 300  # for each node of a beam's width
 _REMEDY = "Lower --line-alpha, or allow a longer cycle time."
@@ -71,7 +74,9 @@ class BudgetSearch:
         if plan_cost(self.shop, plan) <= self.budget:
             self.run.offer(plan)
         cuts = Cuts(self.problem, self.shop, plan, self._next_count)
-        sum(cuts)
+        for work in accumulate(cuts):
+            if work > _LEAST_CUTTING and self.run.should_stop():  # a little is done even with no time, to have a plan
+                return
         if len(enough := (cuts.costs <= self.budget).nonzero()[0]):
             self.run.offer(cuts.plan(enough[0]))
         if (cut := cuts.best(stations := self._next_count)) is not None:

@@ -11,7 +11,8 @@ from chanceline.bbr.kernels.jit import Array
 from chanceline.core.problem import Problem
 from chanceline.planning.risk.bounds import Bound, with_margin
 from chanceline.planning.risk.pricing import Pricer
-from chanceline.planning.risk.shop import Loads, Shop, plan_cost
+from chanceline.planning.risk.shop import Loads, Shop
+from chanceline.planning.risk.stations import plan_cost
 from chanceline.planning.risk.work import Steps
 
 _UNCOVERED = 10.0  # the price of leaving a task out, in budgets

@@ -7,7 +7,8 @@ import numpy as np
 
 from chanceline.bbr.kernels.jit import Array, kernel, records
 from chanceline.core.problem import Problem
-from chanceline.planning.risk.shop import ROUNDING, Loads, Shop, assess, effort, splits_partners
+from chanceline.planning.risk.shop import ROUNDING, Loads, Shop
+from chanceline.planning.risk.stations import assess_summed, effort, splits_partners
 
 _MOST_CELLS = 12_000_000
 _LONGEST_CALL = 200_000
@@ -58,17 +59,20 @@ def _fill(shop: Shop, order: Array, table: Array, load: Array, most_copies: int,
     """
     work = 0
     while start < len(order) and work < _LONGEST_CALL:
-        first, last = 0, len(order) + shop.last[order[start]]
+        first, last, mean, variance, neediest, has_partners = 0, 2**31, 0.0, 0.0, order[start], False
         for end in range(start, len(order) + 1):
-            size = end - start
+            size, cost, excess, copies = end - start, 0.0, 0.0, 1
             if size:
-                load[size - 1] = order[end - 1]
-                first, last = max(first, shop.first[order[end - 1]]), min(last, shop.last[order[end - 1]])
-            cost, excess, copies = assess(shop, load, size)
-            work += effort(shop, size) + table.shape[1] // 32
+                task = load[size - 1] = order[end - 1]
+                first, last = max(first, shop.first[task]), min(last, shop.last[task])
+                mean, variance = mean + shop.mean[task], variance + shop.variance[task]
+                neediest = task if shop.copies[task] > shop.copies[neediest] else neediest
+                has_partners |= shop.partner[task] != task
+                cost, excess, copies = assess_summed(shop, load, size, mean, variance, neediest)
+            work += effort(shop, size * (has_partners or shop.has_load_rules)) + table.shape[1] // 32
             if cost == math.inf or copies + excess > most_copies * (1 + ROUNDING):
                 break
-            if excess or splits_partners(shop, load, size):
+            if excess or (has_partners and splits_partners(shop, load, size)):
                 continue
             for count in range(table.shape[1] - copies):
                 before, after = table[start, count], table[end, count + copies]

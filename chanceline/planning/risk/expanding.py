@@ -6,7 +6,8 @@ Loads need not be maximal, since a fuller station is a riskier one. So no domina
 import math
 
 from chanceline.bbr.kernels.jit import Array, inline, kernel
-from chanceline.planning.risk.shop import Shop, assess, effort, splits_partners, station_cost
+from chanceline.planning.risk.shop import Shop
+from chanceline.planning.risk.stations import assess, effort, splits_partners, station_cost
 from chanceline.planning.risk.walk import Nodes, Walk, keep_child, least_to_come, start_walk, step_back, try_next
 
 

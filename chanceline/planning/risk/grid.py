@@ -6,7 +6,8 @@ import numpy as np
 
 from chanceline.bbr.kernels.jit import Array, kernel
 from chanceline.planning.risk.bounds import Bound, shares, with_margin
-from chanceline.planning.risk.shop import ROUNDING, Shop, station_cost
+from chanceline.planning.risk.shop import ROUNDING, Shop
+from chanceline.planning.risk.stations import station_cost
 
 _SHARE_CELLS = 400
 

@@ -3,21 +3,22 @@
 from collections.abc import Iterator
 from itertools import count
 
-import numpy as np
-
 from chanceline.core.problem import Problem
 from chanceline.planning.risk.annealing import Annealer
 from chanceline.planning.risk.beam import Beam
 from chanceline.planning.risk.bounds import quick_bounds
 from chanceline.planning.risk.cutting import Cuts
-from chanceline.planning.risk.shop import Loads, Shop, backwards, plan_cost
+from chanceline.planning.risk.shop import Loads, Shop, backwards, confined, stations_of
+from chanceline.planning.risk.stations import plan_cost
 from chanceline.planning.risk.work import Steps
 
 _TIE = 1e-12  # costs that differ by less than this part are equal
 _WORK_PER_TASK = 5_000  # of one annealing
 _HEATS = 0.25, 1.0, 0.12, 2.5
 _FINISHING_HEAT = 0.05
-_REACHES = 4, 2, 8, 3, 1  # how many stations a task may move in one beam search
+# A task stays within so many stations of its own, or within its block of so many. Only a free beam may drop the plan.
+_NEIGHBOURHOODS = ("free", 4), ("free", 3), ("blocks", 6), ("blocks", 8), ("near", 2), ("blocks", 5), ("free", 8)
+_FREE_TRUST = 1.3  # overrating the cost to come keeps a beam from running out of stations
 _WIDTH, _PATIENCE = 80, 600
 _TOLERATED = 1.3  # a beam's plan may cost this much more than the best, since annealing finishes it
 
@@ -44,7 +45,7 @@ class Improver:
         for turn in self._turns:
             if turn % 2 == 0:
                 yield from self._anneal(self.plan, size * _WORK_PER_TASK, _HEATS[turn // 2 % len(_HEATS)])
-            yield from self._search_nearby(_REACHES[turn % len(_REACHES)], reverse if turn % 2 else None)
+            yield from self._search_nearby(turn, reverse if turn % 2 else None)
             yield from self._recut()
 
     def prove(self, width: int) -> Steps:
@@ -69,14 +70,16 @@ class Improver:
         finally:
             self.offer(annealer.plan)
 
-    def _search_nearby(self, reach: int, reverse: Shop | None) -> Iterator[int]:
+    def _search_nearby(self, turn: int, reverse: Shop | None) -> Iterator[int]:
+        kind, size = _NEIGHBOURHOODS[turn % len(_NEIGHBOURHOODS)]
         shop, way = (self.shop, 1) if reverse is None else (reverse, -1)
-        station = np.zeros(len(shop.mean), np.int64)
-        for number, load in enumerate(self.plan[::way]):
-            station[load] = number
-        near = shop._replace(first=np.maximum(shop.first, station - reach), last=np.minimum(shop.last, station + reach))
-        limit = self.cost * _TOLERATED
-        beam = Beam(near, quick_bounds(shop, self.stations, limit), self.stations, limit, _WIDTH, _PATIENCE)
+        station = stations_of(self.plan[::way])
+        first = station - ((station + 3 * turn) % size if kind == "blocks" else size)
+        near = confined(shop, first, first + size - 1 if kind == "blocks" else station + size)
+        limit, trust = self.cost * _TOLERATED, _FREE_TRUST if kind == "free" else 1.0
+        beam = Beam(near, quick_bounds(shop, self.stations, limit), self.stations, limit, _WIDTH, _PATIENCE, trust)
+        if kind != "free":
+            beam.follow(self.plan[::way])
         yield from beam
         if beam.plan is not None:
             yield from self._anneal(beam.plan[::way], len(station) * _WORK_PER_TASK // 5, _FINISHING_HEAT)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from chanceline.bbr.kernels.jit import Array, Record, inline
-from chanceline.planning.risk.shop import AFTER, BEFORE, Shop, neighbours
+from chanceline.planning.risk.shop import AFTER, BEFORE, Shop
+from chanceline.planning.risk.stations import neighbours
 
 
 class Placement(NamedTuple):

@@ -14,7 +14,8 @@ from chanceline.bbr.kernels.bits import as_rows, has
 from chanceline.bbr.kernels.jit import Array, inline, kernel, records
 from chanceline.core.problem import Problem
 from chanceline.planning.risk.grid import RiskGrid
-from chanceline.planning.risk.shop import Loads, Shop, assess
+from chanceline.planning.risk.shop import Loads, Shop
+from chanceline.planning.risk.stations import assess
 
 _PATIENCE = 30_000  # steps for the loads that start with one task
 _CELLS_PER_WORK = 30

@@ -1,16 +1,14 @@
-"""A line in arrays for compiled code, and the cost of one station. Tasks are positions, and times are in cycles."""
+"""A line in arrays for compiled code. Tasks are positions, and times are in cycles."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate, chain
 from typing import NamedTuple
 
 import numpy as np
 
-from chanceline.bbr.kernels.bits import as_rows, has
-from chanceline.bbr.kernels.fit import Times, fits_exactly, scaled_times, scratch_for
-from chanceline.bbr.kernels.jit import Array, inline, inline_view, kernel
+from chanceline.bbr.kernels.bits import as_rows
+from chanceline.bbr.kernels.fit import Times, scaled_times, scratch_for
+from chanceline.bbr.kernels.jit import Array
 from chanceline.core.graph import Graph, members
 from chanceline.core.problem import Problem
 
@@ -18,8 +16,7 @@ Loads = list[list[int]]
 
 ROUNDING = 1e-9  # more than floating point can be off by in a load's time, relative to that time
 BEFORE, AFTER = 0, 1
-_EVENNESS = 1e-15  # breaks ties among plans that are all but certain to finish
-_DIGIT_BITS = 40
+DIGIT_BITS = 40  # limits are added up exactly, in digits of this size
 
 
 class LoadRules(NamedTuple):
@@ -82,6 +79,18 @@ def backwards(shop: Shop, graph: Graph) -> Shop:
     return shop._replace(starts=starts, neighbours=lists)
 
 
+def confined(shop: Shop, first: Array, last: Array) -> Shop:
+    """With each task also held to a range of stations."""
+    return shop._replace(first=np.maximum(shop.first, first), last=np.minimum(shop.last, last))
+
+
+def stations_of(plan: Loads) -> Array:
+    station = np.zeros(sum(map(len, plan)), np.int64)
+    for number, load in enumerate(plan):
+        station[load] = number
+    return station
+
+
 def _neighbour_lists(graph: Graph) -> tuple[Array, Array]:
     lists = list(chain(*zip(graph.predecessors, graph.successors, strict=True)))
     return np.array([0, *accumulate(map(len, lists))], np.uint32), np.array(list(chain(*lists)), np.uint32)
@@ -116,107 +125,11 @@ def _partners(problem: Problem) -> Array:
 
 
 def _limit_digits(problem: Problem) -> Array:
-    length = max((limit.bound.bit_length() for limit in problem.resources), default=0) // _DIGIT_BITS + 1
+    length = max((limit.bound.bit_length() for limit in problem.resources), default=0) // DIGIT_BITS + 1
     digits = np.zeros((len(problem.tasks) + 1, len(problem.resources), length), np.int64)
     for column, limit in enumerate(problem.resources):
         for place in range(length):
             digits[:, column, place] = [
-                n >> _DIGIT_BITS * place & 2**_DIGIT_BITS - 1 for n in (*limit.values, limit.bound)
+                n >> DIGIT_BITS * place & 2**DIGIT_BITS - 1 for n in (*limit.values, limit.bound)
             ]
     return digits
-
-
-def plan_cost(shop: Shop, plan: Sequence[Sequence[int]]) -> float:
-    mean, variance, copies = shop.mean.tolist(), shop.variance.tolist(), shop.copies.tolist()
-    cost = getattr(station_cost, "py_func", station_cost)
-    return math.fsum(
-        cost(shop.varies, sum(mean[i] for i in load), sum(variance[i] for i in load), max(copies[i] for i in load))
-        for load in plan
-        if load
-    )
-
-
-@inline_view
-def neighbours(shop: Shop, task: int, side: int) -> Array:
-    return shop.neighbours[shop.starts[2 * task + side] : shop.starts[2 * task + side + 1]]
-
-
-@inline
-def station_cost(varies: bool, mean: float, variance: float, copies: int) -> float:
-    """It never falls as the mean or the variance grows."""
-    squares = mean * mean / copies
-    if not varies:
-        return squares
-    late = 0.5 * math.erfc(max(copies - mean, 0.0) / math.sqrt(2 * variance)) if variance else 0.0
-    return _EVENNESS * squares - math.log1p(-late)
-
-
-# These two are seldom needed. As kernels they are compiled once, and not again wherever they are called.
-@kernel
-def _fits_exactly(times: Times, load: Array, size: int, scratch: Array) -> bool:
-    return fits_exactly(times, load[:size], scratch)
-
-
-@kernel
-def _keeps(rules: LoadRules, load: Array, size: int) -> bool:
-    """If a load keeps these rules, so does every part of it."""
-    kinds = 0
-    for k in range(size):
-        is_new = rules.machine[load[k]] != 0
-        for earlier in range(k):
-            if has(rules.apart[load[k]], load[earlier]):
-                return False
-            is_new &= rules.machine[load[earlier]] != rules.machine[load[k]]
-        kinds += is_new
-    for limit in range(rules.limits.shape[1]):
-        room = 0
-        for place in range(rules.limits.shape[2]):
-            room += rules.limits[-1, limit, place]
-            for k in range(size):
-                room -= rules.limits[load[k], limit, place]
-            room >>= _DIGIT_BITS
-        if room < 0:
-            return False
-    return kinds <= rules.machines_per_station
-
-
-@inline
-def splits_partners(shop: Shop, load: Array, size: int) -> bool:
-    for k in range(size):
-        missing = shop.partner[load[k]] != load[k]
-        for other in range(size * missing):
-            missing &= load[other] != shop.partner[load[k]]
-        if missing:
-            return True
-    return False
-
-
-@inline
-def assess(shop: Shop, load: Array, size: int) -> tuple[float, float, int]:
-    """The cost, overload and copies of `load[:size]`. Overwrites `load[size]`.
-
-    The overload is 0 if and only if the load fits. The cost is infinite if the load breaks a rule on tasks apart,
-    machines or limits.
-    """
-    if size == 0:
-        return 0.0, 0.0, 1
-    mean, variance, neediest = 0.0, 0.0, load[0]
-    for k in range(size):
-        mean += shop.mean[load[k]]
-        variance += shop.variance[load[k]]
-        if shop.copies[load[k]] > shop.copies[neediest]:
-            neediest = load[k]
-    copies = shop.copies[neediest]
-    if shop.has_load_rules and not _keeps(shop.rules, load, size):
-        return math.inf, 0.0, copies
-    excess = mean + shop.z * math.sqrt(variance) - copies
-    if abs(excess) <= ROUNDING * copies:
-        load[size] = len(shop.mean) + neediest
-        excess = 0.0 if _fits_exactly(shop.times, load, size + 1, shop.scratch) else ROUNDING
-    return station_cost(shop.varies, mean, variance, copies), max(excess, 0.0), copies
-
-
-@inline
-def effort(shop: Shop, size: int) -> int:
-    """The work of assessing a load."""
-    return 1 + (size + shop.has_load_rules * size * size // 2) // 4

@@ -8,13 +8,8 @@ import numpy as np
 from chanceline.bbr.kernels.bits import copy, flip, has
 from chanceline.bbr.kernels.jit import Array, Record, inline, records
 from chanceline.bbr.kernels.memory import Memory, locate, new_memory, remember
-from chanceline.planning.risk.shop import (
-    AFTER,
-    BEFORE,
-    ROUNDING,
-    Shop,
-    neighbours,
-)
+from chanceline.planning.risk.shop import AFTER, BEFORE, ROUNDING, Shop
+from chanceline.planning.risk.stations import neighbours
 
 _DRIFT = 1e-12  # taken off a sum of weights, so that rounding leaves nothing once all its tasks are placed
 
