@@ -25,6 +25,7 @@ PAGES = [README, *sorted(DOCS.glob("*.md"))]
 FENCE = re.compile(r"(?P<lead>[^\n]*)\n+ *```(?P<language>\w+)\n(?P<code>.*?)^ *```$", re.DOTALL | re.MULTILINE)
 PICTURE = re.compile(r"(?P<varies><!-- varies: .+ -->\n+)?!\[[^\]]*\]\((?P<path>[^)]+)\)")
 SECONDS = re.compile(r"\b\d+\.\d+ s\b")
+TIME_COLUMN = re.compile(r"(?<= )\d+\.\d{3}(?= +[-\d])")  # of a study's table, where only times have three decimals
 SVG_WITH_TEXT = {"svg.fonttype": "none", "svg.hashsalt": "chanceline"}  # so that its lettering can be compared
 
 
@@ -111,6 +112,8 @@ def shows(shown, printed):
     """Spacing, the length of a table's rule and a run's seconds do not count, and `...` stands for any text."""
 
     def plain(passage):
+        if "#OPT" in shown:
+            passage = TIME_COLUMN.sub("0", passage)
         return " ".join(re.sub(r"([─━-])\1{3,}", r"\1", SECONDS.sub("0 s", passage)).split())
 
     pattern = ".*".join(re.escape(plain(part)) for part in shown.split("..."))

@@ -6,7 +6,8 @@
   every block of docs/benchmarks.md.
 - A command must succeed without a warning, unless its comment says `# exits with 1` or `# warns`.
 - An `output` block is what the last example before it prints, with or without stderr. `...` stands for any text, and
-  spacing and a run's seconds, like `0.031 s`, are not compared.
+  spacing and a run's seconds, like `0.031 s` or the `Time` of a study's table, are not compared.
+- A saved Python file can be imported by the page's later examples.
 - A picture, like `![...](pictures/plan.svg)`, must be drawn under that file name by an example on its page, and hold
   the same lettering. After `<!-- varies: REASON -->`, as for a chart of run times, it only has to be drawn.
 
@@ -49,8 +50,13 @@ def empty_folder(tmp_path, monkeypatch):
 
 
 @each_page([page for page in PAGES if page.name != "architecture.md" and any(block.runs for block in blocks(page))])
-def test_the_examples_work_when_pasted(page):
-    run_page(page)
+def test_the_examples_work_when_pasted(page, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    try:
+        run_page(page)
+    finally:
+        for saved in tmp_path.glob("*.py"):
+            sys.modules.pop(saved.stem, None)
 
 
 def test_the_method_that_the_architecture_page_adds_works(tmp_path, monkeypatch):
@@ -132,6 +138,12 @@ def test_output_is_shown_only_for_an_example_that_runs(page):
 )
 def test_shown_output_may_differ_only_in_spacing_seconds_and_what_it_leaves_out(shown, is_true):
     assert shows(shown, "Stations     4\nTime         0.031 s\n") == is_true
+
+
+def test_a_study_table_may_differ_in_its_times_but_not_in_its_gaps():
+    table = "Method #OPT ARPD Time #Worse\nla 1 {} {} 1\n"
+    assert shows(table.format("12.50", "0.135"), table.format("12.50", "2.004"))
+    assert not shows(table.format("12.50", "0.135"), table.format("12.51", "0.135"))
 
 
 def test_the_headline_figures_are_those_of_the_benchmarks():

@@ -44,13 +44,13 @@ toc_object_entries_show_parents = "hide"
 
 
 def add_contents(app, name, source):
-    """The sidebar lists the pages in the order of the README's table."""
+    """Each of the README's tables of pages becomes a section of the sidebar, under the table's first header."""
     if name != root_doc:
         return
-    pages = re.findall(r"^\| \[.*?\]\((.*?)\)", source[0], re.MULTILINE)
-    for caption, folder, first in ("Manual", "docs/", []), ("Notebooks", "notebooks/", ["notebooks/README"]):
-        listed = "\n".join([*first, *(page for page in pages if page.startswith(folder))])
-        source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{listed}\n```\n"
+    for header, rows in re.findall(r"^\| (.*?) \|.*\n\| ---.*\n((?:\| \[.*\n)+)", source[0], re.MULTILINE):
+        pages = re.findall(r"^\| \[.*?\]\((.*?)\)", rows, re.MULTILINE)
+        listed = "\n".join(["notebooks/README", *pages] if header == "notebooks" else pages)
+        source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {header.capitalize()}\n\n{listed}\n```\n"
 
 
 def add_index(app, error):

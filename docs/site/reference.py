@@ -39,7 +39,11 @@ def class_directive(kind):
     source = inspect.getsource(kind)
     fields = FIELD.findall(source.partition("\n    def ")[0].rpartition('"""')[2])
     is_called = kind.__name__ in ("Line", "Rules", "Task")
-    rows = [f".. autoclass:: chanceline.{kind.__name__}{'' if is_called else '()'}", "   :members:", "   :undoc-members:"]
+    rows = [
+        f".. autoclass:: chanceline.{kind.__name__}{'' if is_called else '()'}",
+        "   :members:",
+        "   :undoc-members:",
+    ]
     rows += [f"   :exclude-members: {', '.join(name for name, _, _ in fields)}"] * bool(fields)
     rows += ["   :show-inheritance:"] * (kind.__base__ not in (object, tuple))
     for name, annotation, comment in fields:
