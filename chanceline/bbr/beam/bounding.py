@@ -17,9 +17,9 @@ from chanceline.bbr.weights.tables import SCALE
 _LINEAR_EFFORT, _CARRIED_EFFORT = 2_000, 50_000
 _FEW_FAMILIES = 0.7  # for each task: with fewer, the LP over families goes first
 _LARGE = 0.36  # of a station: as it does if tasks take more on average
-_NEAR = 0.03  # of a station
+_NEAR = 0.07  # of a station
 _MOST_ROWS = 600  # with more, the LP converges only if tasks are large
-_HOPEFUL_PRICE, _USUAL_PRICE, _HOPELESS_PRICE = 0.15, 0.5, 4
+_HOPEFUL_PRICE, _USUAL_PRICE, _HOPELESS_PRICE = 0.1, 0.5, 4
 _IDLE = 200_000  # charged for finding nothing to do
 _ROUNDS_PER_NODE = 40
 _NODE_REACH = 0.05
@@ -32,6 +32,7 @@ class Bounding:
         self.view = search.views[FRONT]
         self.columns: Columns | None = None
         self.rounds = self.nodes_tried = 0
+        self._estimate = search.shares.stations  # of the stations that the root LP will prove
 
     def __iter__(self) -> Iterator[int]:
         """Yields what to charge."""
@@ -53,6 +54,11 @@ class Bounding:
     @property
     def _has_large_tasks(self) -> bool:
         return self.search.target > _LARGE * self.view.size
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether the LP leaves a better plan next to no waste. A proof is then likelier than a plan."""
+        return self.search.target - _NEAR < self._estimate < self.search.target + 3 * _NEAR
 
     def _price(self, columns: Columns) -> float:
         """Of a step at the root: low while the LP is near to raising the bound, and high if it will hardly converge."""
@@ -99,7 +105,7 @@ class Bounding:
                 columns.add(search.good_loads.pop()[:, self.view.order])
             yield from columns.round()
             self.rounds += 1
-            best = columns.best
+            best, self._estimate = columns.best, columns.value
             search.report(best)
             # The last digits matter only if they may carry the bound past a whole number.
             if columns.settled and columns.value - best.stations < (

@@ -29,8 +29,8 @@ from chanceline.core.task import Task
 HEAD_START = 200_000  # steps for each beam before anything is spent on better weights
 _MOST_TASKS_TO_WEIGH = 2_000
 _ENDS = {"both": (FRONT, BACK), "front": (FRONT,), "back": (BACK,)}
-# Short lines mostly wait for a proof, and long ones for a plan. So the longer the line, the cheaper is learning.
-_EVEN_SIZE, _LEAST_PRICE, _MOST_PRICE = 110, 0.25, 4
+_EVEN_SIZE, _LEAST_PRICE, _MOST_PRICE = 130, 0.25, 4  # of learning
+_TIGHT_PRICE = 5
 _STRAIGHT_PRICE = 4  # how much dearer a step of the straight search is while it helps a U
 
 
@@ -47,8 +47,7 @@ def solve(run: Run, options: FastOptions) -> None:
     beams, bounding = _beams(search), Bounding(search)
     activities = [Activity(iter(beam)) for beam in beams]
     if options.learning and search.instance.most_copies == 1:
-        price = min(max((_EVEN_SIZE / search.instance.size) ** 2, _LEAST_PRICE), _MOST_PRICE)
-        activities.append(Activity((int(steps * price) for steps in Learning(search)), HEAD_START, essential=False))
+        activities.append(Activity(_learning(search, bounding), HEAD_START, essential=False))
     if straight is not None:
         activities += [Activity(_helping(beam), essential=False) for beam in _beams(straight)]
     if problem.graph.size <= _MOST_TASKS_TO_WEIGH and can_price(search.instance, run.limits.megabytes):
@@ -86,6 +85,13 @@ def start(run: Run, options: FastOptions) -> Search | None:
 
 def _beams(search: Search) -> list[Beam]:
     return [Beam(search, end) for end in (_ENDS[search.options.ends] if search.views[1:] else [FRONT])]
+
+
+def _learning(search: Search, bounding: Bounding) -> Iterator[int]:
+    """Short lines mostly wait for a proof, and long ones for a plan. So the longer the line, the cheaper is a step."""
+    price = min(max((_EVEN_SIZE / search.instance.size) ** 2, _LEAST_PRICE), _MOST_PRICE)
+    for steps in Learning(search):
+        yield int(steps * price * (_TIGHT_PRICE if bounding.is_tight else 1))
 
 
 class _StraightRun(Run):
