@@ -5,6 +5,7 @@ It uses only a line's public members, never the product's checks.
 
 import heapq
 import random
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import count, product
@@ -142,6 +143,22 @@ def ruled_line(seed, kinds=None, layout="straight", most=8, least=4):
     return Line(
         tasks, arcs, cycle_time=plain.cycle_time, z=plain.z, name=plain.name, rules=Rules(**rules), layout=layout
     )
+
+
+def long_line(seed):
+    """A line with parallel stations, on which most tasks are long. Some need hundreds of copies, or vary widely."""
+    rng = random.Random(f"long {seed}")
+    kinds, layout = rng.sample(RULES[:-1], rng.choice([0, 0, 1, 2])), rng.choice(["straight", "u"])
+    line, most = ruled_line(seed, kinds, layout, most=6), rng.choice([2, 3, 9, 14, 40, 300])
+
+    def longer(task):
+        cycles = rng.randint(0, most) + Fraction(rng.choice([0, 1, 2, 3, 7]), rng.choice([8, 8, 97]))
+        deviation = Fraction(rng.choice([0, 1, 3, 8, 8 * most]), rng.choice([8, 13]))
+        return Task(task.id, line.cycle_time * cycles, sd=line.cycle_time * deviation)
+
+    tasks = [longer(task) if rng.random() < 0.65 else task for task in line.tasks]
+    rules = replace(line.rules, parallel=True)
+    return Line(tasks, line.precedence, cycle_time=line.cycle_time, z=line.z or 1, rules=rules, layout=layout)
 
 
 def binding_lines(kinds=None, layout="straight", *, number, start=0, **sizes):

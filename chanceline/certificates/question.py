@@ -27,11 +27,12 @@ class Question:
         self.problem, self.count, self.weighings, self.deadline = problem, count, weighings, deadline
         self.tasks = range(len(problem.tasks))
         self.most_copies = max(problem.copies_needed)
-        self.stations = range(max(1, count - self.most_copies + 1))
+        self._extra_copies = sum(problem.copies_needed) - len(self.tasks)
+        longest = problem.most_stations - self._extra_copies  # one for each task, and empty ones before a fixed one
+        self.stations = range(max(1, min(longest, count - self.most_copies + 1)))
         self.places = range(2 * len(self.stations) - 1) if problem.u_shaped else self.stations
         if len(self.tasks) * len(self.stations) > _MOST_CHOICES:
             raise MemoryError
-        self._extra_copies = sum(problem.copies_needed) - len(self.tasks)
         # An empty window would answer the question, and that is left to the solver.
         self.windows = [self._window(task) or self.places for task in self.tasks]
 

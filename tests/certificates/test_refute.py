@@ -60,6 +60,21 @@ def test_so_it_is_under_rules_that_change_the_answer(kinds, layout):
             assert_exact(line, rules_oracle.optimum(line), true_weighings(line, random.Random(seed)), solver)
 
 
+@pytest.mark.parametrize(("solver", "seeds"), [("cpsat", 30), ("highs", 4)])
+def test_so_it_is_with_many_long_tasks_and_many_copies(solver, seeds):
+    for seed in range(seeds):
+        line = rules_oracle.long_line(seed)
+        if optimum := rules_oracle.optimum(line):
+            assert_exact(line, optimum, true_weighings(line, random.Random(seed)), solver)
+
+
+def test_a_model_has_no_more_stations_than_a_plan_can_fill():
+    rules = Rules(parallel=True, fixed_stations={"A": 3})
+    line = Line([Task("A", 990), Task("B", 990)], cycle_time=10, rules=rules)
+    assert len(Question(problem_of(line), 199, [], math.inf).stations) == 4
+    assert_exact(line, 199, [], "cpsat")
+
+
 @each_solver
 def test_so_it_is_where_a_u_saves_a_station(solver):
     for seed, line in enumerate(rules_oracle.binding_lines([], "u", number=4, most=6)):

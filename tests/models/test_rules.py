@@ -6,7 +6,7 @@ from itertools import islice
 
 import highspy
 import pytest
-from rules_oracle import RULES, allowed_loads, binding_lines, is_valid, next_loads, optimum, ruled_line
+from rules_oracle import RULES, allowed_loads, binding_lines, is_valid, long_line, next_loads, optimum, ruled_line
 
 from chanceline import Line, Rules, Task, build_model, lp_relaxation, solve
 from chanceline.core.graph import members
@@ -76,6 +76,11 @@ def test_la_does_not_call_rules_infeasible_that_only_its_padding_breaks():
     line = Line([Task(name, 3, sd=2.5) for name in "AB"], cycle_time=10, z=1, rules=Rules(together=[("A", "B")]))
     result = solve(line, "la")
     assert (result.status, solve(line, "slack").stations) == ("unknown", 1) and "padded" in result.message
+
+
+def test_tight_models_equal_enumeration_with_many_long_tasks_and_many_copies(no_start):
+    for seed in range(16):
+        assert_equals_enumeration(solve(long_line(seed), f"{EXACT[seed % len(EXACT)]}:tight"))
 
 
 def plans_of(line):
