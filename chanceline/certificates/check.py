@@ -89,8 +89,9 @@ def conclusion(certificate: Certificate, solver: str | None = None) -> str:
     stations = counted(fewer, "station")
     if certificate.sufficient_weights and fewer:
         cap, weights = certificate.sufficient_weights
+        each = " for each of its copies" if certificate.line.get("rules", {}).get("parallel") else ""
         sentences.append(
-            f"The tasks weigh {sum(weights.values())} in all. No station can hold more than {cap}, "
+            f"The tasks weigh {sum(weights.values())} in all. No station can hold more than {cap}{each}, "
             f"so {stations} can hold at most {fewer * cap}."
         )
     if solver := solver or (certificate.solver and name_of(certificate.solver[0])):

@@ -54,6 +54,11 @@ def test_a_certificate_holds_only_for_its_own_rules():
     assert "another line" in check_certificate(free, stored)[0]
 
 
+def test_the_conclusion_says_that_a_cap_is_for_each_copy():
+    line = Line([Task("A", 19), Task("B", 19)], cycle_time=10, rules=Rules(parallel=True))
+    assert "for each of its copies, so 3 stations" in certify(line).message
+
+
 def test_copies_and_the_empty_stations_before_a_fixed_one_count():
     line = CHAIN.replace(cycle_time=5, rules=Rules(parallel=True, fixed_stations={"A": 2}))
     assert check_certificate(line, written(line, ((), *ALONE), 5)) == []
