@@ -5,12 +5,12 @@ import json
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from chanceline.certificates.strict_json import NotJson, load_json
 from chanceline.core.errors import InputError, listing
 from chanceline.core.files import PathLike, read_bytes
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plan import Plan
+from chanceline.core.strict_json import NotJson, load_json
 
 FORMAT = 2  # adds the rules and the layout. A line without them is still stored as format 1.
 KIND = "certificate"

@@ -1,13 +1,12 @@
 """Read a plan with its line: what `solve --json` or `certify` wrote, or a table of stations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from chanceline.certificates.stored import Certificate, is_certificate, parse_certificate
-from chanceline.certificates.strict_json import NotJson, load_json
 from chanceline.cli.common import note
 from chanceline.cli.display import printable
 from chanceline.cli.reading import Reading
@@ -17,10 +16,12 @@ from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import exact
 from chanceline.core.plan import Plan, as_plan
 from chanceline.core.result import FORMAT
-from chanceline.core.rules import Rules
+from chanceline.core.rules import Limit, Rules
+from chanceline.core.strict_json import NotJson, load_json
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.headers import letters
 from chanceline.instances.readers.read import read_draft
+from chanceline.instances.readers.roles import Table
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.stations import own_plan, plan_columns, read_plan
 
@@ -67,7 +68,11 @@ class ResultFile:
         Without `rules`, it supplies no rule and no layout.
         """
         settings = reading.settings
-        draft, _ = read_draft(file, settings)
+        draft, table = read_draft(file, settings)
+        on_columns = self._limits_on_columns(draft, table, settings) if rules else {}
+        if on_columns:
+            settings = replace(settings, limit={**settings.bounds, **on_columns})
+            draft, _ = read_draft(file, settings)
         no_level = settings.alpha is None and settings.z is None and draft.z is None
         lacking = {
             "cycle_time": settings.cycle is None and (draft.cycle_time is None or "max_stations" in self.claims),
@@ -77,6 +82,7 @@ class ResultFile:
         for name in taken:
             setattr(draft, name, exact(self._solved[name], f"The {name} in {self.path}"))
         draft.z = default_z if draft.z is None else draft.z
+        taken += [f"limit on {name}" for name in on_columns]
         taken += self._supply_rules(draft, settings) if rules else []
         line = draft.line(settings)
         if taken:
@@ -103,6 +109,16 @@ class ResultFile:
         solved = self.claims.get("line")
         return solved if isinstance(solved, dict) else {}
 
+    def _lacking_limits(self, draft: Draft, settings: Settings) -> dict[str, Limit]:
+        known = set(map(letters, [*draft.rules.bounds, *settings.bounds]))
+        return {name: limit for name, limit in self.rules.limits if letters(name) not in known}
+
+    def _limits_on_columns(self, draft: Draft, table: Table | None, settings: Settings) -> dict[str, Fraction]:
+        """The bounds of those that the table has a column for. Its values may have changed since the result's."""
+        titles = [] if table is None else [letters(title) for title in table.header.row.cells]
+        lacking = self._lacking_limits(draft, settings)
+        return {name: limit.bound for name, limit in lacking.items() if titles.count(letters(name)) == 1}
+
     def _supply_rules(self, draft: Draft, settings: Settings) -> list[str]:
         """Add those that a table has only through flags, unless the flags or the file speak. Returns their names."""
         own, stored, taken = draft.rules, self.rules, []
@@ -110,17 +126,16 @@ class ResultFile:
         if machines and not own.machines:
             own.machines, own.machines_per_station = machines, stored.machines_per_station
             taken.append("machines")
-        for name, (bound, values) in stored.limits:
-            if letters(name) not in map(letters, [*own.bounds, *settings.bounds]):
-                own.bounds[name] = bound
-                own.values.setdefault(name, {task: value for task, value in values if task in draft.rows})
-                taken.append(f"limit on {name}")
-        if stored.parallel and settings.parallel is None and not own.parallel:
+        for name, (bound, values) in self._lacking_limits(draft, settings).items():
+            own.bounds[name] = bound
+            own.values.setdefault(name, {task: value for task, value in values if task in draft.rows})
+            taken.append(f"limit on {name}")
+        if stored.parallel and settings.parallel is None and own.parallel is None:
             own.parallel = True
             taken.append("parallel stations")
         if (layout := self._solved.get("layout", "straight")) not in ("straight", "u"):
             raise InputError(f"{self.path} has the layout {layout!r:.40}, but this version knows only straight and u.")
-        if layout == "u" and settings.layout is None and own.layout != "u":
+        if layout == "u" and settings.layout is None and own.layout is None:
             own.layout = "u"
             taken.append("U layout")
         return taken

@@ -36,7 +36,7 @@ def check(cli, file, stored, flags=""):
 def test_a_result_passes_with_its_rules_taken_from_the_flags_or_from_itself(cli, shop, flags):
     result = check(cli, "shop.csv", Result(shop, "any", "optimal", PLAN, 4, 0).to_dict(), flags)
     assert result.exit_code == 0 and "valid, with 4 stations" in result.stdout and "Efficiency" in result.stdout
-    assert ("machines, limit on space, parallel stations and U layout" in result.stderr) == (not flags)
+    assert ("limit on space, machines, parallel stations and U layout" in result.stderr) == (not flags)
     assert "other tasks or settings" not in result.stderr
 
 
@@ -70,6 +70,25 @@ def test_a_result_is_held_to_each_rule_that_it_names_whatever_the_file_and_the_f
     )
     assert result.exit_code == 1
     assert all(words in result.stdout for words in ("kept apart", "kinds of machine", "above the limit of 5"))
+
+
+def test_a_limit_from_a_result_is_checked_on_the_values_that_the_table_has_now(cli, shop):
+    Path("shop.csv").write_text(SHOP.replace("press,3", "press,4"))
+    result = check(cli, "shop.csv", Result(shop, "any", "optimal", PLAN, 4, 0).to_dict())
+    assert result.exit_code == 1 and "total space of 6, above the limit of 5" in result.stdout
+
+
+@pytest.mark.parametrize(("said", "words"), [({"layout": "straight"}, "must precede"), ({"parallel": False}, "overl")])
+def test_a_result_loosens_no_line_whose_file_says_otherwise(cli, said, words):
+    tasks = [{"id": "A", "time": 4}, {"id": "B", "time": 14}, {"id": "C", "time": 4}]
+    stated = {"cycle_time": 10, "tasks": tasks, "arcs": [["A", "B"], ["B", "C"]]}
+    Path("own.json").write_text(json.dumps(stated))
+    line = chanceline.read("own.json", parallel=True, layout="u")
+    stored = Result(line, "any", "optimal", (("A", "C"), ("B",)), 3, 0).to_dict()
+    assert check(cli, "own.json", stored).exit_code == 0
+    Path("own.json").write_text(json.dumps(stated | said))
+    result = check(cli, "own.json", stored)
+    assert result.exit_code == 1 and words in result.stdout
 
 
 @pytest.mark.parametrize("change", [{"rules": {"colour": 1}}, {"rules": []}, {"rules": {"apart": 1}}, {"layout": "o"}])

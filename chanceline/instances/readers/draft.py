@@ -180,7 +180,7 @@ class Draft:
                 name=self.name,
                 time_unit=self.time_unit,
                 rules=settings.rules_from(self.rules),
-                layout=settings.layout or self.rules.layout,
+                layout=settings.layout or self.rules.layout or "straight",
             )
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None

@@ -2,11 +2,11 @@
 
 import json
 import re
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from chanceline.core.errors import InputError, listing
+from chanceline.core.strict_json import unique_keys
 from chanceline.instances.readers.cells import Numeric
 from chanceline.instances.readers.grid import Book, Grid, Row, cell_text
 from chanceline.instances.readers.headers import letters, meaning
@@ -23,15 +23,8 @@ def is_json(text: str) -> bool:
 
 def parse_json(text: str, source: str) -> Any:
     """Numbers stay as they were written. One object a line counts as a list."""
-
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(found := dict(pairs)) < len(pairs):
-            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-            raise InputError(f"{source}: the key {key!r} appears twice in one object. Keep one.")
-        return found
-
     decoder = json.JSONDecoder(
-        parse_float=Numeric, parse_int=Numeric, parse_constant=lambda _: None, object_pairs_hook=unique
+        parse_float=Numeric, parse_int=Numeric, parse_constant=lambda _: None, object_pairs_hook=unique_keys(source)
     )
     try:
         try:

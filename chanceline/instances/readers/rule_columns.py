@@ -18,6 +18,7 @@ _RULE_WORDS = {
     "fixed station": "fixed stations",
     "machine": "machines",
     "limit": "something that a station has a limit on",
+    "rule": "rules",
 }
 
 
@@ -40,8 +41,8 @@ def add_rules(table: Table, settings: Settings, draft: Draft) -> None:
             task: draft.number(row.number, cell, f"the {title} of task {task}", title, mark)
             for row, task, cell in filled
         }
-    draft.rules.parallel = "parallel stations" in table.columns
-    draft.rules.layout = "u" if "U layout" in table.columns else "straight"
+    draft.rules.parallel = "parallel stations" in table.columns or None
+    draft.rules.layout = "u" if "U layout" in table.columns else None
     draft.rules.machines_per_station = settings.machines_per_station or 1
     for name, bound in settings.bounds.items():
         for title in map(table.header.row.cell, columns_called(table.header.row, name)):
@@ -100,12 +101,14 @@ def _notice_unused(table: Table, settings: Settings, draft: Draft) -> None:
         if rule == "limit" and not any(map(looks_numeric, cells)):
             continue
         title, role = header.reference(column), rule.split()[0]
-        keep, drop = f"--columns {role}={title}", f"--columns {role}="
+        keep, drop = f"--columns {role}={title} to make it a rule", f"--columns {role}="
         if rule == "limit":
-            keep, drop = f"--limit {title}=BOUND", f"--limit {title}=none"
+            keep, drop = f"--limit {title}=BOUND to make it a rule", f"--limit {title}=none"
+        elif rule == "rule":
+            keep, drop = "them in columns called together, apart or fixed station", f"--limit {title}=none"
         draft.doubts.append(
             f"column {header.titles([column])} looks like {_RULE_WORDS[rule]}, but the plan takes no account of it. "
-            f"Give {keep} to make it a rule, or {drop} to hide this notice."
+            f"Give {keep}, or {drop} to hide this notice."
         )
 
 
@@ -118,8 +121,15 @@ def notice_other_sheets(book: Book, table: Table, draft: Draft) -> None:
         titles = [cell for row in grid.head[:3] for cell in row.cells]
         is_line = {"mean", "readings"} & {meaning(title)[0] for title in titles}
         rules = {rule_suggested(name), *map(role_named, titles)} & {*PAIR_RULES, "fixed station"}
+        if not rules and rule_suggested(name) == "rule" and _names_a_task(grid.head, draft):
+            rules = {*PAIR_RULES, "fixed station"}
         if rules and grid.head and not is_line and rules.isdisjoint(table.columns):
+            kind = _RULE_WORDS[min(rules) if len(rules) == 1 else "rule"]
             draft.doubts.append(
-                f"sheet {name} looks like {_RULE_WORDS[min(rules)]}, but the plan takes no account of it. Give the "
-                f"table of tasks a column called {min(rules)!r}."
+                f"sheet {name} looks like {kind}, but the plan takes no account of it. Give the table of tasks a "
+                f"column called {' or '.join(map(repr, sorted(rules)))}."
             )
+
+
+def _names_a_task(rows: list[Row], draft: Draft) -> bool:
+    return any(cell in draft.rows for row in rows for cell in row.cells)

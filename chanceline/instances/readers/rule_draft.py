@@ -27,8 +27,8 @@ class RuleDraft:
     machines_per_station: int = 1
     values: dict[str, dict[str, Fraction]] = field(default_factory=dict)  # by the limit's name, then by task
     bounds: dict[str, Fraction] = field(default_factory=dict)
-    parallel: bool = False
-    layout: str = "straight"
+    parallel: bool | None = None  # None where the source does not say, as for the layout
+    layout: str | None = None
     aliases: dict[str, str] = field(default_factory=dict)  # the header of a limit that was given by its column's number
 
     @classmethod
@@ -63,7 +63,7 @@ class RuleDraft:
             machines=self.machines,
             machines_per_station=machines_per_station or self.machines_per_station,
             limits={name: (bound, self.values.get(name, {})) for name, bound in (own | given).items()},
-            parallel=self.parallel if parallel is None else parallel,
+            parallel=bool(self.parallel) if parallel is None else parallel,
         )
 
     def _limit_called(self, name: str) -> str:
