@@ -11,6 +11,7 @@ _HEADERS = {
     "name": "name, task name, description, task description, operation name, operation description, activity name",
     "mean": "mean, means, time, times, duration, durations, task time, task times, task duration, mean time, time mean,"
     " mean task time, mean duration, average, average time, average duration, avg, avg time, mu, expected time,"
+    " time avg, time average,"
     " processing time, process time, operation time, activity time, element time, standard time, sam, smv",
     "sd": "sd, std, stdev, std dev, st deviation, std deviation, standard dev, standard deviation, deviation, sigma,"
     " sd time, time sd, time std dev, duration sd, duration std",
@@ -66,13 +67,16 @@ SECONDS = {
 # What a header that has no role may still be about. The first match counts.
 _RULE_HINTS = {
     "apart": r"\b(apart|incompatib|separate|conflict|exclu[ds]|(not|never|cannot) .*(with|together|same|share)"
-    r"|different (work)?station|negative zon)",
-    "together": r"\b(together|same (work)?station|linked|(must be|keep|paired|grouped|combined?) with|zoning)",
-    "fixed station": r"\b(fixed|pinned|locked)$|\b(fix|pin|lock|requir|allow|must|only|mandat|earliest|latest|eligib)"
-    r".*(station|\bws\b)|station.*\b(fix|pin|lock|requir|allow|restrict|constraint|only)",
+    r"|different (work)?station|negative zon|avoid with)",
+    "together": r"\b(together|same (work)?station|linked|(must be|keep|paired|grouped|combined?) with|zoning|same as$)",
+    "fixed station": r"\b(fixed|pinned|locked)( at| to| position| location)?$|^must be at|^(min|max)\w* (work)?station$"
+    r"|\b(fix|pin|lock|requir|allow|must|only|mandat|earliest|latest|eligib).*(station|\bws\b)"
+    r"|station.*\b(fix|pin|lock|requir|allow|restrict|constraint|only)",
     "machine": r"^(?!.*\b(time|cost|rate|speed|allowance|qty|count|(no|number) of)\b)"
     r".*\b(machines?|m c|mc|equipment|tools?|tooling|fixture|resources?|maschine|maquina|makine)\b",
-    "limit": r"\b(space|area|footprint|strain|ergo|weight|energy|fatigue|effort|risk|reba|rula|ocra|eaws|volume|noise)",
+    "limit": r"\b(space|area|footprint|strain|ergo|weight|energy|fatigue|effort|risk|reba|rula|ocra|eaws|volume|noise)"
+    r"|\bmax\b.* per station",
+    "rule": r"\b(rules?|constraints?|restrictions?)\b|^(side|zone)$",  # of no kind that the header tells
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LONGEST = 80

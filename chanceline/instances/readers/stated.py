@@ -10,6 +10,7 @@ from chanceline.instances.readers.cells import known_as
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import cell_text
 from chanceline.instances.readers.headers import letters, role_named, rule_suggested
+from chanceline.instances.readers.roles import LINKS
 from chanceline.instances.readers.settings import Settings
 
 _NUMBERS = {"cycletime": "cycle_time", "takttime": "cycle_time", "alpha": "alpha", "z": "z", "zalpha": "z"}
@@ -56,10 +57,15 @@ def take_stated(stated: Mapping[str, Any], draft: Draft) -> None:
     rules = _rules(stated, draft.source)
     _add_rules(rules, draft)
     unused = [key for key, value in stated.items() if value and _key(key) not in rules and key != "rules"]
-    if alike := [key for key in unused if _key(key) or rule_suggested(key) or "constraint" in letters(key)]:
+    if alike := [key for key in unused if _key(key) or rule_suggested(key)]:
         draft.doubts.append(
             f'these keys look like rules, but the plan takes no account of them: {listing(alike)}. Under "rules", '
             f"give any of {', '.join(_FORMS)}."
+        )
+    if links := [key for key in unused if role_named(key) in LINKS]:
+        draft.doubts.append(
+            f'these keys look like arcs, but the plan takes no account of them: {listing(links)}. Under "arcs", '
+            'give pairs like ["A", "B"], where A comes first.'
         )
 
 

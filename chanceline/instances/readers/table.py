@@ -10,12 +10,12 @@ from chanceline.instances.readers.grid import Book, Row
 from chanceline.instances.readers.roles import VARIATION, Header, Table
 from chanceline.instances.readers.rows.readings import as_readings, grouped
 from chanceline.instances.readers.rows.tasks import only_tasks
-from chanceline.instances.readers.rows.units import with_units
+from chanceline.instances.readers.rows.units import with_unit_column, with_units
 from chanceline.instances.readers.rule_columns import add_rules, notice_other_sheets
 from chanceline.instances.readers.rule_headers import with_header_flags
 from chanceline.instances.readers.settings import Named, Settings
 from chanceline.instances.readers.stated import take_stated, with_stated_flags
-from chanceline.instances.readers.table_checks import advise, check_cells, check_titles, check_widths
+from chanceline.instances.readers.table_checks import advise, check_cells, check_repeats, check_titles, check_widths
 from chanceline.instances.readers.task_columns import line_roles, task_header, task_table
 from chanceline.instances.readers.times import Times
 
@@ -25,7 +25,7 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     header, other_lines = _task_sheet(book, settings, line_roles(settings))
     header, settings = with_header_flags(header, settings)
     draft = Draft(header.grid.source, header.grid.form)
-    whole = with_units(task_table(header, line_roles(settings), settings), draft)
+    whole = with_unit_column(with_units(task_table(header, line_roles(settings), settings), draft))
     candidates = as_readings(replace(whole, rows=[row for row in whole.rows if _is_filled(whole, row)]), draft)
 
     # The arcs come first, since they show which rows are surely tasks.
@@ -39,6 +39,7 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     check_widths(replace(whole, rows=[row for row in whole.rows if row.number not in skipped]), draft)
     check_cells(table, draft)
     check_titles(table, draft)
+    check_repeats(table, draft)
     table = grouped(table, draft)
     _add_tasks(table, settings, draft)
     draft.count_rows_if_arcs_do()

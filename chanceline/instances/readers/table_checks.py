@@ -3,8 +3,11 @@
 from chanceline.core.errors import listing
 from chanceline.instances.readers.cells import UNREADABLE, DoubtfulZero, looks_numeric
 from chanceline.instances.readers.draft import Draft
+from chanceline.instances.readers.headers import letters
 from chanceline.instances.readers.roles import LINKS, PAIR_RULES, VARIATION, Table
 from chanceline.instances.readers.times import rough_value
+
+_REPEATS = ("qty", "quantity", "freq", "frequency", "repeats", "occurrences", "occurrence", "timesperunit")
 
 
 def check_cells(table: Table, draft: Draft) -> None:
@@ -17,6 +20,18 @@ def check_cells(table: Table, draft: Draft) -> None:
             draft.doubts.append(
                 f"every formula on this sheet gives 0, also in column {title!r}. If they were never calculated, open "
                 "the workbook in a spreadsheet program, recalculate it (Ctrl+Shift+F9 in LibreOffice), and save it."
+            )
+
+
+def check_repeats(table: Table, draft: Draft) -> None:
+    """A time study often gives the time of one screw, and beside it how many there are."""
+    header = table.header
+    for column in table.unused_columns if "mean" in table.columns and "mean" not in table.named else ():
+        counts = {rough_value(row.cell(column)) for row in table.rows}
+        if letters(header.row.cell(column)) in _REPEATS and counts - {None, 1}:
+            draft.doubts.append(
+                f"the times were not multiplied by column {header.titles([column])}. If they must be, add a column "
+                f"of the products. --columns mean={header.reference(table.columns['mean'][0])} hides this notice."
             )
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 from chanceline.core.errors import InputError
 from chanceline.instances.readers.cells import looks_numeric
@@ -21,6 +22,7 @@ from chanceline.instances.readers.roles import (
     roles_in,
 )
 from chanceline.instances.readers.rows.readings import counter_column
+from chanceline.instances.readers.rows.subheader import with_second_row
 from chanceline.instances.readers.rule_headers import SWITCHES
 from chanceline.instances.readers.separators import with_split_cells
 from chanceline.instances.readers.settings import Named, Settings, named_columns
@@ -43,7 +45,9 @@ def task_header(sheet: Sheet, named: Named) -> Header:
     has_names = bool(sheet[0].head) and sheet[0].head[0].number == 0
     if has_tasks(named) and not has_names and not titles.strip("0123456789.+"):
         return max((_numbered(grid, named) for grid in sheet), key=_numeric_rows)
-    return best_header(sheet, _LINE_ROLES, named, lambda found: has_tasks(found) and found.keys() & LINKS)
+    header = best_header(sheet, _LINE_ROLES, named, lambda found: has_tasks(found) and found.keys() & LINKS)
+    joined = with_second_row(header)
+    return header if joined is None else replace(joined, found=roles_in(joined.row, _LINE_ROLES, named))
 
 
 def _numbered(grid: Grid, named: Named) -> Header:

@@ -1,15 +1,16 @@
-"""A row of units under the header."""
+"""Units in a row under the header, or in a column of their own."""
 
 import re
 from dataclasses import replace
 
-from chanceline.instances.readers.cells import is_blank
+from chanceline.instances.readers.cells import is_blank, looks_numeric
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.headers import letters, unit_named
 from chanceline.instances.readers.roles import VARIATION, Table
 
 _NO_ID = ("", "merged", "unit", "units")
+_UNIT_COLUMNS = ("unit", "units", "timeunit", "timeunits", "uom")
 
 
 def with_units(table: Table, draft: Draft) -> Table:
@@ -28,3 +29,20 @@ def with_units(table: Table, draft: Draft) -> Table:
     ]
     draft.how.append(f"units from row {row.number}")
     return replace(table, header=replace(header, row=Row(header.row.number, titles)), rows=table.rows[1:])
+
+
+def with_unit_column(table: Table) -> Table:
+    """If a column gives the rows different units of time, the table with each row's unit written into its times."""
+    times = {column for role in ("mean", "sd", "variance", "readings") for column in table.columns.get(role, [])}
+
+    def labelled(row: Row, unit: str) -> Row:
+        bare = [at in times and looks_numeric(cell) and ":" not in cell for at, cell in enumerate(row.cells)]
+        return Row(row.number, [f"{cell} {unit}" if unit and bare[at] else cell for at, cell in enumerate(row.cells)])
+
+    for column in table.unused_columns:
+        if letters(table.header.row.cell(column)) in _UNIT_COLUMNS:
+            units = [unit_named(row.cell(column)) for row in table.rows]
+            if len(set(units) - {""}) > 1:
+                rows = list(map(labelled, table.rows, units))
+                return replace(table, rows=rows, columns=table.columns | {"unit": [column]})
+    return table
