@@ -20,7 +20,7 @@ LINE = "line.csv --cycle-time 11 --z 1"
         ("generate --tasks 5 --order-strength 50%", "like 0.5."),
         ("sweep line.csv --cycle-times 60-90", "60:90:5"),
         ("sweep line.csv --alphas 90%", "0.9,0.95"),
-        ("report study.jsonl --by alpha", "Did you mean z"),
+        ("report study.jsonl --by varience", "Did you mean variance"),
     ],
 )
 def test_a_wrong_spelling_is_answered_with_one_that_works(cli, command, remedy):
