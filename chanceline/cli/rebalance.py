@@ -66,7 +66,7 @@ def _print_result(result: Rebalancing) -> None:
     print_figures(result.line, result.plan)
     if changes := result.moved + result.added:
         labels = {task.id: f"{task.id} {task.name}".rstrip() for task in result.line.tasks}
-        rows = [[labels[task], str(source or "new task"), str(target)] for task, source, target in changes]
+        rows = [[labels[task], str(source or "new task"), _station(result, target)] for task, source, target in changes]
         print_table(["Task", "Today's station", "Goes to"], rows, text_column=0)
         print()
     numbered = list(enumerate(result.origins, 1))
@@ -76,7 +76,7 @@ def _print_result(result: Rebalancing) -> None:
             "Moves": result.moves,
             "Lower bound": counted(result.moves_lower_bound or 0, "move"),
             "Stations": f"{result.stations} of at most {result.stations_allowed}",
-            "Opened": listing([str(number) for number, origin in numbered if origin is None]) or None,
+            "Opened": listing([f"station {number}" for number, origin in numbered if origin is None]) or None,
             "Closed": listing([f"today's {k}" for k in range(1, len(result.today) + 1) if k not in result.origins])
             or None,
             "Renumbered": listing([f"{old} is now {new}" for new, old in numbered if old not in (None, new)], 4)
@@ -84,3 +84,9 @@ def _print_result(result: Rebalancing) -> None:
             "Time": f"{result.seconds:.3f} s with {result.method}",
         }
     )
+
+
+def _station(result: Rebalancing, number: int) -> str:
+    """Once stations open or close, a number alone could be mistaken for today's."""
+    origin = result.origins[number - 1]
+    return str(number) if origin == number else f"{number} ({'new' if origin is None else f'was {origin}'})"

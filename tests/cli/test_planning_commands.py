@@ -116,6 +116,12 @@ def test_rebalancing_gives_the_known_moves_and_passes_check(cli, method):
     assert cli("check shop.csv plan.json").exit_code == 0
 
 
+def test_a_move_to_a_new_station_with_the_same_number_says_that_it_is_new(cli):
+    Path("chain.csv").write_text("task,time,predecessors,station\nA,6,,1\nB,3,A,1\nC,3,B,1\nD,8,C,2\n")
+    rows = [" ".join(row.split()) for row in cli("rebalance chain.csv --cycle-time 8").stdout.splitlines()]
+    assert "A 1 1 (new)" in rows and "Opened station 1" in rows
+
+
 def test_rebalancing_never_overwrites_todays_plan(cli):
     Path("today.csv").write_text("task,station\nA,1\nB,1\nC,1\n")
     assert "overwrite" in cli(f"rebalance {LINE} today.csv --out today.csv").stderr
