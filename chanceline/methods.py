@@ -199,7 +199,8 @@ def run_method(
         if start is not None:
             run.offer(start)
         solver(run)
-        if run.infeasible and not run.message:
+        # A user's method may be right for this line alone, so it is not asked about others.
+        if run.infeasible and not run.message and isinstance(parse_method(method)[0], Method):
             run.message = name_conflict(run, solver)
     return run.result(method_name(method))
 

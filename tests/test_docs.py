@@ -49,7 +49,7 @@ def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@each_page([page for page in PAGES if page.name != "architecture.md" and any(block.runs for block in blocks(page))])
+@each_page([page for page in PAGES if any(block.runs for block in blocks(page))])
 def test_the_examples_work_when_pasted(page, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     try:
@@ -57,20 +57,6 @@ def test_the_examples_work_when_pasted(page, tmp_path, monkeypatch):
     finally:
         for saved in tmp_path.glob("*.py"):
             sys.modules.pop(saved.stem, None)
-
-
-def test_the_method_that_the_architecture_page_adds_works(tmp_path, monkeypatch):
-    page = DOCS / "architecture.md"
-    row = re.search(r'`("next-fit": Method\(.*?\))`', text(page))[1]
-    monkeypatch.setitem(methods.METHODS, *eval(f"{{{row}}}", vars(methods)).popitem())
-    monkeypatch.setattr(chanceline, "__path__", [*chanceline.__path__, str(tmp_path / "chanceline")])
-    try:
-        run_page(page)
-        result = chanceline.solve(chanceline.example(), "next-fit:most-tasks=1")
-    finally:
-        for name in [name for name in sys.modules if name.startswith("chanceline.simple")]:
-            del sys.modules[name]
-    assert (result.status, result.stations) == ("feasible", len(result.line.tasks))
 
 
 @each_page(PAGES)

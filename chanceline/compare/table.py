@@ -81,11 +81,11 @@ def spread(runs: pd.DataFrame, keys: Sequence[str], shift: float) -> pd.DataFram
     groups = runs.groupby(keys, observed=True)
     return _whole(table[["#Lines", *_COUNTS]], _COUNTS).assign(
         ARPD=table["ARPD"],
-        MinRPD=groups["rpd"].min(),
-        MaxRPD=groups["rpd"].max(),
+        MinRPD=groups["rpd"].min().to_numpy(),
+        MaxRPD=groups["rpd"].max().to_numpy(),
         Time=table["Time"],
-        MinTime=groups["seconds"].min(),
-        MaxTime=groups["seconds"].max(),
+        MinTime=groups["seconds"].min().to_numpy(),
+        MaxTime=groups["seconds"].max().to_numpy(),
         SGMTime=(np.exp(table["log"] / table["#Lines"]) - shift).clip(lower=0),
     )
 

@@ -99,6 +99,7 @@ def test_an_lp_that_is_stuck_gives_way_to_the_solver(monkeypatch):
     def fruitless_pricing(columns, fractions):
         columns.master.changed = True
         assert columns.rounds < 1000
+        return ()
 
     line, _ = frozen("solver")
     result = chanceline.solve(line)
