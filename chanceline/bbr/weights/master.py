@@ -57,7 +57,7 @@ class Master:
     def solve(self) -> Iterator[int]:
         """Update `duals` and `pressed`, yielding the pivots made every so often."""
         for _ in range(_MOST_SLICES):
-            self._run()
+            run_alone(self.highs)
             yield max(0, self.highs.getInfo().simplex_iteration_count)
             status = self.highs.getModelStatus()
             if status == highspy.HighsModelStatus.kUnbounded:  # a load outweighs a station even at the box's floor
@@ -76,15 +76,6 @@ class Master:
             if self.highs.getNumCol() > self._first_load + _COLUMNS_PER_TASK * self.size + 100:
                 self._forget(np.array(solution.col_dual[self._first_load :]))
 
-    def _run(self) -> None:
-        """A first solve fixes HiGHS's thread count. Ours must neither clash with the user's nor decide it."""
-        self.highs.setOptionValue("threads", 1)
-        if self.highs.run() == highspy.HighsStatus.kError:
-            self.highs.setOptionValue("threads", 0)
-            self.highs.run()
-        else:
-            highspy.Highs.resetGlobalScheduler(True)
-
     def _forget(self, reduced_costs: Array) -> None:
         worst = np.flatnonzero(reduced_costs > max(1e-6, np.median(reduced_costs))) + self._first_load
         self.highs.deleteCols(len(worst), worst.astype(np.int32))
@@ -92,3 +83,13 @@ class Master:
     def _add_columns(self, starts: Array, rows: Array, values: Array, costs: Array) -> None:
         count, entries = len(starts), (starts.astype(np.int32), rows.astype(np.int32), values.astype(float))
         self.highs.addCols(count, costs.astype(float), np.zeros(count), np.full(count, np.inf), len(rows), *entries)
+
+
+def run_alone(highs: highspy.Highs) -> None:
+    """A first solve fixes HiGHS's thread count. Ours must neither clash with the user's nor decide it."""
+    highs.setOptionValue("threads", 1)
+    if highs.run() == highspy.HighsStatus.kError:
+        highs.setOptionValue("threads", 0)
+        highs.run()
+    else:
+        highspy.Highs.resetGlobalScheduler(True)

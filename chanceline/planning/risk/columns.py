@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from chanceline.bbr.kernels.jit import Array
+from chanceline.bbr.weights.master import run_alone
 from chanceline.core.problem import Problem
 from chanceline.planning.risk.bounds import Bound, with_margin
 from chanceline.planning.risk.pricing import Pricer
@@ -84,13 +85,3 @@ class ColumnGeneration:
         run_alone(self._highs)
         duals = np.clip(np.nan_to_num(np.array(self._highs.getSolution().row_dual)), 0, 1e6)
         return duals * self._budget, self._highs.getInfo().objective_function_value * self._budget
-
-
-def run_alone(highs: highspy.Highs) -> None:
-    """A first solve fixes HiGHS's thread count. Ours must neither clash with the user's nor decide it."""
-    highs.setOptionValue("threads", 1)
-    if highs.run() == highspy.HighsStatus.kError:
-        highs.setOptionValue("threads", 0)
-        highs.run()
-    else:
-        highspy.Highs.resetGlobalScheduler(True)
