@@ -14,6 +14,7 @@ from chanceline.instances.readers.separators import with_split_cells
 from chanceline.instances.readers.settings import Named, Settings, named_columns
 from chanceline.instances.readers.sizes import MOST_ARCS
 from chanceline.instances.readers.sources import as_book, load, source_name
+from chanceline.instances.readers.unread_rules import notice_beside_arcs
 
 _ENDS = (("from", "to"), ("predecessors", "successors"), ("predecessors", "task"), ("task", "successors"))
 _ROLES = {role for ends in _ENDS for role in ends} | {"mean", "readings"}
@@ -155,7 +156,8 @@ def _pairs(header: Header, draft: Draft) -> Iterator[tuple[str, str]]:
 def _add(header: Header, draft: Draft) -> None:
     source, ends = header.grid.source, _ends(header.found)
     width = max(header.row.extent, min((row.extent for row in header.grid.head), default=0), 2)
-    for row, before, after in _rows(header, draft):
+    rows = list(_rows(header, draft))
+    for row, before, after in rows:
         if row.extent > width and (header.grid.separator or header.invented):
             draft.fault(row.number, 'there are too many cells. Put quotes around a list like "3,4".', source=source)
         elif "task" not in ends and (before or after) and not all(row.cell(header.found[end][0]) for end in ends):
@@ -166,7 +168,6 @@ def _add(header: Header, draft: Draft) -> None:
             for first in before:
                 for second in after:
                     draft.add_arc(row.number, first, second, source=source)
-    if rules := [title for title in header.row.cells if rule_suggested(title) in (*PAIR_RULES, "fixed station")]:
-        draft.doubts.append(f"{source} has {listing(rules)}, but rules are read only from the table of tasks.")
+    notice_beside_arcs(header, [row for row, *_ in rows], draft)
     titles = (header.titles(header.found[role]) or f"column {header.found[role][0] + 1}" for role in ends)
     draft.how.append(f"arcs {' -> '.join(titles)} from {source}")

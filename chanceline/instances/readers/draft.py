@@ -115,6 +115,11 @@ class Draft:
         except InputError as error:
             self.fault(row, str(error))
 
+    @property
+    def arc_sources(self) -> set[str]:
+        """The other tables that arcs came from."""
+        return {source for *_, source in self._arcs if source}
+
     def add_arc(self, row: int, before: str, after: str, column: str = "", source: str = "") -> None:
         self._arcs.append(_Arc(row, before, after, column, source))
         self.check_size(arcs=len(self._arcs))

@@ -1,11 +1,12 @@
 """Which column of a table holds what. A column gets its role from its header or from the user, never from its place."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from chanceline.core.errors import InputError, did_you_mean, listing
+from chanceline.instances.readers.cells import UNREADABLE, is_blank
 from chanceline.instances.readers.grid import Grid, Row, Sheet
 from chanceline.instances.readers.headers import fallback_role, letters, meaning
 from chanceline.instances.readers.separators import is_cut_wrongly, numeric_rows
@@ -95,6 +96,15 @@ class Table:
 
     def cell(self, row: Row, role: str) -> str:
         return row.cell(self.columns[role][0]) if role in self.columns else ""
+
+    def filled(self, column: int, keep: Container[str] = ()) -> list[tuple[Row, str, str]]:
+        """Each row that says something in this column, with its task. `keep` has ids that only look blank, like NA."""
+        cells = ((row, str(self.cell(row, "task")), row.cell(column)) for row in self.rows)
+        return [
+            (row, task, cell)
+            for row, task, cell in cells
+            if task and cell not in UNREADABLE and (cell in keep or not (is_blank(cell) or cell == "[]"))
+        ]
 
     @property
     def unused_columns(self) -> list[int]:

@@ -11,13 +11,14 @@ from chanceline.instances.readers.roles import VARIATION, Header, Table
 from chanceline.instances.readers.rows.readings import as_readings, grouped
 from chanceline.instances.readers.rows.tasks import only_tasks
 from chanceline.instances.readers.rows.units import with_unit_column, with_units
-from chanceline.instances.readers.rule_columns import add_rules, notice_other_sheets
+from chanceline.instances.readers.rule_columns import add_rules
 from chanceline.instances.readers.rule_headers import with_header_flags
 from chanceline.instances.readers.settings import Named, Settings
 from chanceline.instances.readers.stated import take_stated, with_stated_flags
 from chanceline.instances.readers.table_checks import advise, check_cells, check_repeats, check_titles, check_widths
 from chanceline.instances.readers.task_columns import line_roles, task_header, task_table
 from chanceline.instances.readers.times import Times
+from chanceline.instances.readers.unread_rules import notice_columns, notice_other_sheets
 
 
 def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
@@ -32,7 +33,7 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     draft.rows = {str(task): row.number for row in candidates.rows if (task := candidates.cell(row, "task"))}
     add_links(candidates, draft)
     add_other_arcs(book, candidates, other_lines, settings, draft)
-    table = only_tasks(candidates, draft, settings.last_row)
+    table = only_tasks(candidates, draft, settings)
     skipped = {row.number for row in candidates.rows} - {row.number for row in table.rows}
     draft.forget_rows(skipped)
 
@@ -46,6 +47,7 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     advise(table, draft)
 
     add_rules(table, settings, draft)
+    notice_columns(table, settings, draft)
     notice_other_sheets(book, table, draft)
     take_stated(book.stated, draft)
     return draft, table

@@ -49,8 +49,8 @@ class RowFacts:
 class Sorting:
     """The rows of a table, and what each has been found to be so far."""
 
-    def __init__(self, rows: list[RowFacts], last_row: int | None) -> None:
-        self.rows, self.last_row = rows, last_row
+    def __init__(self, rows: list[RowFacts], last_row: int | None, cycle_time: float | None) -> None:
+        self.rows, self.last_row, self.cycle_time = rows, last_row, cycle_time
         self.verdicts = [Verdict.TASK] * len(rows)
         self.has_arcs = any(row.linked for row in rows)
         self.body = max((row.place + 1 for row in rows if row.linked), default=1)  # rows up to the last sure task

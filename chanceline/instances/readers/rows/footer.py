@@ -46,7 +46,8 @@ def _doubt(row: RowFacts, set_off: bool, gaps: int, sorting: Sorting) -> Verdict
     if set_off and (row.misfit or sorting.has_arcs) and 2 * gaps < sorting.body:
         return Verdict.SUSPECT if gaps or row.complete else Verdict.UNCLEAR
     is_odd = (row.misfit and row.place >= sorting.body) or (row.label is Label.FIGURE and not row.numbered)
-    return Verdict.SUSPECT if is_odd else None
+    is_takt = row.time == sorting.cycle_time and row.place >= sorting.body and not (row.numbered or row.complete)
+    return Verdict.SUSPECT if is_odd or is_takt else None
 
 
 def find_headings(sorting: Sorting, header: Row) -> None:

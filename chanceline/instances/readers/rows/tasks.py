@@ -9,11 +9,14 @@ from chanceline.instances.readers.rows.facts import SKIPPED, RowFacts, Sorting, 
 from chanceline.instances.readers.rows.footer import find_footer, find_headings
 from chanceline.instances.readers.rows.labels import Label
 from chanceline.instances.readers.rows.totals import find_totals
+from chanceline.instances.readers.settings import Settings
+from chanceline.instances.readers.times import rough_value
 
 
-def only_tasks(table: Table, draft: Draft, last_row: int | None) -> Table:
-    """`draft` must hold the arcs. With `last_row`, that row is a task, and so is any row in doubt."""
-    sorting = Sorting(row_facts(table, draft.arcs), last_row)
+def only_tasks(table: Table, draft: Draft, settings: Settings) -> Table:
+    """`draft` must hold the arcs. With --last-row, that row is a task, and so is any row in doubt."""
+    cycle_time = rough_value(str(settings.cycle or ""))
+    sorting = Sorting(row_facts(table, draft.arcs), settings.last_row, cycle_time)
     find_totals(sorting, repeats_are_readings="readings" in table.columns)
     find_footer(sorting, has_names="name" in table.columns)
     find_headings(sorting, table.header.row)
