@@ -9,7 +9,10 @@ from rules_oracle import RULES
 
 from chanceline import Line, Rules, Task
 from chanceline.bbr.beam import search
+from chanceline.bbr.kernels.instance import Instance
+from chanceline.bbr.weights.placement import length_bound
 from chanceline.core.graph import members
+from chanceline.core.line import problem_of
 from chanceline.core.run import Limits, Run
 from chanceline.methods import run_method
 
@@ -79,6 +82,30 @@ def test_it_equals_enumeration_among_twins(eager, kind, layout):
         ]
         alike = Line(tasks, line.precedence, cycle_time=line.cycle_time, z=line.z, rules=line.rules, layout=layout)
         solved(alike, "bbr:learning=off:lp=off")
+
+
+def test_it_equals_enumeration_where_most_tasks_need_copies():
+    for seed in range(150):
+        solved(rules_oracle.long_line(seed), "bbr")
+
+
+def test_the_length_of_a_line_and_its_copies_bound_the_optimum_and_often_meet_it():
+    met = 0
+    for seed in range(200):
+        line = rules_oracle.long_line(seed)
+        line = line.replace(rules=Rules(parallel=True, fixed_stations={"t0": 2 + seed % 5}))
+        bound, optimum = length_bound(Instance(problem_of(line))), rules_oracle.optimum(line)
+        assert bound <= optimum, seed
+        met += bound == optimum
+    assert met > 100
+
+
+def test_two_long_tasks_count_once_if_they_may_meet_in_the_copies_of_a_third():
+    """The tasks a and b need two copies each, and fit together only beside c. Only c fits beside d."""
+    tasks = [Task("a", 3, sd=15), Task("b", 3, sd=15), Task("c", 0, sd="60.1"), Task("d", 0, sd=998)]
+    line = Line(tasks, cycle_time=10, z=1, rules=Rules(parallel=True, fixed_stations={"a": 3}))
+    assert length_bound(Instance(problem_of(line))) == 3 + 99 + 1
+    assert solved(line, "bbr").stations == 104
 
 
 def long_line(layout="straight", extra=(), **rules):

@@ -21,6 +21,7 @@ from chanceline.bbr.kernels.station import statistics
 from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.options import FastOptions
 from chanceline.bbr.weights.closed_form import counting_weights
+from chanceline.bbr.weights.placement import length_bound
 from chanceline.bbr.weights.pricing import Pricer, can_price
 from chanceline.core.line import Line, problem_of
 from chanceline.core.run import Limits, Run
@@ -74,7 +75,7 @@ def start(run: Run, options: FastOptions) -> Search | None:
     search = Search(run, instance, options)
     search.root_bounds["lb1"] = instance.fit_rule.pooled_bound()
     search.report(search.shares if options.shares else search.means)
-    run.prove(search.root_bounds["lb1"])
+    run.prove(max(search.root_bounds["lb1"], length_bound(instance)))
     if not instance.u_shaped:
         offer_first_plans(search)
     search.add(search.shares if options.shares else search.means)

@@ -1,4 +1,4 @@
-"""Bounds from where tasks may go. Each splits the total of some weights, and rounds each part up to whole stations."""
+"""Bounds from where tasks may go. Most split the total of some weights, and round each part up to whole stations."""
 
 import numpy as np
 
@@ -35,3 +35,23 @@ def placement_bound(instance: Instance, weights: Weights) -> int:
     firsts = np.array(instance.first)
     waiting = max(first + max(1, stations(weights.values[firsts >= first])) for first in set(instance.first))
     return max(waiting, -(-sum(map(stations, by_machine(instance, weights))) // instance.most_kinds))
+
+
+def length_bound(instance: Instance) -> int:
+    """The line reaches every fixed station, and tasks that can never share a station each add their further copies."""
+    if not instance.has_fixed:
+        return 0
+    rule, copies = instance.fit_rule, instance.copies
+    needy = sorted((task for task in range(instance.size) if copies[task] > 1), key=lambda task: -copies[task])
+    del needy[_MOST_PARTS:]  # no task that is left out brings more copies than one that stays
+
+    def may_meet(one: int, other: int) -> bool:
+        """Some task, perhaps a third, gives their station its copies."""
+        least = max(copies[one], copies[other])
+        return any(copies[task] >= least and rule.fits({one, other, task}, copies[task]) for task in needy)
+
+    separate: list[int] = []
+    for task in needy:
+        if not any(may_meet(task, other) for other in separate):
+            separate.append(task)
+    return max(instance.first) + 1 + sum(copies[task] - 1 for task in separate)
