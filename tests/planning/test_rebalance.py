@@ -1,11 +1,15 @@
 import random
+from itertools import combinations, islice
 
 import pytest
 import risk_oracle
 import rules_oracle
 
-from chanceline import InputError, Line, Task, check_plan, plan_figures, rebalance
-from chanceline.planning.rebalancing.moves import Move, count_moves
+from chanceline import InputError, Line, Task, check_plan, plan_figures, random_line, rebalance, solve
+from chanceline.core.run import Limits, Run
+from chanceline.planning.rebalancing.best import FewestMoves
+from chanceline.planning.rebalancing.moves import Move, count_moves, origins
+from chanceline.planning.rebalancing.repairing import repair
 
 CHAIN = Line([Task(i, 4) for i in "ABCD"], zip("ABC", "BCD", strict=True), cycle_time=8)
 
@@ -35,6 +39,53 @@ def test_the_moves_equal_enumeration_under_all_rules_and_layouts(method, number)
         assert result.status == "optimal" and result.stations <= stations and rules_oracle.is_valid(line, result.plan)
         counts.add(result.moves)
     assert counts >= {0, 1, 2, 3}
+
+
+def repaired(line, today, plan, stations, calls):
+    best = FewestMoves(Run(line, Limits(None)), tuple(map(tuple, today)), plan, stations, None)
+    list(islice(repair(best), calls))
+    return best
+
+
+def test_repairing_alone_keeps_every_rule_and_mostly_finds_the_fewest_moves():
+    rng, gaps = random.Random(1), []
+    for line in risk_oracle.assorted_lines(60):
+        today, fewest = some_plan(line, rng)
+        best = repaired(line, today, risk_oracle.safest(line)[fewest][1], fewest + 1, 6)
+        assert rules_oracle.is_valid(line, best.plan)
+        gaps.append(best.moves - risk_oracle.fewest_moves(line, today, fewest + 1))
+    assert min(gaps) == 0 and gaps.count(0) > 0.8 * len(gaps)
+
+
+def test_repairing_a_long_line_finds_its_way_back_from_a_quite_different_plan():
+    line = random_line(300, order_strength=0.3, seed=1)
+    today = solve(line, "rpw").plan
+    slower = [Task(task.id, task.mean * (11 if place % 30 == 0 else 10) / 10) for place, task in enumerate(line.tasks)]
+    line = Line(slower, line.precedence, cycle_time=line.cycle_time)
+    other = solve(line, "rs:evaluations=1").plan
+    assert count_moves(today, other) > 200
+    assert repaired(line, today, other, len(other), 65).moves <= 20
+
+
+def test_stations_are_matched_to_todays_so_that_most_tasks_and_then_most_stations_stay():
+    rng = random.Random(0)
+
+    def kept(pairs):
+        return sum(len({*today[old]} & {*plan[new]}) for old, new in pairs), len(pairs)
+
+    for _ in range(300):
+        today, plan = ([[] for _ in range(rng.randint(1, 5))] for _ in range(2))
+        for task in range(7):
+            rng.choice(today).append(task)
+            rng.choice(plan).append(task)
+        matchings = [
+            list(zip(old, new, strict=True))
+            for size in range(6)
+            for old in combinations(range(len(today)), size)
+            for new in combinations(range(len(plan)), size)
+        ]
+        found = [(old - 1, new) for new, old in enumerate(origins(today, plan)) if old]
+        assert found in matchings and kept(found) == max(map(kept, matchings))
 
 
 @pytest.mark.parametrize("method", ["search", "cpsat"])

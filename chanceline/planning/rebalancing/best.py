@@ -7,7 +7,7 @@ from chanceline.core.plan import Plan
 from chanceline.core.run import Run
 from chanceline.planning.polish import checked
 from chanceline.planning.rebalancing.moves import count_moves, origins
-from chanceline.planning.risk.annealing import NO_HOME, Annealer
+from chanceline.planning.risk.placement import NO_HOME
 from chanceline.planning.risk.shop import Loads, shop_of
 
 
@@ -43,12 +43,11 @@ class FewestMoves:
             self.lower_bound = lower_bound
             self._report()
 
-    def annealer(self) -> Annealer:
-        """One that starts from the best plan, and knows which of its stations are today's."""
+    def homes(self) -> list[int]:
+        """For each task, the station of the best plan that is its station today, if there is one."""
         index = {origin: index for index, origin in enumerate(origins(self.today, self.plan))}
         homes = {task: index.get(number, NO_HOME) for number, load in enumerate(self.today, 1) for task in load}
-        home = [homes.get(task.id, NO_HOME) for task in self.problem.tasks]
-        return Annealer(self.problem, self.shop, self.problem.loads(self.plan), self.stations, home=home)
+        return [homes.get(task.id, NO_HOME) for task in self.problem.tasks]
 
     def _report(self) -> None:
         if self.lower_bound > self.moves:

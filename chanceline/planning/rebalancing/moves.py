@@ -1,9 +1,10 @@
 """What changes between today's plan and a new one."""
 
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from chanceline.core.plan import Plan
 from chanceline.core.result import FORMAT, Result
@@ -24,17 +25,19 @@ def origins(today: Plan, plan: Plan) -> tuple[int | None, ...]:
     opens the fewest stations.
     """
     home = {task: number for number, load in enumerate(today, 1) for task in load}
-    # best[k] matches the stations so far to today's first k: tasks kept, stations kept, and the matching itself.
-    best: list[tuple[int, int, tuple[int, ...]]] = [(0, 0, ())] * (len(today) + 1)
-    for load in plan:
-        shared = Counter(home.get(task) for task in load)
-        before, best = best, [(0, 0, (*best[0][2], 0))]
-        for number in range(1, len(today) + 1):
-            tasks, stations, matching = before[number - 1]
-            kept = tasks + shared[number], stations + 1, (*matching, number)
-            opened = *before[number][:2], (*before[number][2], 0)
-            best.append(max(best[-1], opened, kept, key=lambda choice: choice[:2]))
-    return tuple(number or None for number in best[-1][2])
+    # best[i, k] scores the best match of the plan's first i stations to today's first k. A task outweighs all stations.
+    best = np.zeros((len(plan) + 1, len(today) + 1), np.int32)
+    for before, after, load in zip(best, best[1:], plan, strict=False):
+        shared = np.bincount([home.get(task, 0) for task in load], minlength=len(today) + 1)[1:]
+        after[1:] = np.maximum.accumulate(np.maximum(before[1:], before[:-1] + shared * (len(plan) + 1) + 1))
+    matching: list[int | None] = []
+    passed = len(today)
+    for place in range(len(plan), 0, -1):
+        passed = int(best[place].searchsorted(best[place, passed]))  # today's stations after this one close
+        is_kept = bool(best[place, passed] > best[place - 1, passed])
+        matching.append(passed if is_kept else None)
+        passed -= is_kept
+    return tuple(matching[::-1])
 
 
 def changes(today: Plan, plan: Plan) -> list[Move]:

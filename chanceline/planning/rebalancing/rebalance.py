@@ -18,6 +18,7 @@ from chanceline.core.task import TaskId
 from chanceline.planning import polish
 from chanceline.planning.rebalancing.best import FewestMoves
 from chanceline.planning.rebalancing.moves import Rebalancing
+from chanceline.planning.risk.annealing import Annealer
 from chanceline.planning.risk.work import spend
 from chanceline.planning.solve import within
 
@@ -107,7 +108,7 @@ def load(method: str) -> Callable[[FewestMoves], None]:
 
 def _make_safer(best: FewestMoves, should_stop: Callable[[], bool]) -> None:
     """Anneal among the plans that move no more tasks."""
-    annealer = best.annealer()
+    annealer = Annealer(best.problem, best.shop, best.problem.loads(best.plan), best.stations, home=best.homes())
     for heat in _HEATS:
         spend(annealer.cool(_WORK_PER_TASK * len(best.problem.tasks), heat), math.inf, should_stop)
     best.offer(annealer.plan)

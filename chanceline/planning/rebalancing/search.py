@@ -1,6 +1,6 @@
-"""Find the fewest moves by search. Exact searches rule out one count after another, while beams look for plans.
+"""Find the fewest moves by search. Exact searches rule out one count after another, while heuristics look for plans.
 
-Each runs from both ends of a straight line, since it pays to meet the hardest overload early.
+Each beam runs from both ends of a straight line, since it pays to meet the hardest overload early.
 """
 
 from collections.abc import Iterator
@@ -11,16 +11,19 @@ from typing import NamedTuple
 import numpy as np
 
 from chanceline.bbr.kernels.jit import announcing_compilation
-from chanceline.core.line import Line, problem_of
+from chanceline.core.line import Line
+from chanceline.core.run import Limits, Run
 from chanceline.core.task import Task
 from chanceline.planning.rebalancing.beam import MovesBeam
 from chanceline.planning.rebalancing.best import FewestMoves
+from chanceline.planning.rebalancing.repairing import repair
 from chanceline.planning.risk.beam import widest
-from chanceline.planning.risk.shop import Loads, Shop, backwards, confined, shop_of, stations_of
+from chanceline.planning.risk.shop import Loads, Shop, backwards, confined, stations_of
 
 _HEAD_START = 200_000  # work for the exact search before the first beam
 _FAVOUR = 4  # the end that ruled out the last count gets this much more work than the other
-_HEURISTIC_DELAY = 2  # each heuristic gets this much less work than the exact search
+_HEURISTIC_PRICE = 2  # each heuristic gets this much less work than the exact search
+_EVEN_SIZE = 100  # on longer lines, repairing gets ever more of the work
 _FIRST_WIDTH = 4
 _MENDING_PULL = 10.0
 _PATIENCE = 3_000
@@ -39,15 +42,17 @@ def solve(best: FewestMoves) -> None:
     if not problem.u_shaped and not problem.fixed:
         ends.append(_End(backwards(shop, problem.graph), today[::-1], -1))
     most = widest(len(problem.tasks), best.stations, best.clock.limits.megabytes / 3)
-    # Each search, and its work so far. The one that has done least goes on.
-    exact = _rule_out(best, ends, most)
-    work = {exact: 0, _look_for_plans(best, ends, most): _HEAD_START, _mend(best, ends[0]): 4 * _HEAD_START}
-    while exact in work and not best.should_stop():
-        search = min(work, key=work.__getitem__)
+    exact, repairing = _rule_out(best, ends, most), repair(best)
+    # Each search, and what it has been charged. The one that has been charged least goes on.
+    charged = {exact: 0.0, _look_for_plans(best, ends, most): _HEAD_START}
+    charged |= dict.fromkeys([_mend(best, ends[0]), repairing], 4 * _HEAD_START)
+    prices = {exact: 1, repairing: _HEURISTIC_PRICE * min(1, (_EVEN_SIZE / len(problem.tasks)) ** 1.5)}
+    while exact in charged and not best.should_stop():
+        search = min(charged, key=charged.__getitem__)
         if (done := next(search, None)) is None:
-            del work[search]
+            del charged[search]
         else:
-            work[search] += done * (1 if search is exact else _HEURISTIC_DELAY)
+            charged[search] += done * prices.get(search, _HEURISTIC_PRICE)
     if not best.should_stop():
         best.clock.stop("memory")
 
@@ -106,6 +111,8 @@ def _mend(best: FewestMoves, front: _End) -> Iterator[int]:
 @cache
 def prepare() -> None:
     """Compile or load the search, before the clock starts."""
-    problem = problem_of(Line([Task(i, 1) for i in range(2)], cycle_time=1))
+    line = Line([Task(i, 1) for i in "AB"], cycle_time=1)
+    best = FewestMoves(Run(line, Limits(None)), (("A", "B"),), (("A",), ("B",)), 2, None)
     with announcing_compilation():
-        sum(MovesBeam(shop_of(problem), [[0, 1]], 2, 2, 1))
+        sum(MovesBeam(best.shop, [[0, 1]], 2, 2, 1))
+        next(repair(best))

@@ -10,14 +10,26 @@ from collections.abc import Sequence
 import numpy as np
 
 from chanceline.bbr.kernels.bits import copy
-from chanceline.bbr.kernels.jit import Array, Record, inline, kernel, records
+from chanceline.bbr.kernels.jit import Record, inline, kernel
 from chanceline.core.problem import Problem
-from chanceline.planning.risk.placement import Placement, draw, gather, is_in_order, propose, station_at
+from chanceline.planning.risk.placement import (
+    NO_HOME,
+    Placement,
+    best_plan,
+    draw,
+    gather,
+    is_in_order,
+    leeway,
+    moves_added,
+    new_placement,
+    propose,
+    set_up,
+    store,
+    undo,
+)
 from chanceline.planning.risk.shop import Loads, Shop
 from chanceline.planning.risk.stations import assess, effort, plan_cost
 from chanceline.planning.risk.work import Steps
-
-NO_HOME = -1
 
 _STAGES = 40
 _COLD = 0.007  # temperatures are parts of the average station's cost
@@ -34,39 +46,10 @@ class Annealer:
     def __init__(
         self, problem: Problem, shop: Shop, plan: Loads, most_stations: int, *, seed: int = 0, home: Sequence[int] = ()
     ) -> None:
-        size, back = len(shop.mean), problem.return_leg(plan)
         self.shop, self._count = shop, problem.count(plan)
-        best, homes, away = np.zeros(size, np.int64), np.array(home or [NO_HOME] * size, np.int64), 0
-        for number, load in enumerate(plan):
-            best[load] = [2 * len(plan) - 1 - number if task in back else number for task in load]
-            away += sum(homes[task] not in (NO_HOME, number) for task in load) if home else 0
-        totals = records(
-            1,
-            seed="u8",
-            best="f8",  # the best plan's cost
-            most_stations="i8",
-            spare_copies="i8",
-            most_moves="i8",
-            spare_moves="i8",
-            overloaded="i8",  # stations
-        )
-        self._placement = Placement(
-            best.copy(),
-            best,
-            homes,
-            np.zeros(size, np.int64),
-            records(len(plan), head="i8", size="i8", copies="i8", cost="f8", excess="f8"),
-            np.zeros((2, size + 1), np.int64),
-            np.zeros((size, 2), np.int64),
-            totals,
-        )
-        self._totals = own = totals[0]
-        own["seed"], own["best"], own["most_stations"], own["most_moves"] = (
-            seed,
-            plan_cost(shop, plan),
-            most_stations,
-            away,
-        )
+        self._placement = new_placement(problem, plan, most_stations, seed, home)
+        self._totals = self._placement.totals[0]
+        self._totals["best"] = plan_cost(shop, plan)
         self._floor = 0.0 if shop.varies else shop.mean.sum() ** 2 / most_stations
 
     @property
@@ -75,10 +58,7 @@ class Annealer:
 
     @property
     def plan(self) -> Loads:
-        plan: Loads = [[] for _ in self._placement.stations]
-        for task, place in enumerate(self._placement.best.tolist()):
-            plan[min(place, 2 * len(plan) - 1 - place)].append(task)
-        return plan
+        return best_plan(self._placement)
 
     def cool(self, work: int, hot: float) -> Steps:
         """One run from the best plan so far. The price of an overload is kept where the plan is valid now and then."""
@@ -93,61 +73,16 @@ class Annealer:
 
 
 @inline
-def _store(placement: Placement, number: int, load: Array, size: int, verdict: tuple[float, float, int]) -> None:
-    station, totals = placement.stations[number], placement.totals[0]
-    totals["overloaded"] += (verdict[1] > 0) - (station["excess"] > 0)
-    totals["spare_copies"] += station["copies"] - verdict[2]
-    station["cost"], station["excess"], station["copies"] = verdict
-    station["size"] = size
-    for k in range(size):
-        placement.following[load[k]], station["head"] = station["head"], load[k]
-
-
-@inline
-def _moves_added(placement: Placement, count: int) -> int:
-    added = 0
-    for k in range(count):
-        task, home = placement.moved[k, 0], placement.home[placement.moved[k, 0]]
-        added += (station_at(placement, placement.moved[k, 1]) == home) - (
-            station_at(placement, placement.place[task]) == home
-        )
-    return added
-
-
-@inline
-def _set_up(shop: Shop, placement: Placement) -> float:
-    """Work out everything else from the places. Gives the cost."""
-    totals, cost = placement.totals[0], 0.0
-    totals["overloaded"], totals["spare_copies"], totals["spare_moves"] = (
-        0,
-        totals["most_stations"],
-        totals["most_moves"],
-    )
-    for station in placement.stations:
-        station["size"] = station["copies"] = station["excess"] = 0
-    for task in range(len(placement.place)):
-        number = station_at(placement, placement.place[task])
-        station = placement.stations[number]
-        placement.following[task], station["head"], station["size"] = station["head"], task, station["size"] + 1
-        totals["spare_moves"] -= placement.home[task] != NO_HOME and placement.home[task] != number
-    for number in range(len(placement.stations)):
-        size = gather(placement, number, 0, placement.loads[0])
-        _store(placement, number, placement.loads[0], size, assess(shop, placement.loads[0], size))
-        cost += placement.stations[number]["cost"]
-    return cost
-
-
-@inline
 def _accept(
     shop: Shop, placement: Placement, change: tuple[int, int, int], heat: float, price: float
 ) -> tuple[float, int]:
     """Judge the change that has been made to the places. Gives what it adds to the cost, or infinity, and the work."""
     count, source, target = change
     totals, old_source, old_target = placement.totals[0], placement.stations[source], placement.stations[target]
-    spare, old_cost = totals["spare_moves"] - _moves_added(placement, count), old_source["cost"] + old_target["cost"]
+    spare, old_cost = totals["spare_moves"] - moves_added(placement, count), old_source["cost"] + old_target["cost"]
     allowance = old_cost + price * (old_source["excess"] + old_target["excess"])
     allowance += price * _MOVE_OVERLOAD * (min(spare, 0) - min(totals["spare_moves"], 0))
-    allowance -= heat * math.log((draw(totals, 2**30) + 1) / 2**30)
+    allowance += leeway(totals, heat)
     target_size = gather(placement, target, count, placement.loads[1])
     at_target, work = assess(shop, placement.loads[1], target_size), effort(shop, target_size)
     allowance -= at_target[0] + price * at_target[1]
@@ -158,8 +93,8 @@ def _accept(
     copies = at_source[2] + at_target[2] - old_source["copies"] - old_target["copies"]
     if at_source[0] + price * at_source[1] > allowance or copies > totals["spare_copies"]:
         return math.inf, work
-    _store(placement, source, placement.loads[0], source_size, at_source)
-    _store(placement, target, placement.loads[1], target_size, at_target)
+    store(placement, source, placement.loads[0], source_size, at_source)
+    store(placement, target, placement.loads[1], target_size, at_target)
     totals["spare_moves"] = spare
     return at_source[0] + at_target[0] - old_cost, work
 
@@ -172,11 +107,11 @@ def _is_valid(totals: Record) -> bool:
 @kernel
 def _anneal(shop: Shop, placement: Placement, work: int, heat: float, price: float) -> float:
     """Gives the share of the steps at which the plan was valid."""
-    totals, cost = placement.totals[0], _set_up(shop, placement)
+    totals, cost = placement.totals[0], set_up(shop, placement)
     steps = valid = 0
     while work > 0:
         work, steps, valid = work - 1, steps + 1, valid + _is_valid(totals)
-        count, source, target = propose(shop, placement)
+        count, source, target = propose(shop, placement, draw(totals, len(placement.place)), NO_HOME)
         if count and is_in_order(shop, placement, count):
             if source == target:  # a task of a U has only changed its leg
                 continue
@@ -188,6 +123,5 @@ def _anneal(shop: Shop, placement: Placement, work: int, heat: float, price: flo
                     totals["best"] = cost
                     copy(placement.place, placement.best)
                 continue
-        for k in range(count):
-            placement.place[placement.moved[k, 0]] = placement.moved[k, 1]
+        undo(placement, count)
     return valid / steps

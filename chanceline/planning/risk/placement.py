@@ -1,12 +1,17 @@
 """A plan on a fixed row of stations as annealing holds it, and the random changes that it tries."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from chanceline.bbr.kernels.jit import Array, Record, inline
-from chanceline.planning.risk.shop import AFTER, BEFORE, Shop
-from chanceline.planning.risk.stations import neighbours
+from chanceline.bbr.kernels.jit import Array, Record, inline, records
+from chanceline.core.problem import Problem
+from chanceline.planning.risk.shop import AFTER, BEFORE, Loads, Shop
+from chanceline.planning.risk.stations import assess, neighbours
+
+NO_HOME = -1
 
 
 class Placement(NamedTuple):
@@ -20,10 +25,53 @@ class Placement(NamedTuple):
     totals: Array
 
 
+def new_placement(problem: Problem, plan: Loads, most_stations: int, seed: int, home: Sequence[int]) -> Placement:
+    """With `home`, its `most_moves` are those of the plan."""
+    size, back = len(problem.tasks), problem.return_leg(plan)
+    best, homes, away = np.zeros(size, np.int64), np.array(home or [NO_HOME] * size, np.int64), 0
+    for number, load in enumerate(plan):
+        best[load] = [2 * len(plan) - 1 - number if task in back else number for task in load]
+        away += sum(homes[task] not in (NO_HOME, number) for task in load) if home else 0
+    totals = records(
+        1,
+        seed="u8",
+        best="f8",  # the best plan's cost
+        most_stations="i8",
+        spare_copies="i8",
+        most_moves="i8",
+        spare_moves="i8",
+        overloaded="i8",  # stations
+    )
+    totals["seed"], totals["most_stations"], totals["most_moves"] = seed, most_stations, away
+    return Placement(
+        best.copy(),
+        best,
+        homes,
+        np.zeros(size, np.int64),
+        records(len(plan), head="i8", size="i8", copies="i8", cost="f8", excess="f8"),
+        np.zeros((2, size + 1), np.int64),
+        np.zeros((size, 2), np.int64),
+        totals,
+    )
+
+
+def best_plan(placement: Placement) -> Loads:
+    plan: Loads = [[] for _ in placement.stations]
+    for task, place in enumerate(placement.best.tolist()):
+        plan[min(place, 2 * len(plan) - 1 - place)].append(task)
+    return plan
+
+
 @inline
 def draw(totals: Record, choices: int) -> int:
     totals["seed"] = totals["seed"] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return np.int64((totals["seed"] >> np.uint64(32)) * np.uint64(choices) >> np.uint64(32))  # type: ignore[return-value]
+
+
+@inline
+def leeway(totals: Record, heat: float) -> float:
+    """By how much the next change may raise the cost."""
+    return -heat * math.log((draw(totals, 2**30) + 1) / 2**30)
 
 
 @inline
@@ -56,9 +104,12 @@ def _send(shop: Shop, placement: Placement, task: int, station: int, turn: bool,
 
 
 @inline
-def propose(shop: Shop, placement: Placement) -> tuple[int, int, int]:
-    """Change the places of some tasks. Gives their count, and the two stations."""
-    totals, task = placement.totals[0], draw(placement.totals[0], len(placement.place))
+def propose(shop: Shop, placement: Placement, task: int, wanted: int) -> tuple[int, int, int]:
+    """Change the places of a task and perhaps some others. Gives their count, and the two stations.
+
+    The task goes to the station `wanted` if it may, and otherwise to any.
+    """
+    totals = placement.totals[0]
     low, high = _window(shop, placement, task)
     if shop.partner[task] != task:  # its partners hem it in, but will come along
         low, high = max(low - 2, 0), min(high + 2, len(placement.stations) * (1 + shop.u_shaped) - 1)
@@ -66,6 +117,8 @@ def propose(shop: Shop, placement: Placement) -> tuple[int, int, int]:
         return 0, 0, 0
     place = low + draw(totals, high - low)
     place += place >= placement.place[task]
+    for way in wanted, 2 * len(placement.stations) - 1 - wanted:
+        place = way if wanted != NO_HOME and low <= way <= high else place
     source, target = station_at(placement, placement.place[task]), station_at(placement, place)
     turn = (place >= len(placement.stations)) != (placement.place[task] >= len(placement.stations))
     count = _send(shop, placement, task, target, turn, 0)
@@ -90,6 +143,12 @@ def is_in_order(shop: Shop, placement: Placement, count: int) -> bool:
 
 
 @inline
+def undo(placement: Placement, count: int) -> None:
+    for k in range(count):
+        placement.place[placement.moved[k, 0]] = placement.moved[k, 1]
+
+
+@inline
 def gather(placement: Placement, station: int, count: int, load: Array) -> int:
     """List the tasks that a station has after the move. Gives their number."""
     size, task = 0, placement.stations[station]["head"]
@@ -101,3 +160,48 @@ def gather(placement: Placement, station: int, count: int, load: Array) -> int:
         load[size] = placement.moved[k, 0]
         size += station_at(placement, placement.place[load[size]]) == station
     return size
+
+
+@inline
+def store(placement: Placement, number: int, load: Array, size: int, verdict: tuple[float, float, int]) -> None:
+    station, totals = placement.stations[number], placement.totals[0]
+    totals["overloaded"] += (verdict[1] > 0) - (station["excess"] > 0)
+    totals["spare_copies"] += station["copies"] - verdict[2]
+    station["cost"], station["excess"], station["copies"] = verdict
+    station["size"] = size
+    for k in range(size):
+        placement.following[load[k]], station["head"] = station["head"], load[k]
+
+
+@inline
+def moves_added(placement: Placement, count: int) -> int:
+    added = 0
+    for k in range(count):
+        task, home = placement.moved[k, 0], placement.home[placement.moved[k, 0]]
+        added += (station_at(placement, placement.moved[k, 1]) == home) - (
+            station_at(placement, placement.place[task]) == home
+        )
+    return added
+
+
+@inline
+def set_up(shop: Shop, placement: Placement) -> float:
+    """Work out everything else from the places. Gives the cost."""
+    totals, cost = placement.totals[0], 0.0
+    totals["overloaded"], totals["spare_copies"], totals["spare_moves"] = (
+        0,
+        totals["most_stations"],
+        totals["most_moves"],
+    )
+    for station in placement.stations:
+        station["size"] = station["copies"] = station["excess"] = 0
+    for task in range(len(placement.place)):
+        number = station_at(placement, placement.place[task])
+        station = placement.stations[number]
+        placement.following[task], station["head"], station["size"] = station["head"], task, station["size"] + 1
+        totals["spare_moves"] -= placement.home[task] != NO_HOME and placement.home[task] != number
+    for number in range(len(placement.stations)):
+        size = gather(placement, number, 0, placement.loads[0])
+        store(placement, number, placement.loads[0], size, assess(shop, placement.loads[0], size))
+        cost += placement.stations[number]["cost"]
+    return cost
