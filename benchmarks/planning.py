@@ -78,15 +78,19 @@ def drifted(line: Line) -> Line:
     return Line(tasks, line.precedence, cycle_time=line.cycle_time, z=line.z, name=line.name)
 
 
-def rebalancing(method: str = "search", step: int = 1) -> None:
+def rebalanced(line: Line, method: str = "search") -> chanceline.Rebalancing:
     """Today's plan is what `solve` gives within a second, before the times drift."""
+    today = chanceline.solve(line, time_limit=1).plan
+    result = chanceline.rebalance(drifted(line), today, method=method, time_limit=LIMIT)
+    print(line.name, result, file=sys.stderr)
+    return result
+
+
+def rebalancing(method: str = "search", step: int = 1) -> None:
     sets = {"scholl-95": lines.sample("scholl-95"), **{f"otto-{size}": otto(size)[::7] for size in (20, 50, 100)}}
     for name, files in sets.items():
-        results = []
-        for line in [line for line in map(read, files) if len(line.tasks) <= 100][::step]:
-            today = chanceline.solve(line, time_limit=1).plan
-            results.append(chanceline.rebalance(drifted(line), today, method=method, time_limit=LIMIT))
-            print(line.name, results[-1], file=sys.stderr)
+        chosen = [line for line in map(read, files) if len(line.tasks) <= 100][::step]
+        results = [rebalanced(line, method) for line in chosen]
         print(
             f"rebalance by {method}, {name}: {sum(result.status == 'optimal' for result in results)} of {len(results)} "
             f"proven, {sum(not result.moves for result in results)} need no move, "
@@ -94,11 +98,19 @@ def rebalancing(method: str = "search", step: int = 1) -> None:
         )
 
 
+def rebalancing_long() -> None:
+    results = [rebalanced(read(file)) for file in lines.sample("thousand-6")]
+    print(
+        "rebalance, thousand-6:", ", ".join(f"{each.moves} moves (bound {each.moves_lower_bound})" for each in results)
+    )
+
+
 FIGURES: dict[str, Callable[[], None]] = {
     "safest": safest,
     "polishing-time": polishing_time,
     "line-alpha": line_alpha,
     "rebalance": rebalancing,
+    "rebalance-long": rebalancing_long,
     "rebalance-cpsat": lambda: rebalancing("cpsat", 5),
 }
 
