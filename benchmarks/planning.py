@@ -1,6 +1,7 @@
 """Reproduce the figures for planning in docs/benchmarks.md. Each run is logged on stderr."""
 
 import argparse
+import math
 import random
 import sys
 import time
@@ -99,10 +100,14 @@ def rebalancing(method: str = "search", step: int = 1) -> None:
 
 
 def rebalancing_long() -> None:
-    results = [rebalanced(read(file)) for file in lines.sample("thousand-6")]
-    print(
-        "rebalance, thousand-6:", ", ".join(f"{each.moves} moves (bound {each.moves_lower_bound})" for each in results)
-    )
+    """On the default count of stations, which leaves next to no idle time, and on 2% more."""
+    for file in lines.sample("thousand-6"):
+        tight = rebalanced(read(file))
+        roomy = chanceline.rebalance(
+            tight.line, tight.today, math.ceil(1.02 * tight.stations_allowed), time_limit=LIMIT
+        )
+        moves = (f"{r.moves} moves (bound {r.moves_lower_bound}) on {r.stations_allowed}" for r in (tight, roomy))
+        print(f"rebalance, {tight.line.name}: {', and '.join(moves)} stations")
 
 
 FIGURES: dict[str, Callable[[], None]] = {
