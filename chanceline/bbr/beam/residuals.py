@@ -27,7 +27,8 @@ class Residuals:
         """The most weight that so many stations at this end can hold."""
         return self.weights.total - int(self.least_left[end, stations])
 
-    def allows(self, stations: int) -> bool:
-        """Wherever a plan is cut in two, what the front leaves must fit into the back."""
-        front, back = self.least_left[:, : stations + 1]
-        return bool((front + back[::-1]).max() <= self.weights.total)
+    def most_ruled_out(self, end: int, depth: int, stations: int) -> int:
+        """The greatest count, up to `stations`, at which what `depth` stations leave cannot fit the others, or 0."""
+        others = self.least_left[1 - end, : max(stations + 1 - depth, 0)]
+        too_few = np.flatnonzero(self.least_left[end, depth] + others > self.weights.total)
+        return depth + int(too_few[-1]) if len(too_few) else 0

@@ -85,5 +85,4 @@ class Search:
         """Record what a beam has proven, and raise the bound past every count that this rules out."""
         with self._lock:
             if residual.note(end, depth, left):
-                counts = range(self.target, self.run.lower_bound - 1, -1)
-                self.run.prove(1 + next((count for count in counts if not residual.allows(count)), 0))
+                self.run.prove(1 + residual.most_ruled_out(end, depth, self.target))
