@@ -12,6 +12,8 @@ from chanceline.cli.solving import Out, Plot, Threads, check_targets, hand_over,
 from chanceline.core.errors import listing
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits
 from chanceline.core.wording import counted
+from chanceline.outputs.station_table import station_name
+from chanceline.outputs.view import view_of
 from chanceline.planning.rebalancing import rebalance as rebalancing
 from chanceline.planning.rebalancing.moves import Rebalancing
 
@@ -66,7 +68,8 @@ def _print_result(result: Rebalancing) -> None:
     print_figures(result.line, result.plan)
     if changes := result.moved + result.added:
         labels = {task.id: f"{task.id} {task.name}".rstrip() for task in result.line.tasks}
-        rows = [[labels[task], str(source or "new task"), _station(result, target)] for task, source, target in changes]
+        names = [station_name(station) for station in view_of(result).stations]
+        rows = [[labels[task], str(source or "new task"), names[target - 1]] for task, source, target in changes]
         print_table(["Task", "Today's station", "Goes to"], rows, text_column=0)
         print()
     numbered = list(enumerate(result.origins, 1))
@@ -84,9 +87,3 @@ def _print_result(result: Rebalancing) -> None:
             "Time": f"{result.seconds:.3f} s with {result.method}",
         }
     )
-
-
-def _station(result: Rebalancing, number: int) -> str:
-    """Once stations open or close, a number alone could be mistaken for today's."""
-    origin = result.origins[number - 1]
-    return str(number) if origin == number else f"{number} ({'new' if origin is None else f'was {origin}'})"
