@@ -95,6 +95,15 @@ class ResultFile:
             )
         return line
 
+    def solved_line(self, line: Line) -> Line:
+        """The tasks of `line`, under the settings and rules that the result says it was solved with."""
+        solved = self._solved
+        if not solved or solved.get("digest") == problem_of(line).digest:
+            return line
+        numbers = {key: exact(solved[key], f"The {key} in {self.path}") for key in ("cycle_time", "z") if key in solved}
+        layout = solved.get("layout", "straight")
+        return line.replace(cycle_time=numbers.get("cycle_time"), z=numbers.get("z"), rules=self.rules, layout=layout)
+
     @cached_property
     def rules(self) -> Rules:
         """Those that it says it was solved with."""

@@ -43,8 +43,8 @@ def test_a_result_passes_with_its_rules_taken_from_the_flags_or_from_itself(cli,
 @pytest.mark.parametrize(
     ("change", "flags", "code", "words"),
     [
-        ({"stations": 3}, "", 1, "says 3 stations, but its plan has 4"),
-        ({"copies": [1, 1, 1]}, "", 1, "they need [1, 1, 2]"),
+        ({"stations": 3}, "", 1, '"stations" is 3, but its plan and line give 4'),
+        ({"copies": [1, 1, 1]}, "", 1, "give [1, 1, 2]"),
         ({"lower_bound": float("nan")}, "", 1, "lower bound is NaN"),
         ({"max_stations": 3}, "", 1, "allows 3 stations"),
         ({"return_leg": []}, "", 1, "meets task C before its predecessor B"),
@@ -125,8 +125,8 @@ def test_a_target_for_the_whole_line_is_checked_from_a_result_or_a_flag(cli, tar
     [
         ({}, "The plan is valid"),
         ({"moved": [{"task": "B", "from": 1, "to": 2}, {"task": "C", "from": 1, "to": 3}]}, "The plan is valid"),
-        ({"moves": 1}, "says 1 moves"),
-        ({"moves_lower_bound": 1}, "says optimal"),
+        ({"moves": 1}, '"moves" is 1'),
+        ({"moves_lower_bound": 1}, '"status" is "optimal"'),
         ({"moves_lower_bound": 3}, "lower bound on moves is 3"),
         ({"stations_allowed": 2}, "allows 2 stations"),
         ({"moved": [{"task": "A", "from": 1, "to": 1}]}, "list of moves"),
