@@ -32,11 +32,8 @@ def name_of(title: str) -> str:
 
 
 def stored_refuter(title: str) -> str:
-    """`find_refuter` for a name from a file. That takes any program for a solver, which a file must not choose."""
+    """`find_refuter` for a name from a file, which must not choose a program to run, or a server to send a line to."""
     name = name_of(title)
     if name != CP_SAT and name not in SOLVERS:
-        import pyomo.environ as pyo
-
-        if name not in pyo.SolverFactory:
-            raise InputError(f"The certificate names {name!r:.60}, which is not a solver that Pyomo knows.")
+        raise InputError(f"The certificate names the solver {name!r:.60}, which is called only if you name it too.")
     return find_refuter(name)

@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+from unittest.mock import MagicMock
 
 import highspy
 import oracle
@@ -85,6 +86,19 @@ def test_a_solver_with_no_answer_certifies_nothing_but_its_model_is_exported(mon
     monkeypatch.setattr(mip, "solve_linear", fails)
     outcome = certify(LINE, export=tmp_path / "fewer.mps")
     assert not outcome.certified and words in outcome.message and is_infeasible(tmp_path / "fewer.mps")
+
+
+def test_a_solver_that_we_do_not_list_is_called_only_if_the_user_names_it(monkeypatch):
+    factory, called = MagicMock(), []
+    factory.__contains__.return_value = True  # Pyomo knows the solver, and finds it ready
+    stored = certify(LINE, solver="cpsat").certificate
+    stored["proof"]["solver"] = "far_away"
+    del stored["checksum"]
+    monkeypatch.setattr("pyomo.environ.SolverFactory", factory)
+    monkeypatch.setattr(mip, "solve_linear", lambda _, name, **__: called.append(name))
+    assert "only if you name it too" in check_certificate(LINE, stored)[0]
+    assert not called and not factory.called
+    assert check_certificate(LINE, stored, solver="far_away") == [] and called == ["far_away"]
 
 
 def test_a_certificate_cannot_choose_a_program_to_run(tmp_path, monkeypatch, asked):
