@@ -1,7 +1,7 @@
 """The promise to users: their programs keep working, and what they stored still opens.
 
-Each folder of cases/released holds what one release offered (face.txt) and what it wrote. Never write those files
-again. A new release adds a folder.
+Each folder of cases/released holds what one release offered (face.txt) and what it wrote, and perhaps further
+commands that must succeed (commands.txt). Never write those files again. A new release adds a folder.
 """
 
 import dataclasses
@@ -20,10 +20,12 @@ import chanceline
 from chanceline.cli.app import app
 
 RELEASES = sorted((oracle.CASES / "released").iterdir())
+COMMANDS = sorted((oracle.CASES / "released").glob("*/commands.txt"))
 SETTINGS = "--cycle-time 60 --alpha 0.95"  # of line.csv. Any other line's file holds its own.
 ARGUMENT = re.compile(r"([\w.]+)\((\w+)(?: at (\d+))?\)")
 # face.txt took the flags from each command's help, which also mentions these flags of other commands.
 ONLY_MENTIONED = {"check --json", "check --stations", "report --out"}
+STARRED = {("tighten", "steps")}  # face.txt lists *steps as if it were a keyword
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -60,6 +62,8 @@ def parameters(name):
 
 def has_argument(function, argument, position):
     found = parameters(function).get(argument)
+    if (function, argument) in STARRED:
+        return found is not None and found.kind is found.VAR_POSITIONAL
     if found is None or position is None:
         return found is not None and found.kind in (found.POSITIONAL_OR_KEYWORD, found.KEYWORD_ONLY)
     return found.kind is found.POSITIONAL_OR_KEYWORD and list(parameters(function)).index(argument) == int(position)
@@ -92,7 +96,10 @@ def test_every_flag_remains(release):
     today = {
         f"{name} {flag}"
         for name in {entry.split()[0] for entry in released}
-        for flag in ["--help", *(flag for option in commands[name].params for flag in option.opts)]
+        for flag in [
+            "--help",
+            *(flag for option in commands[name].params for flag in option.opts + option.secondary_opts),
+        ]
     }
     assert released and not released - today
 
@@ -108,6 +115,17 @@ def test_certificates_pass_the_check(release):
     assert "optimum is 3 stations" in run(f"check line.csv weights.cert.json {SETTINGS}").stdout
     assert "optimum is 4 stations" in run("check ordered.alb solver.cert.json").stdout
     assert chanceline.check_certificate(chanceline.read("ordered.alb"), "solver.cert.json") == []
+
+
+@pytest.mark.parametrize(
+    ("release", "command"),
+    [(file.parent, text) for file in COMMANDS for text in file.read_text().splitlines()],
+    indirect=["release"],
+    ids=lambda value: value.name if isinstance(value, Path) else value.partition(" --")[0],
+)
+def test_each_further_command_succeeds_without_a_warning(release, command):
+    result = run(command)
+    assert result.stdout and "Warning" not in result.stderr
 
 
 def test_a_new_result_has_the_released_keys_and_format(release):
