@@ -14,6 +14,7 @@ from typing import BinaryIO
 from chanceline.compare.outcome import Outcome, superseded
 from chanceline.compare.run_spec import FORMAT, Record, Setting
 from chanceline.core.errors import InputError
+from chanceline.core.strict_json import NotJson, load_json
 
 _OPENING = b'{"instance":'  # of every record
 _SYNC_SECONDS = 1.0
@@ -42,15 +43,16 @@ def _records(file: BinaryIO, path: str | os.PathLike[str]) -> Iterator[Record]:
     for number, text in enumerate(file, 1):
         if text.isspace():
             continue
+        place = f"{path}, row {number}"
         try:
-            record = json.loads(text)
-        except (ValueError, RecursionError):
+            record = load_json(text, place)
+        except NotJson:
             record = None
             if not text.endswith(b"\n") and (is_study or _OPENING.startswith(text[: len(_OPENING)])):
                 return
-        if fault := _fault(record, f"{path}, row {number}"):
+        if fault := _fault(record, place):
             if is_study or text.startswith(_OPENING):
-                raise InputError(f"{path}, row {number} is damaged: {fault}. Delete that row, and compare redoes it.")
+                raise InputError(f"{place} is damaged: {fault}. Delete that row, and compare redoes it.")
             raise InputError(f"{path} is not a study: in row {number}, {fault}. Give a file from compare --out.")
         is_study = True
         yield record

@@ -48,13 +48,15 @@ def test_a_last_row_cut_at_any_byte_is_dropped(before):
         (ROWS[0] + ROWS[1][:50] + b"\n" + ROWS[2], "row 2 is damaged"),
         (ROWS[0] + ROWS[1].replace(b'"stations":2', b'"stations":"2"'), 'row 2 is damaged: "stations"'),
         (ROWS[0].replace(b'"seed":null', b'"seed":[]'), "row 1 is damaged"),
+        (ROWS[0] + ROWS[1].replace(b'"stations":', b'"stations":1,"stations":'), "row 2: the key 'stations' appears"),
+        (ROWS[0].replace(b'"digest":', b'"digest":"","digest":').rstrip(), "row 1: the key 'digest' appears"),
         (ROWS[0] + b'{"format":3}\n', "Upgrade"),
         (b"precious\n", "not a study"),
         (b"precious", "not a study"),
         (b"\xff\xfe\x00", "not a study"),
         (b'{"plan": []}\n', "not a study"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_damaged_newer_or_foreign_file_is_refused_and_left_alone(content, words):
     STUDY.write_bytes(content)
