@@ -11,8 +11,8 @@ import pandas as pd
 
 from chanceline.compare.outcome import Outcome
 
-_COUNTS = ["#Feasible", "#OPT", "#Proven"]
-_AGAINST_REFERENCE = ["#Worse", "#Equal", "#Better"]
+COUNTS = ["#Feasible", "#OPT", "#Proven"]
+AGAINST_REFERENCE = ["#Worse", "#Equal", "#Better"]
 _PROOF = ["digest", "status", "stopped_by", "lower_bound"]
 _GAVE_UP = ["crash", "contradiction", "memory", "size", "unsupported"]
 
@@ -63,10 +63,10 @@ def scored(runs: pd.DataFrame) -> pd.DataFrame:
 def against(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
     """The comparison table of comparable runs."""
     methods = pd.Index(list(runs["method"].cat.categories), name="method")
-    table = _totals(runs.join(_shares_against(runs, reference)), ["method"], _AGAINST_REFERENCE).reindex(methods)
-    counts = ["#Lines", *_COUNTS, *_AGAINST_REFERENCE]
+    table = _totals(runs.join(_shares_against(runs, reference)), ["method"], AGAINST_REFERENCE).reindex(methods)
+    counts = ["#Lines", *COUNTS, *AGAINST_REFERENCE]
     table = _whole(table.fillna(dict.fromkeys(counts, 0)), counts)
-    for name in _AGAINST_REFERENCE:
+    for name in AGAINST_REFERENCE:
         column = table[name] if table[name].dtype == float else table[name].astype("Int64")
         table[name] = column.mask(methods == reference)
     return table
@@ -79,7 +79,7 @@ def spread(runs: pd.DataFrame, keys: Sequence[str], shift: float) -> pd.DataFram
     charged = runs["seconds"].mask(gave_up, np.maximum(runs["seconds"], runs["time_limit"]))
     table = _totals(runs.assign(log=np.log(charged + shift)), keys, ["log"])
     groups = runs.groupby(keys, observed=True)
-    return _whole(table[["#Lines", *_COUNTS]], _COUNTS).assign(
+    return _whole(table[["#Lines", *COUNTS]], COUNTS).assign(
         ARPD=table["ARPD"],
         MinRPD=groups["rpd"].min().to_numpy(),
         MaxRPD=groups["rpd"].max().to_numpy(),
@@ -100,7 +100,7 @@ def _totals(runs: pd.DataFrame, keys: list[str], also_summed: list[str]) -> pd.D
     }
     by_line = runs.assign(**metrics).groupby([*keys, "line"], observed=True)[[*metrics, *also_summed]].mean()
     groups = by_line.groupby(keys, observed=True)
-    parts = [groups[_COUNTS].sum(), groups[["ARPD", "Time"]].mean(), groups[also_summed].sum()]
+    parts = [groups[COUNTS].sum(), groups[["ARPD", "Time"]].mean(), groups[also_summed].sum()]
     return pd.concat([groups.size().rename("#Lines"), *parts], axis=1)
 
 
@@ -112,7 +112,7 @@ def _shares_against(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
     pairs = own.reset_index(names="run").merge(shares, on="line").set_index("run")
     worse = (pairs["own"] > pairs["theirs"]) | (pairs["own"] == np.inf)
     outcomes = worse, ~worse & (pairs["own"] == pairs["theirs"]), pairs["own"] < pairs["theirs"]
-    columns = {name: pairs["share"] * holds for name, holds in zip(_AGAINST_REFERENCE, outcomes, strict=True)}
+    columns = {name: pairs["share"] * holds for name, holds in zip(AGAINST_REFERENCE, outcomes, strict=True)}
     return pd.DataFrame(columns).groupby("run").sum()
 
 

@@ -7,27 +7,41 @@ import numpy as np
 import pandas as pd
 
 from chanceline.compare.outcome import Outcome
-from chanceline.compare.table import against, scored, spread
+from chanceline.compare.table import AGAINST_REFERENCE, COUNTS, against, scored, spread
 from chanceline.core.wording import counted
+
+
+class Note(NamedTuple):
+    """`text` stands under a table that shows one of `columns`, or under any if there are none."""
+
+    text: str  # one that starts with a colon follows the names of its columns that are shown
+    columns: Sequence[str] = ()
 
 
 class Section(NamedTuple):
     name: str
     title: str
     table: pd.DataFrame
-    notes: tuple[str, ...] = ()
+    all_notes: Sequence[Note] = ()
+
+    @property
+    def notes(self) -> list[str]:
+        """Those on the columns that the table has."""
+        return [
+            ", ".join(shown) + text if text.startswith(":") else text
+            for text, columns in self.all_notes
+            if (shown := [name for name in columns if name in self.table]) or not columns
+        ]
 
 
 def with_columns(sections: Iterable[Section], columns: Sequence[str]) -> list[Section]:
-    """The tables that have any of these columns, with only those and without the notes on the others."""
+    """The tables that have any of these columns, with only those."""
     narrowed = []
     for section in sections:
         if not columns or (section.name == "cutoff_arpd" and "ARPD" in columns):
             narrowed.append(section)
         elif kept := [name for name in columns if name in section.table]:
-            gone = set(section.table) - set(kept)
-            notes = tuple(note for note in section.notes if not set(note.partition(":")[0].split(", ")) <= gone)
-            narrowed.append(section._replace(table=section.table[kept], notes=notes))
+            narrowed.append(section._replace(table=section.table[kept]))
     return narrowed
 
 
@@ -39,36 +53,35 @@ def comparison_section(
     terms = f"time limit {' or '.join(f'{limit:g}' for limit in seconds)} s a run"
     title = f"{counted(int(lines), 'line')}, {terms if min(seconds) < np.inf else 'no time limit'}"
     notes = [
-        "#Feasible: has a plan.",
-        "#OPT: reaches an optimum that some method proved.",
-        "#Proven: proves its plan optimal by its own bound.",
-        "ARPD: mean % above the best valid bound, over the runs that have a plan.",
-        "Time: mean seconds a run.",
-        f"#Worse, #Equal, #Better: stations against {reference}; no plan counts as worse.",
+        Note(": has a plan.", ["#Feasible"]),
+        Note(": reaches an optimum that some method proved.", ["#OPT"]),
+        Note(": proves its plan optimal by its own bound.", ["#Proven"]),
+        Note(": mean % above the best valid bound, over the runs that have a plan.", ["ARPD"]),
+        Note(": mean seconds a run.", ["Time"]),
+        Note(f": stations against {reference}; no plan counts as worse.", AGAINST_REFERENCE),
     ]
     if known:
-        notes.append(f"The bounds and optima include those of {known[0].method}.")
+        notes.append(Note(f"The bounds and optima include those of {known[0].method}.", ["#OPT", "ARPD"]))
     if table["#OPT"].dtype == float:
-        notes.append("A count with a fraction is a mean over repeats.")
-    return Section("comparison", title, table, tuple(notes))
+        notes.append(Note("A count with a fraction is a mean over repeats.", [*COUNTS, *AGAINST_REFERENCE]))
+    return Section("comparison", title, table, notes)
 
 
 def spread_section(runs: pd.DataFrame, shift: float) -> Section:
+    early = "a run that failed early counts as its time limit"
     notes = (
-        "MinRPD, MaxRPD, MinTime, MaxTime: the least and greatest of any one run.",
-        f"SGMTime: geometric mean, shifted by {shift:g} s; a run that failed early counts as its time limit.",
+        Note(": the least and greatest of any one run.", ["MinRPD", "MaxRPD", "MinTime", "MaxTime"]),
+        Note(f": geometric mean, shifted by {shift:g} s; {early}.", ["SGMTime"]),
     )
     return Section("spread", "Spread of gaps and times", spread(runs, [], shift), notes)
 
 
 def group_section(runs: pd.DataFrame, keys: Sequence[str], shift: float) -> Section:
-    notes: tuple[str, ...] = (
-        ("Variance: high if some task's standard deviation exceeds a quarter of its mean.",)
-        if "variance" in keys
-        else ()
-    )
+    notes = []
+    if "variance" in keys:
+        notes.append(Note("Variance: high if some task's standard deviation exceeds a quarter of its mean."))
     if notes and runs["max_variation"].isna().any():
-        notes += ("Runs stored without that measure: high if the mean of variance / mean^2 exceeds 0.05.",)
+        notes.append(Note("Runs stored without that measure: high if the mean of variance / mean^2 exceeds 0.05."))
     return Section(f"by_{'_'.join(keys)}", f"By {' and '.join(keys)}", spread(runs, keys, shift), notes)
 
 
@@ -81,11 +94,11 @@ def cutoff_sections(runs: pd.DataFrame, earlier: np.ndarray, cutoffs: Sequence[f
         for cutoff, state in zip(cutoffs, earlier.transpose(1, 2, 0), strict=True)
     }
     arpd = pd.DataFrame({f"{cutoff:.12g} s": table["ARPD"] for cutoff, table in tables.items()})
-    notes = ["#OPT and ARPD are against the best bound at the end of the study."]
+    notes = [Note(": against the best bound at the end of the study.", ["#OPT", "ARPD"])]
     shortest = runs["time_limit"][runs["stopped_by"].isin(["time", "killed"])].min()
     if cutoffs[-1] > shortest:
-        notes.append(f"Some runs were stopped at {shortest:g} s. Later cut-offs show what they had by then.")
+        notes.append(Note(f"Some runs were stopped at {shortest:g} s. Later cut-offs show what they had by then."))
     return [
-        Section("cutoffs", "At each cut-off, in seconds", pd.concat(tables, names=["cutoff"]), tuple(notes)),
+        Section("cutoffs", "At each cut-off, in seconds", pd.concat(tables, names=["cutoff"]), notes),
         Section("cutoff_arpd", "ARPD at each cut-off", arpd),
     ]

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import chanceline
+from chanceline.compare.reports.choices import COLUMNS
 
 ODD = r"=<b>$\x_{$&|%#</b>"
 
@@ -48,6 +49,12 @@ def test_columns_can_be_chosen_and_ordered_in_any_format(cli, store, study):
     }
     text = cli("report study.jsonl --columns MaxTime --html page.html").stdout
     assert re.search(r"\nla +2.000\n", text) and "greatest of any one run" in text and "SGMTime" not in text
+
+
+@pytest.mark.parametrize("column", ["#OPT", "MinRPD", "Time", "#Equal"])
+def test_no_note_names_a_hidden_column(study, column):
+    text = chanceline.report(study, cutoffs=[1], columns=[column]).render()
+    assert set(re.findall(r"#?\w+", text)) & set(COLUMNS) == {column} and f"\n{column}: " in text
 
 
 def test_names_stay_text_in_every_format(run, store):
