@@ -1,5 +1,6 @@
 """Private: hand a method's model to the user, as an object, a figure or a file."""
 
+import warnings
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -7,13 +8,17 @@ from typing import Any
 
 from chanceline.core.errors import InputError
 from chanceline.core.features import EVERY_FEATURE
-from chanceline.core.line import Line, require_line
+from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plan import Plan
-from chanceline.methods import METHODS, load_method, parse_method
-from chanceline.models.exact.method import ModelSpec, data_for
+from chanceline.core.run import Limits, Run
+from chanceline.methods import METHODS, load_method, parse_method, run_method
+from chanceline.models.exact.method import ModelSpec, NoPlanError, data_for
 from chanceline.models.exact.open_model import OpenModel
 from chanceline.models.options import MipOptions, ModelOptions
 from chanceline.models.polling import no_poll
+from chanceline.models.tightening.warm_start import priority_plan
+
+_SECONDS_FOR_A_PLAN = 10.0  # the longest that an export searches for a plan that keeps the rules
 
 
 def pyomo_model(line: Line, method: str, *, max_stations: int | None = None) -> Any:
@@ -87,12 +92,34 @@ def lp_relaxation(line: Line, method: Any) -> float:
 
 
 def export_model(line: Line, method: str, path: Path, max_stations: int | None = None) -> dict[str, int]:
-    """Write a method's model in the format that the suffix names, and return its size."""
+    """Write a method's model in the format that the suffix names, and return its size.
+
+    Raises `NoPlanError`, with the reason, for a line that has no plan.
+    """
     model = _model(method, for_file=True)
+    _refuse_conflicting_rules(line)
     data = data_for(line, model, max_stations)
     built = model.build(data)
     built.write(path)
     return {"stations": len(data.stations), **built.size}
+
+
+def _refuse_conflicting_rules(line: Line) -> None:
+    """Any plan shows that the rules can hold. If the priority rule finds none, BBR searches until its first."""
+    if not line.rules or priority_plan(line):
+        return
+    limits, any_plan = Limits(_SECONDS_FOR_A_PLAN), problem_of(line).most_stations
+    result = run_method(line, "bbr", lambda: Run(line, limits, enough=any_plan))
+    if result.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    if result.status == "infeasible":
+        raise NoPlanError(result.message)
+    if result.plan is None:
+        warnings.warn(
+            "A short search found no plan that keeps the rules, so the model may have no solution. "
+            "`chanceline solve` searches for longer.",
+            stacklevel=3,
+        )
 
 
 def _model(text: str, *, for_file: bool = False, solver: str = "") -> ModelSpec:
