@@ -39,9 +39,10 @@ class _LazyCommands(Mapping[str, Any]):
         if name not in COMMANDS:
             raise KeyError(name)
         from chanceline.cli.common import command
+        from chanceline.cli.repeats import RepeatsCommand
 
         alone = typer.Typer(**_PLAIN)
-        alone.command(name)(command(getattr(import_module(f"chanceline.cli.{name}"), name)))
+        alone.command(name, cls=RepeatsCommand)(command(getattr(import_module(f"chanceline.cli.{name}"), name)))
         return typer.main.get_command(alone)
 
     def __iter__(self) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """What the commands share: exit codes, notes, and turning errors into messages.
 
 A command is a plain function with Typer's `Annotated` parameters, listed in `app.py`. One that has the parameter
-`reading: Reading` gets every field of `Reading` as a flag.
+`reading: Reading` gets every field of `Reading` as a flag. `repeats.py` says how to declare a flag that adds up.
 """
 
 import functools
@@ -11,6 +11,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from enum import IntEnum
+from itertools import product
 from pathlib import Path
 from typing import Any, NoReturn, TextIO
 
@@ -97,9 +98,10 @@ def _protect_inputs(arguments: dict[str, Any]) -> None:
     """Whatever the command, --out and --plot may not name a file of the line."""
     inputs = [arguments.get("file"), *(arguments.get("paths") or ()), arguments["reading"].arcs]
     for flag in filter(arguments.get, ("out", "plot")):
-        for source in filter(None, inputs):
+        targets = arguments[flag] if isinstance(arguments[flag], list) else [arguments[flag]]
+        for target, source in product(targets, filter(None, inputs)):
             # --out may be a folder that is searched for lines, since only new files go into it.
-            if same_file(arguments[flag], source) and not Path(source).expanduser().is_dir():
+            if same_file(target, source) and not Path(source).expanduser().is_dir():
                 raise InputError(f"--{flag} would overwrite the input, {source}. Give another name.")
 
 

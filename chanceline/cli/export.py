@@ -16,9 +16,10 @@ def export(
     *,
     method: Annotated[str, typer.Option(metavar="NAME[:tight]", help="One of nonlinear, la, mltt, slack, cpsat.")],
     out: Annotated[
-        Path,
+        list[Path],
         typer.Option(
-            metavar="FILE", help="Write the model, as .lp, .mps or .nl; nonlinear as .nl; cpsat as .pbtxt or .pb."
+            metavar="FILE",
+            help="Write the model, as .lp, .mps or .nl; nonlinear as .nl; cpsat as .pbtxt or .pb. Repeatable.",
         ),
     ],
     reading: Reading,
@@ -33,11 +34,12 @@ def export(
     from chanceline.modelling import export_model
     from chanceline.models.exact.method import NoPlanError
 
-    try:
-        size = export_model(line, method, out, max_stations)
-    except NoPlanError as error:
-        fail(str(error), ExitCode.FAILED)
-    note(
-        f"Wrote {out}: {size['variables']:,} variables, {size['rows']:,} constraints and "
-        f"{size['nonzeros']:,} non-zeros, with room for {size['stations']:,} stations."
-    )
+    for path in out:
+        try:
+            size = export_model(line, method, path, max_stations)
+        except NoPlanError as error:
+            fail(str(error), ExitCode.FAILED)
+        note(
+            f"Wrote {path}: {size['variables']:,} variables, {size['rows']:,} constraints and "
+            f"{size['nonzeros']:,} non-zeros, with room for {size['stations']:,} stations."
+        )

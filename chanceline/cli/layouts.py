@@ -56,6 +56,6 @@ def layouts(
                 print_plan(result.line, result.plan)
         print_alternatives(both, "Layout", as_json)
     finally:  # a reader that leaves early, as `head` does, must not cost the chart
-        if plot is not None and not both.interrupted:
+        if plot and not both.interrupted:
             save_chart(both.plot(), plot, input_files(file, reading))
     exit_for(both)

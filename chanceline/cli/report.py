@@ -23,7 +23,7 @@ class Format(StrEnum):
     JSON = "json"
 
 
-_BY = f"Add a table by {', '.join(GROUPS)}, or by several, like variance,z. May be given again."
+_BY = f"Add a table by {', '.join(GROUPS)}, or by several, like variance,z. Repeatable."
 Bounds = Annotated[
     Path | None, typer.Option(metavar="TABLE.csv", help="Known bounds and station counts, for #OPT and ARPD.")
 ]

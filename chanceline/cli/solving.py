@@ -35,8 +35,10 @@ Polish = Annotated[
         show_default=False,
     ),
 ]
-Out = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the plan, as .json, .csv, .xlsx or .html.")]
-Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the chart, as .png or .svg.")]
+Out = Annotated[
+    list[Path] | None, typer.Option(metavar="FILE", help="Write the plan, as .json, .csv, .xlsx or .html. Repeatable.")
+]
+Plot = Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Draw the chart, as .png or .svg. Repeatable.")]
 
 
 def example_file() -> Path:
@@ -50,9 +52,9 @@ def input_files(file: Path, reading: Reading) -> list[Path | None]:
     return [file, reading.keywords.get("arcs")]
 
 
-def check_targets(out: Path | None, plot: Path | None, inputs: list[Path | None]) -> None:
-    for path, kind in (out, "plan"), (plot, "plot"):
-        if path is not None:
+def check_targets(out: Out, plot: Plot, inputs: list[Path | None]) -> None:
+    for paths, kind in (out, "plan"), (plot, "plot"):
+        for path in paths or ():
             check_target(path, kind, inputs)
 
 
@@ -74,8 +76,8 @@ def safest_fact(result: Result) -> dict[str, object]:
 def hand_over(
     result: Result,
     show: Callable[[Result], None] | None,
-    out: Path | None,
-    plot: Path | None,
+    out: Out,
+    plot: Plot,
     inputs: list[Path | None],
 ) -> None:
     """Print a result with `show`, or else as JSON. Then write its files, and exit with its code."""
@@ -92,7 +94,7 @@ def hand_over(
         sys.stdout.flush()
     finally:  # a reader that leaves early, as `head` does, must not cost the files
         writers = (outputs.write_plan, out), (outputs.write_plot, plot)
-        written = [_write(write, result, path, inputs) for write, path in writers if path is not None]
+        written = [_write(write, result, path, inputs) for write, paths in writers for path in paths or ()]
     if result.stopped_by == "interrupt":
         raise typer.Exit(ExitCode.INTERRUPTED)
     if result.plan is None:
@@ -112,8 +114,9 @@ def _write(write: Callable[..., None], result: Result, path: Path, inputs: list[
     return True
 
 
-def save_chart(figure: "Figure", path: Path, inputs: list[Path | None]) -> None:
+def save_chart(figure: "Figure", paths: list[Path], inputs: list[Path | None]) -> None:
     from chanceline.outputs.charts.drawing import save
 
-    save(figure, path, inputs)
-    note(f"Wrote {path}.")
+    for path in paths:
+        save(figure, path, inputs)
+        note(f"Wrote {path}.")

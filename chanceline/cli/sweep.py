@@ -39,10 +39,10 @@ def sweep(
     file: FileOrExample = None,
     *,
     alphas: Annotated[
-        str | None, typer.Option(metavar="LIST", help="Service levels, like 0.9,0.95,0.99 or FROM:TO:STEP.")
+        str | None, typer.Option(metavar="CHANCE,...", help="Service levels, like 0.9,0.95,0.99 or FROM:TO:STEP.")
     ] = None,
     cycle_times: Annotated[
-        str | None, typer.Option(metavar="LIST", help="Cycle times, like 60,70,80 or FROM:TO:STEP.")
+        str | None, typer.Option(metavar="TIME,...", help="Cycle times, like 60,70,80 or FROM:TO:STEP.")
     ] = None,
     extra_stations: Annotated[
         int, typer.Option(metavar="N", help="Also find the safest plan on each of up to N further stations.")
@@ -92,7 +92,7 @@ def sweep(
             _print_sweep(swept)
         sys.stdout.flush()
     finally:  # a reader that leaves early, as `head` does, must not cost the chart
-        if plot is not None:
+        if plot:
             save_chart(swept.plot(), plot, input_files(file, reading))
     if swept.interrupted:
         note("Interrupted. These are the points so far.")
