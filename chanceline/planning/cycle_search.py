@@ -15,7 +15,7 @@ from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import why_infeasible
 from chanceline.core.result import Progress, Result, Status
 from chanceline.core.run import Run
-from chanceline.planning.cycle_steps import Loads, Steps
+from chanceline.planning.cycle_steps import Loads, Steps, Time
 
 _FIRST_SHARE = 1 / 200  # of the time limit, for one trial
 _FIRST_SECONDS = 0.1, 1.0  # the least and the most that this comes to
@@ -52,17 +52,22 @@ class CycleSearch:
 
     def __init__(self, steps: Steps, solver: Callable[[Run], None], clock: Run) -> None:
         self.steps, self.solver, self.clock = steps, solver, clock
-        self.ruled_out = steps.least() - 1
+        self.ruled_out: Time = steps.least() - steps.tick
         self.share = min(max(clock.seconds_left * _FIRST_SHARE, _FIRST_SECONDS[0]), _FIRST_SECONDS[1])
-        self.refused: set[int] = set()
-        self.timed_out: set[int] = set()
-        self.given_up: dict[int, Result] = {}  # where more time would not help
-        self.bounds: list[tuple[int, int]] = []  # each trial's cycle time, and the stations it proved necessary
+        self.refused: set[Time] = set()
+        self.timed_out: set[Time] = set()
+        self.given_up: dict[Time, Result] = {}  # where more time would not help
+        self.bounds: list[tuple[Time, int]] = []  # each trial's cycle time, and the stations it proved necessary
         self.refusals_in_a_row = 0
 
     @property
     def proven(self) -> bool:
-        return self.best == self.ruled_out + 1
+        return self._open_steps == 0
+
+    @property
+    def _open_steps(self) -> int:
+        """The whole numbers of steps that are below the best and not ruled out."""
+        return math.ceil(self.best) - math.floor(self.ruled_out) - 1
 
     def begin(self, method: str) -> Result | None:
         """Find a first plan. Only rules can prevent one, and then this gives the result."""
@@ -84,16 +89,16 @@ class CycleSearch:
         ending = self.clock.result(method)
         return Result(steps.line, method, status, None, None, ending.seconds, ending.stopped_by, reason)
 
-    def choose(self) -> int | None:
+    def choose(self) -> Time | None:
         """The next cycle time to try, or None if the method can do no more."""
-        high = self.best
-        low = max([self.ruled_out, *(steps for steps in self.refused if steps < high)])
+        high = math.ceil(self.best)
+        low = math.floor(max([self.ruled_out, *(steps for steps in self.refused if steps < high)]))
         if low + 1 == high:  # with parallel stations, each span below must be ruled out on its own
-            last = self.steps.span(self.ruled_out + 1).stop - 1
+            last = min(self.steps.span(self.ruled_out + self.steps.tick).last, low)
             self.share *= _GROWTH if last in self.timed_out else 1
             return None if last in self.given_up else last
         self.timed_out = {steps for steps in self.timed_out if low < steps < high}
-        undecided = self.timed_out | {steps for steps in self.given_up if steps > low}
+        undecided = {math.ceil(steps) for steps in (*self.timed_out, *self.given_up) if steps > low}
         if not undecided:
             # After several refusals the plan may well be the best, which one trial proves.
             return high - 1 if self.refusals_in_a_row % 4 == 3 else (low + high) // 2
@@ -108,17 +113,18 @@ class CycleSearch:
         self.share *= _GROWTH
         return self.choose()
 
-    def attempt(self, steps: int) -> None:
-        is_last = self.best - self.ruled_out == 2
+    def attempt(self, steps: Time) -> None:
+        is_last = self._open_steps == 1
         trial = _Trial(self.steps.line_at(steps), self.clock, math.inf if is_last else self.share, self.steps.stations)
         self.solver(trial)
         self.bounds.append((steps, trial.lower_bound))
         self.refusals_in_a_row = self.refusals_in_a_row + 1 if trial.refused else 0
         if trial.refused:
             self.refused.add(steps)
-            for refused in sorted(self.refused):
-                if self.steps.span(refused).start <= self.ruled_out + 1 <= refused:
-                    self.ruled_out = refused
+            for refused in sorted(other for other in self.refused if other > self.ruled_out):
+                if self.steps.span(refused).first > self.ruled_out + self.steps.tick:
+                    break
+                self.ruled_out = refused
         elif trial.plan is not None and trial.suffices:
             self._keep(trial.plan, steps)
         elif (outcome := trial.result("")).stopped_by == "time" and not trial.hopeless:
@@ -126,7 +132,7 @@ class CycleSearch:
         elif not self.clock.should_stop():
             self.given_up[steps] = replace(outcome, stopped_by="finished") if trial.hopeless else outcome
 
-    def _keep(self, plan: Loads, valid_at: int) -> None:
+    def _keep(self, plan: Loads, valid_at: Time) -> None:
         """On a straight line without rules, take the best plan that has the tasks in the same order as this one."""
         if not (problem := problem_of(self.steps.line)).features:
             rank = {task: place for place, task in enumerate(problem.graph.order)}
@@ -162,8 +168,8 @@ class CycleSearch:
         run = _Trial(self.steps.line_at(self.best), self.clock, _COUNTING_SECONDS)
         rule = run.problem.fit_rule
         run.offer(self.plan)
-        bound, longer = rule.pooled_bound(), range(self.best, self.steps.span(self.best).stop)
-        bound = max([bound, *(stations for steps, stations in self.bounds if steps in longer)])
+        bound, last = rule.pooled_bound(), self.steps.span(self.best).last
+        bound = max([bound, *(stations for steps, stations in self.bounds if self.best <= steps <= last)])
         if self.proven and bound != run.stations and not run.should_stop():
             self.solver(run)
         run.prove(bound)

@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from chanceline.bbr.kernels.greedy import next_fit
 from chanceline.core.errors import InputError
@@ -13,14 +14,27 @@ from chanceline.core.line import Line
 
 DIGITS = 5  # the fewest significant digits of a cycle time, so rounding up adds less than 0.01%
 _MOST_DIGITS = 10  # with fixed times; few enough for a float to spell the cycle time exactly
+_TICKS = 10**9  # in a step, with parallel stations
 
 Loads = list[list[int]]
+Time = int | Fraction  # in steps, and a whole number of ticks
+
+
+class Span(NamedTuple):
+    """The cycle times at which every task needs the same copies.
+
+    Only within a span does a longer cycle never need more stations, since a lost copy takes its room with it.
+    """
+
+    first: Time
+    last: Time
 
 
 class Steps:
     """For plans of at most `stations`. Tasks are positions, and the line's own cycle time plays no part.
 
-    If `exact`, every load takes a whole number of steps, so nothing is rounded.
+    If `exact`, every load takes a whole number of steps, so nothing is rounded. With parallel stations, copies change
+    between steps, and the only plans may lie just below such a change. So a step is then cut into ticks.
     """
 
     def __init__(self, line: Line, stations: int) -> None:
@@ -37,38 +51,44 @@ class Steps:
         common = Fraction(math.gcd(*(t.numerator for t in means)), math.lcm(*(t.denominator for t in means)))
         self.exact = not (self.parallel or (line.z and any(variances))) and not common % (size / 10**_MOST_DIGITS)
         self.step = common if self.exact else size / 10**DIGITS
-        self._rule = FitRule.of(self.step, line.z, means, variances)
+        self._ticks = _TICKS if self.parallel else 1
+        self.tick = Fraction(1, self._ticks)
+        self._rule = FitRule.of(self.step * self.tick, line.z, means, variances)
         self._alone = [self._rule.pooled_bound([task]) for task in range(len(means))]
-        self.ample = self._rule.pooled_bound()  # so many steps hold the whole line
+        self.ample = math.ceil(self._rule.pooled_bound() * self.tick)  # so many steps hold the whole line
 
-    def line_at(self, steps: int) -> Line:
+    def line_at(self, steps: Time) -> Line:
         return self.line.replace(cycle_time=steps * self.step)
 
-    def needed(self, plan: Sequence[Sequence[int]], valid_at: int) -> int:
-        """The fewest steps at which a plan holds with the copies that it has at `valid_at` steps."""
-        copies = self._copies(valid_at)
-        loads = (-(-self._rule.pooled_bound(load) // max(copies[task] for task in load)) for load in plan if load)
-        return max(self.span(valid_at).start, *loads)
+    def needed(self, plan: Sequence[Sequence[int]], valid_at: Time) -> Time:
+        """The fewest steps at which a plan holds with the copies that it has at `valid_at` steps.
 
-    def span(self, steps: int) -> range:
-        """The cycle times at which every task needs as many copies as at this one.
-
-        Only within a span does a longer cycle never need more stations, since a lost copy takes its room with it.
+        They get as many decimals as it takes to keep those copies.
         """
+        copies, span = self._copies(valid_at), self.span(valid_at)
+        loads = (-(-self._rule.pooled_bound(load) // max(copies[task] for task in load)) for load in plan if load)
+        least, unit = max(span.first, max(loads) * self.tick), Fraction(1)
+        while (rounded := math.ceil(least / unit) * unit) > span.last:
+            unit /= 10
+        return rounded
+
+    def span(self, steps: Time) -> Span:
         pairs = list(zip(self._alone, self._copies(steps), strict=True))
-        stop = min((-(-alone // (copies - 1)) for alone, copies in pairs if copies > 1), default=self.ample + 1)
-        return range(max(-(-alone // copies) for alone, copies in pairs), stop)
+        ends = (-(-alone // (copies - 1)) - 1 for alone, copies in pairs if copies > 1)
+        first, last = max(-(-alone // copies) for alone, copies in pairs), min(ends, default=self.ample * self._ticks)
+        return Span(first * self.tick, last * self.tick)
 
-    def _copies(self, steps: int) -> list[int]:
-        return [max(1, -(-alone // steps)) if self.parallel else 1 for alone in self._alone]
+    def _copies(self, steps: Time) -> list[int]:
+        ticks = int(steps * self._ticks)
+        return [max(1, -(-alone // ticks)) if self.parallel else 1 for alone in self._alone]
 
-    def least(self) -> int:
+    def least(self) -> Time:
         """No plan has fewer steps: each task must fit alone, and all of them pooled must fit all the stations."""
-        return max(-(-self.ample // self.stations), 0 if self.parallel else max(self._alone))
+        return max(-(-self._rule.pooled_bound() // self.stations), 0 if self.parallel else max(self._alone)) * self.tick
 
-    def bound(self, ruled_out: int) -> Fraction:
+    def bound(self, ruled_out: Time) -> Fraction:
         """A lower bound on the unrounded cycle time, given that this many steps are too few."""
-        return (ruled_out + self.exact) * self.step
+        return (math.floor(ruled_out) + self.exact) * self.step
 
     def best_cut(self, order: Sequence[int]) -> Loads:
         """The plan of shortest cycle time that keeps the tasks in this order. It knows of no rules."""
@@ -76,5 +96,5 @@ class Steps:
         def cut(steps: int) -> Loads:
             return next_fit(replace(self._rule, cycle=steps * self._rule.cycle), order)
 
-        choices = range(self.least(), self.ample + 1)
+        choices = range(int(self.least()), self.ample + 1)
         return cut(choices[bisect_left(choices, True, key=lambda steps: len(cut(steps)) <= self.stations)])

@@ -1,12 +1,15 @@
 """The shortest cycle time under rules and on a U, and naming the rules that conflict."""
 
+import random
 import re
 from fractions import Fraction
+from itertools import combinations
 
 import pytest
 import rules_oracle
 
 from chanceline import InputError, Line, Rules, Task, methods
+from chanceline.planning import cycle_steps
 from chanceline.planning.cycle import shortest_cycle_time
 from chanceline.planning.cycle_steps import Steps
 
@@ -37,6 +40,43 @@ def test_a_shorter_cycle_can_need_fewer_stations_by_giving_a_station_a_copy():
     assert methods.solve(line).stations == 3
     result = shortest_cycle_time(line, 2)
     assert (result.line.cycle_time, result.copies, result.status) == (Fraction("8.5"), (2,), "optimal")
+
+
+def test_a_plan_that_holds_only_between_two_steps_is_found():
+    """At 10001 the long task loses its copy, and at 10000 two copies are too little for all three."""
+    tasks = [Task("A", 5000), Task("B", 10001), Task("C", 5000)]
+    result = shortest_cycle_time(Line(tasks, [("A", "B"), ("B", "C")], cycle_time=1, rules=Rules(parallel=True)), 2)
+    assert (result.line.cycle_time, result.copies, result.cycle_time_proven) == (Fraction("10000.5"), (2,), True)
+
+
+def least_cycle_time(line, stations):
+    """By enumeration. At the least, some set of tasks just fills some copies."""
+    loads = (load for size in range(len(line.tasks)) for load in combinations(line.tasks, size + 1))
+    needs = {
+        sum(task.mean for task in load) + line.z * Fraction(sum(t.variance for t in load) ** 0.5) for load in loads
+    }
+    times = sorted({need / copies * (1 + Fraction(1, 10**12)) for need in needs for copies in range(1, stations + 1)})
+    times = (time for time in times if time * stations >= max(needs))
+    return next(time for time in times if rules_oracle.optimum(line.replace(cycle_time=time)) <= stations)
+
+
+def test_with_parallel_stations_a_coarse_step_hides_no_plan(monkeypatch):
+    between_steps = 0
+    for seed in range(60):
+        monkeypatch.setattr(cycle_steps, "DIGITS", 1 + (seed % 3 == 0))
+        rng = random.Random(seed)
+        long = rng.randint(100, 300)
+        means = [long // rng.choice([2, 2, 3]) - rng.randint(0, 9) for _ in range(rng.randint(2, 3))]
+        means.insert(1, long * rng.choice([1, 1, 2]))
+        tasks = [Task(i, mean, sd=seed % 2 * rng.randint(0, 9)) for i, mean in enumerate(means)]
+        arcs = [(i - 1, i) for i in range(1, len(tasks)) if rng.random() < 0.8]
+        line, stations = Line(tasks, arcs, cycle_time=1, z=1, rules=Rules(parallel=True)), rng.randint(2, 5)
+        result, step = shortest_cycle_time(line, stations), Steps(line, stations).step
+        assert result.cycle_time_proven and rules_oracle.is_valid(result.line, result.plan)
+        assert result.stations == rules_oracle.optimum(result.line) <= stations
+        assert result.line.cycle_time - step <= result.cycle_time_lower_bound <= least_cycle_time(line, stations), seed
+        between_steps += bool(result.line.cycle_time % step)
+    assert between_steps
 
 
 def test_too_few_stations_for_the_rules_are_infeasible_at_any_cycle_time():
