@@ -28,8 +28,8 @@ class FitRule:
         scale = math.lcm(*(spread.denominator for spread in spreads))
         return cls(
             int(cycle * per_unit),
-            tuple(int(mean * per_unit) for mean in means),
-            tuple(int(spread * scale) for spread in spreads),
+            tuple(mean.numerator * per_unit.numerator // (mean.denominator * per_unit.denominator) for mean in means),
+            tuple(spread.numerator * (scale // spread.denominator) for spread in spreads),
             scale,
         )
 

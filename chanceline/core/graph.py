@@ -58,6 +58,26 @@ class Graph:
     def descendants(self) -> list[int]:
         return _closure(self.order[::-1], self.successors)
 
+    def strong_components(self) -> list[list[int]]:
+        """The groups of tasks that all reach one another, in rising order. By Kosaraju's algorithm."""
+        finished, seen = [], set[int]()
+        path = [(-1, iter(range(self.size)))]  # from a root that precedes every task
+        while path:
+            if (task := next((other for other in path[-1][1] if other not in seen), None)) is None:
+                finished.append(path.pop()[0])
+            else:
+                seen.add(task)
+                path.append((task, iter(self.successors[task])))
+        groups = []
+        for first in filter(seen.__contains__, reversed(finished)):
+            group = [first]
+            seen.remove(first)
+            for task in group:
+                group += (found := seen.intersection(self.predecessors[task]))
+                seen -= found
+            groups.append(sorted(group))
+        return sorted(groups)
+
     def reversed(self) -> "Graph":
         return Graph(self.size, ((after, before) for before, after in self.arcs))
 

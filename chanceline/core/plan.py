@@ -9,6 +9,7 @@ from os import PathLike
 
 from chanceline.core.errors import InputError, listing
 from chanceline.core.features import EVERY_FEATURE
+from chanceline.core.graph import members
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.numbers import decimal_text, normal_cdf, significant
 from chanceline.core.rules import range_text
@@ -98,11 +99,13 @@ def load_faults(line: Line, load: list[int]) -> Iterator[str]:
         if own.copies > 1:
             has = f"{needed}, where its {own.copies} copies have {available}"
         yield f"is overloaded: it needs {has}, and finishes in time with chance {own.chance:.4f}"
-    yield from (f"holds {a} and {b}, which must be kept apart" for a, b in line.rules.apart if a in ids and b in ids)
+    tasks = sum(1 << task for task in load)
+    pairs = ((line.tasks[a].id, line.tasks[b].id) for a in load for b in members(problem.incompatible[a] & tasks))
+    yield from (f"holds {a} and {b}, which must be kept apart" for a, b in sorted(pairs) if a < b)
     if len(kinds := problem.kinds(load)) > problem.machines_per_station:
         yield f"needs {len(kinds)} kinds of machine ({listing(kinds)}), but may have {problem.machines_per_station}"
-    for name, (bound, values) in line.rules.limits:
-        if (total := sum((value for task, value in values if task in ids), Fraction(0))) > bound:
+    for name, (bound, _) in line.rules.limits:
+        if (total := Fraction(sum(problem.limit_values[name].get(task, 0) for task in ids))) > bound:
             yield f"has a total {name} of {decimal_text(total)}, above the limit of {decimal_text(bound)}"
 
 
@@ -141,7 +144,7 @@ def why_infeasible(line: Line) -> str:
                 reason += f", or alpha of at most {decimal_text(significant(chance, 3, ROUND_FLOOR))}"
             reasons.append(reason)
             remedy = " With --parallel, such a task gets copies of its station."
-        elif problem.resources:
+        elif not all(resource.holds([position]) for resource in problem.resources):
             reasons.extend(f"task {task.id} alone {fault}" for fault in load_faults(line, [position]))
     return f"No plan exists: {listing(reasons, separator='; ')}.{remedy}" if reasons else ""
 

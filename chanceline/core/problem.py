@@ -82,10 +82,26 @@ class Problem:
         return sets
 
     @cached_property
+    def groups(self) -> list[list[int]]:
+        """All tasks, grouped with those that they must share a station with.
+
+        On a straight line, tasks kept together take along those between them.
+        """
+        if not self.together:
+            return [[task] for task in range(len(self.tasks))]
+        arcs = [*self.together, *((b, a) for a, b in self.together), *(() if self.u_shaped else self.graph.arcs)]
+        return Graph(len(self.tasks), arcs).strong_components()
+
+    @cached_property
+    def limit_values(self) -> dict[str, dict[str, Fraction]]:
+        """By the limit's name and the task's id, as the user gave them."""
+        return {name: dict(limit.values) for name, limit in self.rules.limits}
+
+    @cached_property
     def resources(self) -> list[Resource]:
         resources = []
-        for name, (bound, pairs) in self.rules.limits:
-            given = dict(pairs)
+        for name, (bound, _) in self.rules.limits:
+            given = self.limit_values[name]
             scale = math.lcm(bound.denominator, *(value.denominator for value in given.values()))
             values = tuple(int(given.get(task.id, 0) * scale) for task in self.tasks)
             resources.append(Resource(name, int(bound * scale), values))

@@ -19,7 +19,7 @@ class Instance:
     def __init__(self, problem: Problem) -> None:
         self.u_shaped = problem.u_shaped
         self.restricted = bool(problem.rules)
-        groups = _groups(problem)
+        groups = problem.groups
         # On a U, a group may lie on both legs, so it stays a rule: each member names the next, in a ring.
         self.parts = parts = [[task] for task in range(problem.graph.size)] if self.u_shaped else groups
         self.size = len(parts)
@@ -93,24 +93,3 @@ class Instance:
 
 def _mask(places: Iterable[int]) -> int:
     return reduce(or_, (1 << place for place in places), 0)
-
-
-def _groups(problem: Problem) -> list[list[int]]:
-    """With the pairs as arcs both ways, the tasks on a circle share a station. On a U, only the pairs count."""
-    size, pairs = problem.graph.size, problem.together
-    graph = Graph(
-        size, [*pairs, *((b, a) for a, b in pairs), *(() if problem.u_shaped or not pairs else problem.graph.arcs)]
-    )
-    groups: dict[int, list[int]] = {}
-    for task, _ in pairs:
-        if task not in groups:
-            group = sorted(_reached(task, graph.successors) & _reached(task, graph.predecessors))
-            groups |= dict.fromkeys(group, group)
-    return [group for task in range(size) if (group := groups.get(task, [task]))[0] == task]
-
-
-def _reached(start: int, neighbours: list[list[int]]) -> set[int]:
-    reached, frontier = {start}, {start}
-    while frontier := {other for task in frontier for other in neighbours[task]} - reached:
-        reached |= frontier
-    return reached

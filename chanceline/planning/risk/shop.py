@@ -9,7 +9,7 @@ import numpy as np
 from chanceline.bbr.kernels.bits import as_rows
 from chanceline.bbr.kernels.fit import Times, scaled_times, scratch_for
 from chanceline.bbr.kernels.jit import Array
-from chanceline.core.graph import Graph, members
+from chanceline.core.graph import Graph
 from chanceline.core.problem import Problem
 
 Loads = list[list[int]]
@@ -107,20 +107,10 @@ def _exact_times(problem: Problem) -> Times:
 
 
 def _partners(problem: Problem) -> Array:
-    """On a straight line, tasks kept together take along those between them."""
-    graph, groups = problem.graph, list[int]()
-    for a, b in problem.together:
-        group, grown = 0, 1 << a | 1 << b
-        while grown != group:
-            group, above, below = grown, 0, 0
-            for task in () if problem.u_shaped else members(group):
-                above, below = above | graph.ancestors[task], below | graph.descendants[task]
-            grown |= above & below | sum(other for other in groups if other & group)
-        groups = [*(other for other in groups if not other & group), group]
-    partner = np.arange(graph.size)
-    for group in groups:
-        ring = list(members(group))
-        partner[ring] = np.roll(ring, 1)
+    partner = np.arange(len(problem.tasks))
+    for ring in problem.groups:
+        if len(ring) > 1:
+            partner[ring] = np.roll(ring, 1)
     return partner
 
 
