@@ -1,5 +1,6 @@
 """Private: from a method's name or a user's function to its solver, and `solve`."""
 
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -186,22 +187,32 @@ def solve(
 
 
 def run_method(
-    line: Line, method: MethodLike, start_run: Callable[[], Run], initial_plan: Iterable[Iterable[TaskId]] | None = None
+    line: Line,
+    method: MethodLike,
+    start_run: Callable[[], Run],
+    initial_plan: Iterable[Iterable[TaskId]] | None = None,
+    explain: Callable[[Run, Callable[[Run], None]], str] = name_conflict,
 ) -> Result:
-    """`start_run` starts the clock. It is called once the method is loaded, and not at all if no plan exists."""
+    """`start_run` is called once the method is loaded, and not at all if some task cannot be a station alone.
+
+    The checks before that count towards its clock. `explain` words the method's proof that the rules conflict.
+    """
     require_method_handles(line, method)
+    began = time.perf_counter()
     if reason := why_infeasible(line):
-        return Result(line, method_name(method), "infeasible", None, None, 0.0, message=reason)
+        return Result(line, method_name(method), "infeasible", None, None, time.perf_counter() - began, message=reason)
     start = None if initial_plan is None else _checked_start(line, initial_plan)
+    checking = time.perf_counter() - began
     solver = load_method(method)
     run = start_run()
+    run.charge(checking)
     with run.interruptible():
         if start is not None:
             run.offer(start)
         solver(run)
         # A user's method may be right for this line alone, so it is not asked about others.
         if run.infeasible and not run.message and isinstance(parse_method(method)[0], Method):
-            run.message = name_conflict(run, solver)
+            run.message = explain(run, solver)
     return run.result(method_name(method))
 
 

@@ -20,8 +20,11 @@ class _Rule(NamedTuple):
     words: str
 
 
-def name_conflict(run: Run, solver: Callable[[Run], None]) -> str:
-    """For a run that has proved its line infeasible. Rules are left out while `solver` still finds no plan possible."""
+def name_conflict(run: Run, solver: Callable[[Run], None], target: str = "") -> str:
+    """For a run that has proved its line infeasible. Rules are left out while `solver` still finds no plan possible.
+
+    `target` is the flag whose demand the run's line holds beyond the user's own.
+    """
     until = run.seconds + min(_SECONDS, run.seconds_left)
     rules = list(_single_rules(run.line.rules))
 
@@ -41,9 +44,11 @@ def name_conflict(run: Run, solver: Callable[[Run], None]) -> str:
             else:
                 start += size
     which = "this rule cannot hold" if len(rules) == 1 else "these rules cannot all hold"
+    beside, remedy = (f" together with the target of {target}", f", or lower {target}") if target else ("", "")
     return (
-        f"No plan exists. With the line's times and precedence, {which}: "
-        f"{listing([rule.words for rule in rules], 12, '; ')}. Drop or loosen {'it' if len(rules) == 1 else 'one'}."
+        f"No plan exists. With the line's times and precedence, {which}{beside}: "
+        f"{listing([rule.words for rule in rules], 12, '; ')}. "
+        f"Drop or loosen {'it' if len(rules) == 1 else 'one'}{remedy}."
     )
 
 

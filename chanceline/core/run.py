@@ -3,9 +3,9 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
@@ -67,6 +67,21 @@ class Run:
     @property
     def seconds_left(self) -> float:
         return math.inf if self.limits.seconds is None else max(0.0, self.limits.seconds - self.seconds)
+
+    @property
+    def limits_left(self) -> Limits:
+        return self.limits if self.limits.seconds is None else replace(self.limits, seconds=self.seconds_left)
+
+    def charge(self, seconds: float) -> None:
+        """Count time that was spent on this run before it began."""
+        self._start -= seconds
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the clock, for imports and compilation."""
+        before = self.seconds
+        yield
+        self.charge(before - self.seconds)
 
     @property
     def proven(self) -> bool:

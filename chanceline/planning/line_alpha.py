@@ -4,20 +4,21 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 
 from chanceline.bbr.kernels.jit import announcing_compilation
-from chanceline.core.errors import InputError
+from chanceline.core.conflicts import name_conflict
+from chanceline.core.errors import InputError, listing
 from chanceline.core.line import Line, problem_of
-from chanceline.core.plan import Plan, as_plan, check_plan, why_infeasible
+from chanceline.core.plan import Plan, as_plan, check_plan, station, why_infeasible
 from chanceline.core.result import Progress, Result
 from chanceline.core.run import Limits, Run
 from chanceline.core.task import Task, TaskId
-from chanceline.methods import MethodLike, run_method
+from chanceline.methods import MethodLike, load_method, method_name, require_method_handles, run_method
 from chanceline.planning import polish
 from chanceline.planning.metrics import plan_figures
 from chanceline.planning.risk.bounds import least_risks, least_z
-from chanceline.planning.risk.budget import BudgetSearch
+from chanceline.planning.risk.budget import REMEDY, BudgetSearch
 from chanceline.planning.risk.columns import ColumnGeneration
 from chanceline.planning.risk.shop import shop_of
 from chanceline.planning.risk.work import spend
@@ -43,19 +44,23 @@ def solve_for_target(
     """The method solves the line as if each station alone had to reach the chance. That gives a bound and a start."""
     if not problem_of(line).varies:
         return replace(run_method(line, method, lambda: Run(line, limits, progress), initial_plan), line_alpha=chance)
-    budget = budget_for(chance)
+    clock, budget = Run(line, limits), budget_for(chance)
+    require_method_handles(line, method)
     strict = line.replace(z=max(line.z, Fraction(math.floor(least_z(budget) * 10**9), 10**9)))
     if problem_of(strict).copies_needed != problem_of(line).copies_needed:
         strict = line  # a station's copies follow from the line's own alpha
     given = None if initial_plan is None else _checked_start(line, initial_plan, budget)
-    if not why_infeasible(strict):
+    if why_infeasible(strict):
+        reason, name = _why_not_alone(line, strict), method_name(method)
+        return Result(line, name, "infeasible", None, None, clock.seconds, message=reason, line_alpha=chance)
+    with clock.paused():
         prepare()
-    share = min(_MOST_METHOD_SECONDS, math.inf if limits.seconds is None else limits.seconds * _METHOD_SHARE)
-    first = run_method(strict, method, lambda: Run(strict, replace(limits, seconds=share)), given)
+        load_method(method)
+    share = replace(limits, seconds=min(_MOST_METHOD_SECONDS, clock.seconds_left * _METHOD_SHARE))
+    first = run_method(strict, method, lambda: Run(strict, share), given, partial(_name_cause, line, clock))
     if first.status == "infeasible":
-        return replace(first, line=line, line_alpha=chance)
-    left = None if limits.seconds is None else max(limits.seconds - first.seconds, 0)
-    run = Run(strict, replace(limits, seconds=left), progress)
+        return replace(first, line=line, line_alpha=chance, seconds=clock.seconds)
+    run = Run(strict, clock.limits_left, progress)
     with run.interruptible():
         run.prove(first.lower_bound or 1)
         if given is not None:
@@ -63,8 +68,29 @@ def solve_for_target(
         if first.stopped_by == "interrupt":
             run.stop("interrupt")
         BudgetSearch(run, budget).solve(None if first.plan is None else run.problem.loads(first.plan))
-    result = run.result(first.method)
-    return replace(result, line=line, line_alpha=chance, seconds=first.seconds + result.seconds)
+    return replace(run.result(first.method), line=line, line_alpha=chance, seconds=clock.seconds)
+
+
+def _why_not_alone(line: Line, strict: Line) -> str:
+    """Some task cannot be a station of `strict`. The target is blamed unless the line fails without it too."""
+    too_risky = [task.id for task in line.tasks if not strict.fits([task.id])]
+    if reason := why_infeasible(line):
+        return reason + " The target of --line-alpha may ask for more." * bool(too_risky and strict.z > line.z)
+    chances = [f"{task} ({math.floor(station(line, [task]).chance * 1e6) / 1e6:g})" for task in too_risky]
+    return (
+        "No plan exists: even alone at a station, these tasks finish in time with a chance below the target of "
+        f"--line-alpha: {listing(chances)}. {REMEDY}"
+    )
+
+
+def _name_cause(line: Line, clock: Run, strict: Run, solver: Callable[[Run], None]) -> str:
+    """The rules conflict in the `strict` run. The target is blamed too, unless they conflict without it."""
+    if strict.line.z == line.z:
+        return name_conflict(strict, solver)
+    seconds = min(_MOST_METHOD_SECONDS, clock.seconds_left / 2)
+    own = Run(line, replace(clock.limits, seconds=seconds), enough=problem_of(line).most_stations)
+    solver(own)
+    return name_conflict(own, solver) if own.infeasible else name_conflict(strict, solver, "--line-alpha")
 
 
 def _checked_start(line: Line, initial_plan: Iterable[Iterable[TaskId]], budget: float) -> Plan:

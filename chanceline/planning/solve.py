@@ -1,6 +1,5 @@
 """The planner's ways to solve a line. Each runs a method for the stations, and then finds the safest plan on them."""
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
@@ -54,7 +53,7 @@ def solve(
 
         return solve_for_target(line, chance, method, share, initial_plan, progress)
 
-    return search_and_polish(line, search, limits, polishes(method, polish) and not why_infeasible(line))
+    return search_and_polish(line, search, limits, polishes(method, polish), may_lack_plan=True)
 
 
 def safest_plan(
@@ -78,7 +77,7 @@ def safest_plan(
     def search(share: Limits) -> Result:
         return within(methods.run_method(line, method, lambda: Run(line, share, progress)), int(stations))
 
-    return search_and_polish(line, search, Limits(time_limit, threads, memory_limit), not why_infeasible(line))
+    return search_and_polish(line, search, Limits(time_limit, threads, memory_limit), True, may_lack_plan=True)
 
 
 def shortest_cycle_time(
@@ -133,16 +132,24 @@ def whole_line_chance(given: Number) -> float:
     return float(chance)
 
 
-def search_and_polish(line: Line, search: Callable[[Limits], Result], limits: Limits, polish: bool) -> Result:
-    """Both within the one time limit."""
-    if not polish:
-        return search(limits)
-    from chanceline.planning import polish as polishing
+def search_and_polish(
+    line: Line, search: Callable[[Limits], Result], limits: Limits, polish: bool, *, may_lack_plan: bool = False
+) -> Result:
+    """Both within the one time limit. With `may_lack_plan`, nothing is compiled if a task cannot be a station."""
+    clock = Run(line, limits)
+    if not polish or (may_lack_plan and why_infeasible(line)):
+        return _after(clock.seconds, search(clock.limits_left))
+    with clock.paused():
+        from chanceline.planning import polish as polishing
 
-    polishing.prepare()
-    seconds = math.inf if limits.seconds is None else limits.seconds
+        polishing.prepare()
+    seconds, spent = clock.seconds_left, clock.seconds
     found = search(replace(limits, seconds=seconds - polishing.time_to_reserve(len(line.tasks), seconds)))
-    return polishing.polished(found, seconds - found.seconds)
+    return _after(spent, polishing.polished(found, seconds - found.seconds))
+
+
+def _after(seconds: float, result: Result) -> Result:
+    return replace(result, seconds=seconds + result.seconds)
 
 
 def within(fewest: Result, stations: int) -> Result:

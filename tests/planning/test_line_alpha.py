@@ -3,7 +3,7 @@ import math
 import pytest
 import risk_oracle
 
-from chanceline import InputError, Line, Task, check_plan, plan_figures, solve
+from chanceline import InputError, Line, Rules, Task, check_plan, plan_figures, solve
 from chanceline.planning.risk import budget
 
 PAIRS = Line([Task(i, 4, sd=1) for i in range(4)], cycle_time=10, alpha=0.5)
@@ -41,6 +41,22 @@ def test_a_target_out_of_reach_says_what_can_be_reached():
     line = Line([Task(i, 8, sd=1) for i in range(30)], cycle_time=10, alpha=0.5)
     result = solve(line, line_alpha=0.9)
     assert result.status == "infeasible" and "at most 0.5014" in result.message
+
+
+def test_a_task_too_risky_for_the_target_gets_advice_that_works():
+    line = Line([Task("A", 50, sd=6), Task("B", 20, sd=2)], [("A", "B")], cycle_time=60, alpha=0.9)
+    message = solve(line, line_alpha=0.99).message
+    assert "A (0.952209). Lower --line-alpha, or allow a longer" in message and "--parallel" not in message
+    assert solve(line, line_alpha=0.95).plan and solve(line.replace(cycle_time=64), line_alpha=0.99).plan
+    assert "task A alone needs a cycle time of 57.69" in solve(line.replace(cycle_time=55), line_alpha=0.99).message
+
+
+def test_a_conflict_blames_the_target_only_if_it_takes_part():
+    tasks, rules = [Task(name, 25, sd=4) for name in "AB"], Rules(together=[("A", "B")])
+    line = Line(tasks, [("A", "B")], cycle_time=60, alpha=0.9, rules=rules)
+    assert "cannot hold together with the target of --line-alpha" in solve(line, line_alpha=0.99).message
+    assert solve(line, line_alpha=0.96).plan
+    assert "this rule cannot hold: A and B" in solve(line.replace(cycle_time=50), line_alpha=0.99).message
 
 
 def test_tasks_that_are_safer_together_are_not_called_infeasible():

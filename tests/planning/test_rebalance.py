@@ -5,7 +5,7 @@ import pytest
 import risk_oracle
 import rules_oracle
 
-from chanceline import InputError, Line, Task, check_plan, plan_figures, random_line, rebalance, solve
+from chanceline import InputError, Line, Result, Task, check_plan, methods, plan_figures, random_line, rebalance, solve
 from chanceline.core.run import Limits, Run
 from chanceline.planning.rebalancing.best import FewestMoves
 from chanceline.planning.rebalancing.moves import Move, count_moves, origins
@@ -121,6 +121,15 @@ def test_of_the_plans_with_the_fewest_moves_a_safe_one_is_chosen():
     )
     result = rebalance(line, [["A", "B", "C"], ["D"], ["E"]])
     assert result.moves == 1 and plan_figures(line, result.plan).all_stations_chance > 0.997
+
+
+@pytest.mark.parametrize(("bound", "message"), [(1, "The fewest stations found are 2,"), (2, "")])
+def test_the_count_that_is_reported_is_that_of_the_plan(monkeypatch, bound, message):
+    """The search for a first plan ran out of time at four stations, and the fewest moves then need only two."""
+    first = Result(CHAIN, "bbr", "feasible", tuple(map(tuple, "ABCD")), bound, 0.0, "time")
+    monkeypatch.setattr(methods, "run_method", lambda *_: first)
+    result = rebalance(CHAIN, [list("ABCD")])
+    assert (result.stations, result.stations_allowed, result.message[:32]) == (2, 2, message)
 
 
 def test_too_few_stations_or_a_task_too_long_give_no_plan():

@@ -53,23 +53,24 @@ def rebalance(
     """
     require_line(line, "rebalance", EVERY_FEATURE)
     check_settings(stations, method)
-    limits, problem, old = Limits(time_limit, threads, memory_limit), problem_of(line), _known_tasks(line, today)
+    whole = Run(line, Limits(time_limit, threads, memory_limit))
+    limits, problem, old = whole.limits, whole.problem, _known_tasks(line, today)
     kept = problem.trimmed(problem.loads(old))
     wanted = problem.count(kept) if stations is None else int(stations)
     if not check_plan(line, old) and problem.count(kept) <= wanted:
         plan = in_working_order(line, as_plan([line.tasks[task].id for task in load] for load in kept))
         unchanged = Result(line, method, "optimal", plan, 1, 0.0, stations_allowed=wanted)
-        return _as_rebalancing(unchanged, method, old, 0)
+        return _as_rebalancing(unchanged, whole, method, old, 0)
     if why_infeasible(line):
-        return _as_rebalancing(within(methods.solve(line), wanted), method, old)
-    solver = load(method)
-    seconds = math.inf if time_limit is None else time_limit
-    share = replace(limits, seconds=seconds * (_SHARE_FOR_THE_COUNT if stations is None else 0.9))
+        return _as_rebalancing(within(methods.solve(line), wanted), whole, method, old)
+    with whole.paused():
+        solver = load(method)
+    share = replace(limits, seconds=whole.seconds_left * (_SHARE_FOR_THE_COUNT if stations is None else 0.9))
     first = methods.run_method(line, "bbr", lambda: _UntilEnough(line, share, wanted))
     start = within(first, max(wanted, first.stations or 0) if stations is None else wanted)
     if start.plan is None or start.stations_allowed is None:
-        return _as_rebalancing(start, method, old)
-    left = max(seconds - first.seconds, 0)
+        return _as_rebalancing(start, whole, method, old)
+    left = whole.seconds_left
     reserved = min(left / 10, _POLISHING_SECONDS_PER_TASK * max(len(line.tasks), 100))
     clock = Run(line, replace(limits, seconds=left - (reserved if left < math.inf else 0)))
     best = FewestMoves(clock, old, start.plan, start.stations_allowed, progress)
@@ -77,18 +78,19 @@ def rebalance(
         if first.stopped_by == "interrupt":
             clock.stop("interrupt")
         solver(best)
-        if clock.result(method).stopped_by != "interrupt":
-            _make_safer(best, lambda: clock.seconds >= left)
+        if not clock.interrupted and whole.seconds_left:
+            _make_safer(best, whole.should_stop)
     stopped_by = clock.result(method).stopped_by
+    used = problem.count(problem.loads(best.plan))  # may be fewer than the first plan had
     found = replace(
         start,
         status="optimal" if best.proven else "feasible",
         plan=best.plan,
-        seconds=first.seconds + clock.seconds,
+        stations_allowed=max(wanted, used),
         stopped_by="finished" if best.proven and stopped_by != "interrupt" else stopped_by,
-        message=_UNPROVEN_COUNT.format(first.stations) if best.stations > max(wanted, first.lower_bound or 0) else "",
+        message=_UNPROVEN_COUNT.format(used) if used > max(wanted, first.lower_bound or 0) else "",
     )
-    return _as_rebalancing(found, method, old, best.lower_bound)
+    return _as_rebalancing(found, whole, method, old, best.lower_bound)
 
 
 def check_settings(stations: int | None, method: str) -> None:
@@ -101,6 +103,7 @@ def check_settings(stations: int | None, method: str) -> None:
 def load(method: str) -> Callable[[FewestMoves], None]:
     """Import and compile what a method needs, before the clock starts."""
     module = import_module(f"chanceline.planning.rebalancing.{method}")
+    methods.load_method("bbr")
     polish.prepare()
     module.prepare()
     return module.solve
@@ -139,9 +142,10 @@ def _known_tasks(line: Line, today: Iterable[Iterable[TaskId]]) -> Plan:
     return tuple(tuple(task for task in load if task in positions) for load in plan)
 
 
-def _as_rebalancing(result: Result, method: str, today: Plan, moves_lower_bound: int | None = None) -> Rebalancing:
+def _as_rebalancing(
+    result: Result, clock: Run, method: str, today: Plan, moves_lower_bound: int | None = None
+) -> Rebalancing:
     pooled = problem_of(result.line).fit_rule.pooled_bound()
-    bare = replace(
-        result, method=method, lower_bound=result.lower_bound and max(result.lower_bound, pooled), stats={}, history=()
-    )
+    bound = result.lower_bound and max(result.lower_bound, pooled)
+    bare = replace(result, method=method, lower_bound=bound, seconds=clock.seconds, stats={}, history=())
     return Rebalancing(**vars(bare), today=today, moves_lower_bound=moves_lower_bound)

@@ -24,7 +24,7 @@ _WORK_PER_TASK = 10_000
 _LEAST_CUTTING = 1_000_000
 _FIRST_WIDTH = 30
 _PATIENCE = 300  # for each node of a beam's width
-_REMEDY = "Lower --line-alpha, or allow a longer cycle time."
+REMEDY = "Lower --line-alpha, or allow a longer cycle time."
 _TRUST = 0.3  # the weights guide a beam better than its own guess does
 
 
@@ -62,7 +62,7 @@ class BudgetSearch:
             self._give_up("they do not all finish together that often")
 
     def _give_up(self, reason: str) -> None:
-        self.run.message = f"No plan exists: however many stations there are, {reason}. {_REMEDY}"
+        self.run.message = f"No plan exists: however many stations there are, {reason}. {REMEDY}"
         self.run.prove(self.problem.most_stations + 1)
 
     @property
