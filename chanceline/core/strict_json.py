@@ -5,12 +5,19 @@ while another is checked.
 """
 
 import json
+import re
 from collections import Counter
 from collections.abc import Callable
+from itertools import accumulate
 from typing import Any
 
 from chanceline.core.errors import InputError
 from chanceline.core.files import PathLike
+
+DEEPEST_STORED = 100  # levels of nesting
+MOST_STORED = 20_000_000  # values
+_STRING = re.compile(r'"(?:[^"\\]|\\.)*+"?', re.DOTALL)
+_STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
 
 
 class NotJson(Exception):
@@ -29,10 +36,25 @@ def unique_keys(path: PathLike) -> Callable[[list[tuple[str, Any]]], dict[str, A
     return unique
 
 
+def check_size(text: str, path: PathLike, deepest: int = DEEPEST_STORED, most: int = MOST_STORED) -> None:
+    """Refuse, before it is parsed, JSON that would exhaust the stack or the memory."""
+    bare = _STRING.sub("", text)
+    if sum(map(bare.count, ",[{")) > most:
+        passed = f"{most:,} values"
+    elif any(depth > deepest for depth in accumulate(map(_STEPS.__getitem__, re.sub(r"[^][{}]+", "", bare)))):
+        passed = f"{deepest} levels of nesting"
+    else:
+        return
+    raise InputError(f"{path} has more than {passed}, which is the limit. Check that it is the right file.")
+
+
 def load_json(content: bytes, path: PathLike) -> Any:
     try:
-        return json.loads(content, object_pairs_hook=unique_keys(path))
+        text = content.decode(json.detect_encoding(content), "surrogatepass")
+        if text.lstrip().startswith(("[", "{")):
+            check_size(text, path)
+        return json.loads(text, object_pairs_hook=unique_keys(path))
     except InputError:
         raise
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         raise NotJson(error) from None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from chanceline.core.errors import InputError, listing
 from chanceline.instances.readers.cells import UNCALCULATED, UNREADABLE, cited_tasks
-from chanceline.instances.readers.dot import dot_grid, is_dot
+from chanceline.instances.readers.dot import add_dot_arcs, is_dot
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Book, Row, Sheet
 from chanceline.instances.readers.headers import rule_suggested
@@ -39,7 +39,7 @@ def add_given_arcs(settings: Settings, draft: Draft, book: Book | None = None) -
         return
     content, source = load(settings.arcs, settings.encoding), source_name(settings.arcs)
     if isinstance(content, str) and is_dot(content):
-        _add(_header([dot_grid(content, source)], {}, draft), draft)
+        add_dot_arcs(content, source, draft)
         return
     other = as_book(content, source)
     names = list(_arc_sheets(other, named, draft)) if len(other.visible) > 1 else other.visible

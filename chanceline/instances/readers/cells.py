@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Collection, Container, Iterable
+from itertools import accumulate
 
 from chanceline.core.errors import did_you_mean
 
@@ -63,6 +64,13 @@ def cited_tasks(cell: str, ids: Container[str]) -> list[str]:
     return [task for task in tasks if task and (task in ids or task.casefold() not in _NO_TASK)]
 
 
+def is_bracketed(cell: str) -> bool:
+    """Whether the first bracket closes at the very end, as it does not in `[x] y [z]`."""
+    if cell[:1] + cell[-1:] not in ("[]", "()", "{}"):
+        return False
+    return all(accumulate((sign == cell[0]) - (sign == cell[-1]) for sign in cell[:-1]))
+
+
 def pieces(cell: str) -> list[str]:
     """The items of a list in one cell."""
     if cell.startswith('["'):
@@ -70,7 +78,7 @@ def pieces(cell: str) -> list[str]:
             return [str(item) for item in json.loads(cell)]
         except (ValueError, RecursionError):
             pass
-    if cell[:1] + cell[-1:] in ("[]", "()", "{}"):
+    if is_bracketed(cell):
         return [piece.strip().strip("'\"") for piece in re.split(r"[,;]", cell[1:-1])]
     return [piece.strip() for piece in re.split(r"[,;|\n]", cell)]
 

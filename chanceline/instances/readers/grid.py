@@ -3,6 +3,7 @@
 import datetime
 import json
 import re
+import reprlib
 from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -14,7 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from chanceline.core.errors import InputError, did_you_mean, listing
 from chanceline.core.numbers import decimal_text
 from chanceline.instances.readers.cells import Numeric
-from chanceline.instances.readers.sizes import MOST_ARCS, MOST_COLUMNS, too_many
+from chanceline.instances.readers.sizes import MOST_ARCS, MOST_CELLS, MOST_COLUMNS, too_many
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +59,7 @@ class Grid:
         return rows
 
     def rows(self, start: int, most: int, things: str, last: int | None = None) -> list[Row]:
-        rows = []
+        rows, cells = [], 0
         for row in islice(self.stream(), start, None):
             if last is not None and row.number > last:
                 break
@@ -67,6 +68,8 @@ class Grid:
                 raise too_many(self.source, most, things)
             if any(row.cells[MOST_COLUMNS:]):
                 raise too_many(self.source, MOST_COLUMNS, "columns")
+            if (cells := cells + min(len(row.cells), MOST_COLUMNS)) > MOST_CELLS:
+                raise too_many(self.source, MOST_CELLS, "cells")
         return rows
 
 
@@ -123,13 +126,18 @@ def _column_text(column: "pd.Series[Any]") -> Iterator[str]:
     return ("" if empty else cell_text(value) for value, empty in zip(column.array, column.isna(), strict=True))
 
 
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Collection) and not isinstance(value, str | bytes | dict)
+
+
 def cell_text(value: Any) -> str:
     if value is None or isinstance(value, Numeric):
         return value or ""
     if isinstance(value, str):
         return INVISIBLE.sub("", value).strip()
-    if isinstance(value, Collection) and not isinstance(value, bytes | dict):
-        items = [cell_text(item) for item in value]
+    if _is_list(value):
+        # No role takes a list of lists, and spelling it out would double its escapes at each level.
+        items = [reprlib.repr(item) if _is_list(item) else cell_text(item) for item in value]
         return json.dumps(sorted(items) if isinstance(value, set | frozenset) else items)
     if isinstance(value, datetime.timedelta) and value >= datetime.timedelta(0):
         minutes, seconds = divmod(value.days * 86400 + value.seconds, 60)

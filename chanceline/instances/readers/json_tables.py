@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from chanceline.core.errors import InputError, listing
-from chanceline.core.strict_json import unique_keys
+from chanceline.core.strict_json import check_size, unique_keys
 from chanceline.instances.readers.cells import Numeric
 from chanceline.instances.readers.grid import Book, Grid, Row, cell_text
 from chanceline.instances.readers.headers import letters, meaning
-from chanceline.instances.readers.sizes import MOST_COLUMNS, too_many
+from chanceline.instances.readers.sizes import DEEPEST, MOST_CELLS, MOST_COLUMNS, MOST_VALUES, too_many
 
 _OPENING = re.compile(r'\s*(\{\s*("|\}|\Z)|\[\s*[\[\]{"])')
 _TASKS = ("tasks", "operations", "activities", "nodes", "data")
@@ -23,6 +23,7 @@ def is_json(text: str) -> bool:
 
 def parse_json(text: str, source: str) -> Any:
     """Numbers stay as they were written. One object a line counts as a list."""
+    check_size(text, source, DEEPEST, MOST_VALUES)
     decoder = json.JSONDecoder(
         parse_float=Numeric, parse_int=Numeric, parse_constant=lambda _: None, object_pairs_hook=unique_keys(source)
     )
@@ -35,8 +36,6 @@ def parse_json(text: str, source: str) -> Any:
             return decoder.decode("[" + re.sub(r"\}([ \t]*\n\s*)\{", r"},\1{", text) + "]")
     except json.JSONDecodeError as error:
         raise InputError(f"{source}, line {error.lineno}: this is not valid JSON ({error.msg}). Correct it.") from None
-    except RecursionError:
-        raise InputError(f"{source} is nested too deeply. Give a list of tasks, each an object.") from None
 
 
 def json_book(content: Any, source: str) -> Book:
@@ -47,7 +46,8 @@ def json_book(content: Any, source: str) -> Book:
     others = [value for key, value in parts.items() if key not in _ARCS and _holds_tasks(value)]
     others = [rows for rows in others if any(meaning(key)[0] in ("mean", "readings") for key in rows[0])] or others
     if tasks is None and len(others) > 1:
-        keys = [key for key, value in content.items() if value in others]
+        rivals = set(map(id, others))
+        keys = [key for key, value in content.items() if id(value) in rivals]
         raise InputError(f'{source} has several lists of tasks: {listing(keys)}. Rename the right one "tasks".')
     tasks = others[0] if tasks is None and others else tasks
     if tasks is None:
@@ -84,6 +84,8 @@ def _grid(table: Any, source: str) -> Grid:
     keys = list({key: None for row in rows if isinstance(row, dict) for key in row})
     if len(keys) > MOST_COLUMNS:
         raise too_many(source, MOST_COLUMNS, "columns")
+    if len(keys) * len(rows) > MOST_CELLS:
+        raise too_many(source, MOST_CELLS, "cells")
 
     def stream() -> Iterator[Row]:
         if keys:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from chanceline.core.errors import listing
-from chanceline.instances.readers.cells import DecimalMark, cited_tasks, pieces
+from chanceline.instances.readers.cells import DecimalMark, cited_tasks, is_bracketed, pieces
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.headers import letters
 from chanceline.instances.readers.roles import PAIR_RULES, Table, columns_called
@@ -49,14 +49,22 @@ def _advise_on_columns_that_gave_nothing(table: Table, draft: Draft) -> None:
             draft.hints.append(f"To leave out the column {table.title(rule)!r}, give --columns {rule.split()[0]}=")
 
 
+def _is_list(cell: str) -> bool:
+    """Brackets belong to a machine's name, unless they hold quoted names, several names or none."""
+    if not cell.startswith("["):
+        return False
+    is_quoted = cell[1:2] + cell[-2:] in ('""]', "'']")
+    return is_quoted or cell == "[]" or (is_bracketed(cell) and len(pieces(cell)) > 1)
+
+
 def _add_machines(table: Table, draft: Draft) -> None:
     """Names that differ only in letter case, spacing or a final full stop are one kind."""
     filled, title = table.filled(table.columns["machine"][0]), table.title("machine")
     spellings: dict[str, str] = {}
     kinds = {cell.casefold() for *_, cell in filled}
     for row, task, cell in filled:
-        is_list = cell.startswith("[")
-        listed = pieces(cell) if is_list else re.split(r"\s*(?:[,;+&/|\n]|\band\b)\s*", cell)
+        is_list = _is_list(cell)
+        listed = pieces(cell) if is_list else [kind.strip() for kind in re.split(r"[,;+&/|\n]|\band\b", cell)]
         if len(listed) > 1 and (is_list or any(kind.casefold() in kinds for kind in listed)):
             remedy = "Split the task, and keep its parts together."
             draft.fault(row.number, f"task {task} lists several machines, but may need only one. {remedy}", title)

@@ -22,6 +22,7 @@ GivenLimits = str | Iterable[str] | Mapping[str, Number | None]
 Named = Mapping[str, list[str]]  # the headers or column numbers given for each role; none, to leave a role out
 
 TAKT_DIGITS = 9  # kept of a quotient that no finite decimal spells
+_SEVERAL_LIMITS = re.compile(r"=\s*(?:[\d.]++|none)[,;\s]", re.IGNORECASE)  # as in space=5,weight=3
 _TABLE_FLAGS = ("columns", "sheet", "decimal", "time_unit", "last_row")
 
 
@@ -158,7 +159,7 @@ def _bounds(limit: GivenLimits | None) -> Bounds:
         pairs = [str(entry).rpartition("=")[::2] for entry in entries]
     bounds: dict[str, Fraction | None] = {}
     for name, bound in ((str(name).strip(), bound) for name, bound in pairs):
-        if not name or "=" in name:
+        if not name or (not isinstance(limit, Mapping) and _SEVERAL_LIMITS.search(name)):
             raise InputError(f"--limit is {limit!r}. Write it like --limit space=5, once for each column.")
         if name in bounds:
             raise InputError(f"--limit names {name} twice. Keep one.")

@@ -5,7 +5,7 @@ import re
 
 Rows = list[tuple[int, str]]  # of one section, each with its number in the file
 
-QUOTED = r'"(?:[^"\\]|\\.)*"'
+QUOTED = r'"(?:[^"\\]|\\.)*+"'
 WORD = re.compile(rf"{QUOTED}|\S+")
 ITEM = re.compile(rf"{QUOTED}|[^\s,]+")  # of a list with commas
 

@@ -22,7 +22,7 @@ RULE_TAGS = (*_PAIRS, _COUNT, _VALUES, _BOUNDS, _FIXED, _MACHINES, _KINDS, _PARA
 _TASK, _NAME = rf"({QUOTED}|[^\s,]+)", rf"({QUOTED}|[^:]*[^:\s])"
 # For each section, the form of a row and an example.
 _FORMS = {
-    _VALUES: (rf"{_TASK}\s*,\s*{_NAME}\s*:\s*(\S+)", "task,attribute:value"),
+    _VALUES: (rf"{_TASK}\s*,\s*+{_NAME}\s*:\s*(\S+)", "task,attribute:value"),
     _BOUNDS: (rf"{_NAME}\s*:\s*(?:n\.a\.\s*,\s*)?([^\s,]+)", "attribute:bound, with a decimal point if any"),
     _FIXED: (rf"{_TASK}[\s,]+(\S.*)", "a task and its station, like A 3 or A 2-4"),
     _MACHINES: (rf"{_TASK}[\s,]+(\S.*)", "a task and its machine, like A press"),

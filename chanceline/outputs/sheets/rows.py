@@ -21,6 +21,7 @@ Rows = list[Sequence[object]]
 Columns = dict[str, Sequence[object]]
 
 _NEEDS_QUOTES = re.compile(r"[,;|'\"\[\](){}]")
+_LIKE_A_LIST = re.compile(r"""\[(?:["'].*|(?=.*[,;]).*)?\]""")
 
 
 class Share(float):
@@ -155,7 +156,9 @@ def _ids(tasks: Sequence[TaskView]) -> object:
 
 
 def _cell(value: object) -> object:
-    """A list of ids is written so that it reads back whatever they hold."""
+    """A list of ids, or a machine's name, is written so that it reads back whatever it holds."""
+    if isinstance(value, str) and _LIKE_A_LIST.fullmatch(value):
+        value = [value]
     if not isinstance(value, list):
         return one_line(value) if isinstance(value, str) else value
     ids = list(map(one_line, value))

@@ -1,5 +1,6 @@
 """The workbook's sheets, and their look."""
 
+import re
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from chanceline.outputs.view import PlanView
 _LONGEST_CELL = 32_767  # characters that a workbook's cell holds
 _WIDEST = 70  # a column, in characters
 _ROWS_PER_CHART = 23
+_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # in a workbook, _x0041_ stands for A
 
 
 def write_workbook(view: PlanView, path: Path) -> None:
@@ -81,6 +83,8 @@ def _mark_stations_and_moves(sheet: Any, view: PlanView) -> None:
 def _put(cell: Any, value: object) -> Any:
     if isinstance(value, Decimal) and Decimal(f"{float(value):.15g}") != value:
         value = format(value, "f")  # a cell's number holds only 15 digits
+    if isinstance(value, str):
+        value = _LIKE_AN_ESCAPE.sub("_x005F_", value)
     cell.value = None if value == "" else value
     if isinstance(value, str) and value:
         if len(value) > _LONGEST_CELL:

@@ -9,21 +9,24 @@ from xml.etree.ElementTree import Element
 
 from chanceline.instances.readers.cells import UNCALCULATED, DoubtfulZero
 from chanceline.instances.readers.grid import Book, cell_text
-from chanceline.instances.readers.sizes import LARGEST_UNPACKED, MOST_COLUMNS, MOST_ROWS, too_many
-from chanceline.instances.readers.workbooks.sheets import Cells, Merge, number_text, sheet_grid
+from chanceline.instances.readers.sizes import LARGEST_UNPACKED, MOST_COLUMNS, MOST_ROWS, too_large, too_many
+from chanceline.instances.readers.workbooks.sheets import Cells, Merge, book_of, check_xml, number_text
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
 )
 _ERROR = ("{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type", "error")
-_DURATION = re.compile(r"PT(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
-_SPACES = {f"{_TEXT}s": " ", f"{_TEXT}tab": " ", f"{_TEXT}line-break": "\n"}
+_DURATION = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:([\d.]+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?")
+_SPACES = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
 
 
 def ods_book(archive: zipfile.ZipFile, source: str) -> Book:
     if archive.getinfo("content.xml").file_size > LARGEST_UNPACKED:
-        raise too_many(source, LARGEST_UNPACKED >> 20, "MB once unpacked")
-    root = ElementTree.fromstring(archive.read("content.xml"))
+        raise too_large(source)
+    check_xml(xml := archive.read("content.xml"), source)
+    root = ElementTree.fromstring(xml)
+    if sum(_count(space, f"{_TEXT}c") for tag in _SPACES for space in root.iter(tag)) > LARGEST_UNPACKED:
+        raise too_large(source)
     tables = {
         table.get(f"{_TABLE}name", "?"): table for table in root.iterfind(f"*/{_OFFICE}spreadsheet/{_TABLE}table")
     }
@@ -35,43 +38,60 @@ def ods_book(archive: zipfile.ZipFile, source: str) -> Book:
     hidden = {name for name, table in tables.items() if table.get(f"{_TABLE}style-name") in hiding}
 
     def content(name: str) -> tuple[Cells, list[Merge]]:
-        return _cells(tables[name]), _merges(tables[name])
+        return _cells(tables[name], source), _merges(tables[name], source)
 
-    return Book(source, {name: [sheet_grid(source, name, content)] for name in tables}, hidden)
+    return book_of(source, tables, content, hidden)
 
 
-def _spans(elements: Iterator[Element], direction: str, most: int) -> Iterator[tuple[range, Element]]:
-    """The rows or columns that each element stands for. One place past the limit is enough to be refused."""
+def _count(element: Element, attribute: str) -> int:
+    if (count := int(element.get(attribute, 1))) < 0:
+        raise ValueError(f"{attribute} is negative")
+    return count
+
+
+def _spans(elements: Iterator[Element], direction: str) -> Iterator[tuple[range, Element]]:
+    """The rows or columns that each element stands for."""
     start = 1
     for element in elements:
-        count = int(element.get(f"{_TABLE}number-{direction}-repeated", 1))
-        yield range(start, start + min(count, most + 1)), element
-        start += count
+        end = start + _count(element, f"{_TABLE}number-{direction}-repeated")
+        yield range(start, end), element
+        start = end
 
 
-def _rows(table: Element) -> Iterator[tuple[range, Iterator[tuple[range, Element]]]]:
-    for numbers, row in _spans(table.iter(f"{_TABLE}table-row"), "rows", MOST_ROWS):
-        yield numbers, _spans(iter(row), "columns", MOST_COLUMNS)
+def _rows(table: Element) -> Iterator[tuple[range, Element]]:
+    return _spans(table.iter(f"{_TABLE}table-row"), "rows")
 
 
-def _cells(table: Element) -> Cells:
+def _columns(columns: range, source: str) -> range:
+    """Of a cell that is filled or merged. Empty ones may run on to the edge of the sheet."""
+    if columns.stop > MOST_COLUMNS + 1:
+        raise too_many(source, MOST_COLUMNS, "columns")
+    return columns
+
+
+def _cells(table: Element, source: str) -> Cells:
     results = {cell: _text(cell) for cell in table.iter(f"{_TABLE}table-cell") if cell.get(f"{_TABLE}formula")}
     if set(results.values()) == {"0"}:
         results = dict.fromkeys(results, DoubtfulZero(0))
-    for numbers, cells in _rows(table):
-        texts = {at: text for columns, cell in cells if (text := results.get(cell) or _text(cell)) for at in columns}
+    for numbers, row in _rows(table):
+        texts: dict[int, str] = {}
+        for columns, cell in _spans(iter(row), "columns") if numbers else ():
+            if text := results.get(cell) or _text(cell):
+                texts |= dict.fromkeys(_columns(columns, source), text)
         if texts:
             yield from ((number, texts) for number in numbers)
 
 
-def _merges(table: Element) -> list[Merge]:
-    return [
-        Merge(column, numbers[0], numbers[0] + int(rows) - 1)
-        for numbers, cells in _rows(table)
-        for columns, cell in cells
-        if (rows := cell.get(f"{_TABLE}number-rows-spanned"))
-        for column in columns
-    ]
+def _merges(table: Element, source: str) -> list[Merge]:
+    merges: list[Merge] = []
+    for numbers, row in _rows(table):
+        for columns, cell in _spans(iter(row), "columns"):
+            if rows := cell.get(f"{_TABLE}number-rows-spanned"):
+                bottom = numbers.start + int(rows) - 1
+                merges += [Merge(column, numbers.start, bottom) for column in _columns(columns, source)]
+        if len(merges) > MOST_ROWS:
+            raise too_many(source, MOST_ROWS, "merged cells")
+    return merges
 
 
 def _text(cell: Element) -> str:
@@ -86,13 +106,21 @@ def _text(cell: Element) -> str:
         return UNCALCULATED
     if value is not None and kind in ("float", "percentage", "currency"):
         return number_text(float(value), "%" * (kind == "percentage"))
-    if kind == "time" and (duration := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
-        hours, minutes, seconds = (float(part or 0) for part in duration.groups())
-        return cell_text(datetime.timedelta(hours=hours, minutes=minutes, seconds=round(seconds, 3)))
+    if kind == "time" and (duration := cell.get(f"{_OFFICE}time-value")):
+        return _clock(duration.strip())
     stored = cell.get(f"{_OFFICE}date-value") or cell.get(f"{_OFFICE}string-value")
     return cell_text(stored or shown or (UNCALCULATED if kind not in (None, "string") else ""))
 
 
+def _clock(duration: str) -> str:
+    """One of months or years has no fixed length. It stays as it is stored, since what the cell shows may be cut."""
+    if not (match := _DURATION.fullmatch(duration)):
+        return duration
+    days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
+    return match[1] + cell_text(datetime.timedelta(days, round(seconds, 3), hours=hours, minutes=minutes))
+
+
 def _paragraph(element: Element) -> str:
-    inner = (_SPACES.get(child.tag, "") + _paragraph(child) + (child.tail or "") for child in element)
-    return (element.text or "") + "".join(inner)
+    if element.tag in _SPACES:
+        return _SPACES[element.tag] * _count(element, f"{_TEXT}c")
+    return (element.text or "") + "".join(_paragraph(child) + (child.tail or "") for child in element)

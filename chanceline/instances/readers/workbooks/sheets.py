@@ -3,14 +3,24 @@
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import NamedTuple
 
 from chanceline.core.errors import InputError
 from chanceline.instances.readers.cells import MERGED, Numeric
-from chanceline.instances.readers.grid import Grid, Row
-from chanceline.instances.readers.sizes import MOST_COLUMNS, MOST_ROWS, too_many
+from chanceline.instances.readers.grid import Book, Grid, Row
+from chanceline.instances.readers.sizes import (
+    LARGEST_UNPACKED,
+    MOST_CELLS,
+    MOST_COLUMNS,
+    MOST_ELEMENTS,
+    MOST_ROWS,
+    MOST_SHEETS,
+    too_large,
+    too_many,
+)
 
 Cells = Iterable[tuple[int, dict[int, str]]]  # each row's number, and the text of its filled columns; both from 1
 
@@ -21,6 +31,9 @@ class Merge(NamedTuple):
     column: int
     top: int
     bottom: int
+
+
+Content = Callable[[str], tuple[Cells, Iterable[Merge]]]
 
 
 @contextmanager
@@ -43,23 +56,53 @@ def number_text(value: float, number_format: str = "") -> Numeric:
     return Numeric(f"{value:.15g}" if isinstance(value, float) else value)  # a spreadsheet's own precision
 
 
-def sheet_grid(book: str, name: str, content: Callable[[str], tuple[Cells, Iterable[Merge]]]) -> Grid:
-    """`content` is called with the sheet's name whenever its rows are asked for."""
-    source = f"{book}, sheet {name}"
+def check_xml(xml: bytes, source: str) -> None:
+    """Refuse XML that would take far more memory than its length suggests."""
+    if b"<!ENTITY" in xml:
+        raise ValueError("no spreadsheet program declares entities")
+    if xml.count(b"<") - xml.count(b"</") > MOST_ELEMENTS:
+        raise too_many(source, MOST_ELEMENTS, "XML elements")
 
-    def unguarded() -> Iterator[Row]:
-        yield from _rows(*content(name), source)
 
-    def stream() -> Iterator[Row]:
-        rows = unguarded()
+def book_of(source: str, names: Collection[str], content: Content, hidden: Collection[str]) -> Book:
+    """`content` is called with a sheet's name whenever its rows are asked for."""
+    if len(names) > MOST_SHEETS:
+        raise too_many(source, MOST_SHEETS, "sheets")
+    size = _Size(source)
+
+    def stream(name: str, place: str) -> Iterator[Row]:
+        with plain_errors(place):
+            rows = _rows(*content(name), place)
         while True:
-            with plain_errors(source):  # a row at a time, so that the caller's own warnings are not silenced
+            with plain_errors(place):  # a row at a time, so that the caller's own warnings are not silenced
                 row = next(rows, None)
             if row is None:
                 return
+            size.add(name, row)
             yield row
 
-    return Grid(source, "a worksheet", stream)
+    places = {name: f"{source}, sheet {name}" for name in names}
+    sheets = {name: [Grid(place, "a worksheet", partial(stream, name, place))] for name, place in places.items()}
+    return Book(source, sheets, hidden)
+
+
+class _Size:
+    """What has been read of all sheets. A small file can repeat one cell or one long text without end."""
+
+    def __init__(self, source: str) -> None:
+        self._source, self._cells, self._characters = source, 0, 0
+        self._last_rows: dict[str, int] = {}
+
+    def add(self, sheet: str, row: Row) -> None:
+        if row.number <= self._last_rows.get(sheet, 0):
+            return
+        self._last_rows[sheet] = row.number
+        self._cells += len(row.cells)
+        self._characters += sum(map(len, row.cells))
+        if self._cells > MOST_CELLS:
+            raise too_many(self._source, MOST_CELLS, "cells")
+        if self._characters > LARGEST_UNPACKED:
+            raise too_large(self._source)
 
 
 def _rows(cells: Cells, merges: Iterable[Merge], source: str) -> Iterator[Row]:
@@ -67,7 +110,7 @@ def _rows(cells: Cells, merges: Iterable[Merge], source: str) -> Iterator[Row]:
     starting = defaultdict(list)
     for merge in merges:
         starting[merge.top].append(merge)
-    covering: list[Merge] = []
+    bottoms: dict[int, int] = {}  # of the merged cells above, by column
     for number, texts in cells:
         if number > MOST_ROWS:
             raise too_many(source, MOST_ROWS, "rows")
@@ -75,7 +118,7 @@ def _rows(cells: Cells, merges: Iterable[Merge], source: str) -> Iterator[Row]:
             continue
         if max(texts) > MOST_COLUMNS:
             raise too_many(source, MOST_COLUMNS, "columns")
-        covering = [merge for merge in covering if merge.bottom >= number]
-        shown = texts | {merge.column: MERGED for merge in covering}
-        covering += [merge for merge in starting.get(number, ()) if merge.column in texts]
+        bottoms = {column: bottom for column, bottom in bottoms.items() if bottom >= number}
+        shown = texts | dict.fromkeys(bottoms, MERGED)
+        bottoms |= {merge.column: merge.bottom for merge in starting.get(number, ()) if merge.column in texts}
         yield Row(number, [shown.get(column, "") for column in range(1, max(shown) + 1)])

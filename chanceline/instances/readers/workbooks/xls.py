@@ -8,7 +8,7 @@ import xlrd
 
 from chanceline.instances.readers.cells import UNCALCULATED
 from chanceline.instances.readers.grid import Book, cell_text
-from chanceline.instances.readers.workbooks.sheets import Cells, Merge, number_text, sheet_grid
+from chanceline.instances.readers.workbooks.sheets import Cells, Merge, book_of, number_text
 
 
 def xls_book(content: bytes, source: str) -> Book:
@@ -23,7 +23,7 @@ def xls_book(content: bytes, source: str) -> Book:
         return cells, [Merge(left + 1, top + 1, bottom) for top, bottom, left, _ in sheet.merged_cells]
 
     hidden = {sheet.name for sheet in book.sheets() if sheet.visibility}
-    return Book(source, {name: [sheet_grid(source, name, sheet_content)] for name in book.sheet_names()}, hidden)
+    return book_of(source, book.sheet_names(), sheet_content, hidden)
 
 
 def _text(cell: Any, book: Any) -> str:

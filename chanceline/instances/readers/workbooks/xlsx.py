@@ -6,18 +6,21 @@ from functools import cached_property
 from itertools import repeat
 from typing import Any
 
+from openpyxl.cell.text import Text
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import column_index_from_string
 from openpyxl.utils.escape import unescape
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.functions import iterparse
 
 from chanceline.instances.readers.cells import UNCALCULATED, DoubtfulZero
 from chanceline.instances.readers.grid import Book, cell_text
-from chanceline.instances.readers.workbooks.sheets import Cells, Merge, number_text, sheet_grid
+from chanceline.instances.readers.workbooks.sheets import Cells, Merge, book_of, number_text
 from chanceline.instances.readers.workbooks.xlsx_archive import slimmed
 
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d+):[A-Z]+(\d+)"')
 _FORMULA = re.compile(rb"</(?:\w+:)?f>")
-_TRUE_RESULT = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^>]*/>)\s*<(?:\w+:)?v>(?!0?<)")
+_TRUE_RESULT = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^<>]*/>)\s*<(?:\w+:)?v>(?!0?<)")
 _TO_BE_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)|calcOnSave=["'](?:0|false)""")
 
 
@@ -25,7 +28,22 @@ def xlsx_book(archive: zipfile.ZipFile, source: str) -> Book:
     workbook = _Workbook(archive, source)
     sheets = workbook.values.wb.worksheets
     hidden = {sheet.title for sheet in sheets if sheet.sheet_state != "visible"}
-    return Book(source, {sheet.title: [sheet_grid(source, sheet.title, workbook.content)] for sheet in sheets}, hidden)
+    return book_of(source, [sheet.title for sheet in sheets], workbook.content, hidden)
+
+
+class _Reader(ExcelReader):
+    def read_chartsheet(self, *_: Any) -> None:
+        """openpyxl would look for the pictures, which are left out."""
+
+    def read_strings(self) -> None:
+        """openpyxl would cut out every x005F_, after which the text _x0041_ looks like the escape for A."""
+        if (part := self.package.find(SHARED_STRINGS)) is None:
+            return
+        with self.archive.open(part.PartName[1:]) as xml:
+            for _, node in iterparse(xml):
+                if node.tag == f"{{{SHEET_MAIN_NS}}}si":
+                    self.shared_strings.append(Text.from_tree(node).content)
+                    node.clear()
 
 
 class _Workbook:
@@ -37,8 +55,7 @@ class _Workbook:
         self._stale = bool(_TO_BE_CALCULATED.search(reader.archive.read(reader.parser.workbook_part_name)))
 
     def _read(self, data_only: bool) -> Any:
-        reader = ExcelReader(self._packed, read_only=True, data_only=data_only, keep_links=False)
-        reader.read_chartsheet = lambda *_: None  # it would look for the pictures, which are left out
+        reader = _Reader(self._packed, read_only=True, data_only=data_only, keep_links=False)
         reader.read()
         return reader
 
@@ -56,7 +73,7 @@ class _Workbook:
         formulas = _cells(self._formulas.wb[name]) if _FORMULA.search(xml) else repeat(())
         zero = UNCALCULATED if self._stale else "" if _TRUE_RESULT.search(xml) else DoubtfulZero(0)
         rows = enumerate(zip(_cells(self.values.wb[name]), formulas, strict=False), 1)
-        return ((number, _texts(cells, written, zero)) for number, (cells, written) in rows if cells), merges
+        return ((number, _texts(cells, written, zero)) for number, (cells, written) in rows), merges
 
 
 def _cells(sheet: Any) -> Any:
@@ -80,4 +97,7 @@ def _texts(cells: Any, written: Any, zero: str) -> dict[int, str]:
 def _text(cell: Any) -> str:
     if type(cell.value) in (int, float):
         return number_text(cell.value, cell.number_format)
-    return cell_text(unescape(cell.value).replace("\r", "") if isinstance(cell.value, str) else cell.value)
+    if not isinstance(cell.value, str):
+        return cell_text(cell.value)
+    halves = unescape(cell.value).replace("\r", "")  # an escape holds 16 bits, so some characters take two
+    return cell_text(halves.encode("utf-16", "surrogatepass").decode("utf-16", "replace"))

@@ -6,13 +6,14 @@ import zipfile
 from collections.abc import Iterator
 from typing import IO
 
-from chanceline.instances.readers.sizes import LARGEST_FORMATTED, LARGEST_UNPACKED, too_many
+from chanceline.instances.readers.sizes import LARGEST_FORMATTED, LARGEST_UNPACKED, too_large
+from chanceline.instances.readers.workbooks.sheets import check_xml
 
 _ROW = b'<row r="'
 _BLOCK = 2**22  # bytes
 # A cell or a row may leave out its place, and then follows the one before it, which must therefore stay.
-_EMPTY_CELLS = re.compile(rb'(?:<c r="[^>]*(?:/>|></c>))+(?=<c r="|</row>)')
-_EMPTY_ROWS = re.compile(rb'(?:<row r="[^>]*(?:/>|></row>))+(?=<row r="|</sheetData>|\Z)')
+_EMPTY_CELLS = re.compile(rb'(?:<c r="[^<>]*(?:/>|></c>))+(?=<c r="|</row>)')
+_EMPTY_ROWS = re.compile(rb'(?:<row r="[^<>]*(?:/>|></row>))+(?=<row r="|</sheetData>|\Z)')
 _STRICT = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
     b"http://purl.oclc.org/ooxml/officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
@@ -23,7 +24,7 @@ def slimmed(archive: zipfile.ZipFile, source: str) -> io.BytesIO:
     """A sheet that is formatted down to its last row holds millions of cells with nothing in them."""
     parts = [part for part in archive.infolist() if part.filename.endswith((".xml", ".rels"))]
     if sum(part.file_size for part in parts) > LARGEST_FORMATTED:
-        raise too_many(source, LARGEST_FORMATTED >> 20, "MB once unpacked")
+        raise too_large(source, LARGEST_FORMATTED)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as slim:
         for part in parts:
@@ -31,7 +32,8 @@ def slimmed(archive: zipfile.ZipFile, source: str) -> io.BytesIO:
                 for block in _blocks(xml, source):
                     target.write(_slim(block))
                     if packed.tell() > LARGEST_UNPACKED:
-                        raise too_many(source, LARGEST_UNPACKED >> 20, "MB once unpacked")
+                        raise too_large(source)
+    check_xml(packed.getvalue(), source)  # the parts are stored as they are
     return packed
 
 
@@ -42,7 +44,7 @@ def _blocks(xml: IO[bytes], source: str) -> Iterator[bytes]:
         block, start, tail = (rest + chunk).rpartition(_ROW)
         rest = start + tail
         if len(rest) > LARGEST_UNPACKED:
-            raise too_many(source, LARGEST_UNPACKED >> 20, "MB once unpacked")
+            raise too_large(source)
         if not block.startswith(_ROW) or any(content in block for content in (b"</v>", b"</is>", b"</f>")):
             yield block
     yield rest
