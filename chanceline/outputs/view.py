@@ -190,5 +190,6 @@ def _rebalancing_verdict(result: Rebalancing) -> str:
     if result.moves != result.moves_lower_bound:
         claim = f"not proven to be the fewest on {allowed}. The lower bound is {result.moves_lower_bound or 0}"
     added = f", and places {counted(len(result.added), 'new task')}" * bool(result.added)
-    size = f"The plan has {counted(result.stations or 0, 'station')}{added}."
+    is_full = result.stations_allowed in (None, result.stations)
+    size = f"The plan uses {'every station' if is_full else counted(result.stations or 0, 'station')}{added}."
     return f"{counted(result.moves or 0, 'task')} moved: {claim}. {size} {stop_text(result)}".rstrip()

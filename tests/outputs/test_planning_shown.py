@@ -34,6 +34,19 @@ def test_before_and_after_share_a_scale_and_outline_the_moved_task():
     assert [label.get_text() for label in after.get_yticklabels()] == ["1", "2 (new)", "3 (was 2)"]
 
 
+@pytest.mark.parametrize(
+    "source",
+    [
+        [Result(LINE, "bbr", "optimal", PLAN, 3, 0.1)],
+        [LINE, PLAN],
+        [REBALANCED],
+        [replace(REBALANCED, stations_allowed=4)],
+    ],
+)
+def test_a_chart_gives_the_count_of_stations_once(source):
+    assert " ".join(text.get_text() for text in plot_loads(*source).texts).count("3 stations") == 1
+
+
 def test_the_page_lists_the_moves_and_what_is_wrong_today(written):
     page = written(REBALANCED, "html")
     assert "1 task moved: proven to be the fewest on at most 3 stations" in page

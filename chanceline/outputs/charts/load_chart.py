@@ -79,8 +79,10 @@ def _title(view: PlanView) -> str:
 
 
 def _notes(view: PlanView, with_claims: bool) -> list[str]:
-    size = view.conditions if view.plan is None else f"{counted(view.count, 'station')}, {view.conditions}"
     claims = [rules_text(view.line), view.verdict if view.result else ""] * (with_claims and not view.is_today)
+    size = view.conditions
+    if view.plan is not None and not (claims and view.result):  # a verdict gives the count itself
+        size = f"{counted(view.count, 'station')}, {size}"
     has_copies = max(problem_of(view.line).copies_needed) > 1
     return [
         size,
