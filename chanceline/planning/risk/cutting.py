@@ -24,6 +24,8 @@ class Cuts:
         self._order = [task for load in plan for task in sorted(load, key=rank.__getitem__)]
         size = len(self._order)
         most = min(most, problem.most_stations, _MOST_CELLS // size)
+        if most < problem.fit_rule.pooled_bound():
+            most = 0  # the table would hold no plan, and filling a large one takes seconds
         self._table = records((size + 1) * (most + 1), cost="f8", start="i4", copies="i4", place="i4").reshape(
             size + 1, -1
         )
