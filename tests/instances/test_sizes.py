@@ -10,7 +10,7 @@ from oracle import CASES
 
 from chanceline import InputError, read
 from chanceline.core.strict_json import check_size, load_json
-from chanceline.instances.readers.workbooks import sheets
+from chanceline.instances.readers.workbooks import sheets, xlsx
 
 FAULTS = CASES / "faults"
 LAST_ROW = "</table:table>"
@@ -46,11 +46,18 @@ def test_each_case_is_refused_with_its_limit(name, limit):
         ("faults/spaces.ods", LAST_ROW, row("x", -1) + LAST_ROW, "damaged"),
         ("faults/spaces.ods", "?>", '?><!DOCTYPE a [<!ENTITY b "c">]>', "damaged"),
         ("files/time-cells.xlsx", '<row r="3"', '<row r="99999999999"', "5,000 rows"),
+        (
+            "files/time-cells.xlsx",
+            "</sheetData>",
+            '<row><c s="0" r="ZZZ9"/></row>' * 2 + "</sheetData>",
+            "20,000 cells",
+        ),
     ],
-    ids=["spaces", "text", "cells", "negative", "entity", "xlsx rows"],
+    ids=["spaces", "text", "cells", "negative", "entity", "xlsx rows", "xlsx padding"],
 )
 def test_a_count_in_a_workbook_cannot_blow_it_up(book, old, new, message, tmp_path, monkeypatch):
     monkeypatch.setattr(sheets, "MOST_CELLS", 20_000)  # the true limits take seconds to reach
+    monkeypatch.setattr(xlsx, "MOST_CELLS", 20_000)
     monkeypatch.setattr(sheets, "MOST_ROWS", 5_000)
     with zipfile.ZipFile(CASES / book) as source, zipfile.ZipFile(tmp_path / "line", "w") as copy:
         for part in source.namelist():
@@ -62,6 +69,11 @@ def test_a_count_in_a_workbook_cannot_blow_it_up(book, old, new, message, tmp_pa
 def test_json_rows_cannot_multiply_its_keys_without_end(read_text):
     with pytest.raises(InputError, match="10,000,000 cells"):
         read_text(json.dumps([dict.fromkeys(range(1000), 1), *[{}] * 10_000]), cycle_time=5)
+
+
+def test_a_group_kept_apart_counts_as_all_its_pairs(read_text):
+    with pytest.raises(InputError, match="more than 250,000"):
+        read_text(json.dumps({"tasks": [{"id": "a", "mean": 1, "pred": []}], "apart": [["a"] * 1000]}), cycle_time=5)
 
 
 def test_stored_json_has_limits_that_brackets_in_text_do_not_count_towards():

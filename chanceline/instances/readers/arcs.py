@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 
 from chanceline.core.errors import InputError, listing
 from chanceline.instances.readers.cells import UNCALCULATED, UNREADABLE, cited_tasks
@@ -150,7 +151,7 @@ def _rows(header: Header, draft: Draft) -> Iterator[tuple[Row, list[str], list[s
 
 
 def _pairs(header: Header, draft: Draft) -> Iterator[tuple[str, str]]:
-    return ((first, second) for _, before, after in _rows(header, draft) for first in before for second in after)
+    return (pair for _, before, after in _rows(header, draft) for pair in product(set(before), set(after)))
 
 
 def _add(header: Header, draft: Draft) -> None:

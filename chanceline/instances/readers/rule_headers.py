@@ -10,7 +10,7 @@ from chanceline.instances.readers.headers import letters, role_named
 from chanceline.instances.readers.roles import Header
 from chanceline.instances.readers.settings import Settings
 
-_BOUNDED = re.compile(r"(.{1,200}?)\s*\(max (total )?(\d+(?:\.\d+)?) per station\)", re.IGNORECASE | re.DOTALL)
+_BOUNDED = re.compile(r"(.{1,200}?)\s{0,200}\(max (total )?(\d+(?:\.\d+)?) per station\)", re.IGNORECASE | re.DOTALL)
 # A column of either name switches its feature on, whatever its cells hold.
 SWITCHES = {"parallelcopies": "parallel stations", "uleg": "U layout"}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from math import comb
 from typing import Any
 
 from chanceline.core.errors import InputError, did_you_mean, listing
@@ -120,6 +121,7 @@ def _add_rules(rules: Mapping[str, Any], draft: Draft) -> None:
         draft.is_task(0, known := known_as(cell_text(word), draft.rows), f'"{key}"')
         return str(known)
 
+    draft.check_size(arcs=sum(comb(len(group), 2) for group in rules.get("apart", [])))
     for rule in "together", "apart":
         for group in rules.get(rule, []):
             tasks = [task(word, rule) for word in group]

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import repeat
 from typing import Any
@@ -15,6 +16,7 @@ from openpyxl.xml.functions import iterparse
 
 from chanceline.instances.readers.cells import UNCALCULATED, DoubtfulZero
 from chanceline.instances.readers.grid import Book, cell_text
+from chanceline.instances.readers.sizes import MOST_CELLS, too_many
 from chanceline.instances.readers.workbooks.sheets import Cells, Merge, book_of, number_text
 from chanceline.instances.readers.workbooks.xlsx_archive import slimmed
 
@@ -48,7 +50,7 @@ class _Reader(ExcelReader):
 
 class _Workbook:
     def __init__(self, archive: zipfile.ZipFile, source: str) -> None:
-        self._packed = slimmed(archive, source)
+        self._source, self._packed = source, slimmed(archive, source)
         self.values = reader = self._read(data_only=True)
         self._parts = {sheet.name: relation.target for sheet, relation in reader.parser.find_sheets()}
         # XlsxWriter stores 0 as the result of every formula, and asks the program that opens the file to calculate.
@@ -70,15 +72,19 @@ class _Workbook:
             Merge(column_index_from_string(column.decode()), int(top), int(bottom))
             for column, top, bottom in _MERGE.findall(xml)
         ]
-        formulas = _cells(self._formulas.wb[name]) if _FORMULA.search(xml) else repeat(())
+        formulas = _cells(self._formulas.wb[name], self._source) if _FORMULA.search(xml) else repeat(())
         zero = UNCALCULATED if self._stale else "" if _TRUE_RESULT.search(xml) else DoubtfulZero(0)
-        rows = enumerate(zip(_cells(self.values.wb[name]), formulas, strict=False), 1)
+        rows = enumerate(zip(_cells(self.values.wb[name], self._source), formulas, strict=False), 1)
         return ((number, _texts(cells, written, zero)) for number, (cells, written) in rows), merges
 
 
-def _cells(sheet: Any) -> Any:
+def _cells(sheet: Any, source: str) -> Iterator[Any]:
     sheet.reset_dimensions()  # The stated size may be too small, or be the whole sheet.
-    return sheet.iter_rows()
+    count = 0
+    for row in sheet.iter_rows():
+        if (count := count + len(row)) > MOST_CELLS:  # openpyxl pads a row up to its last cell, even an empty one
+            raise too_many(source, MOST_CELLS, "cells")
+        yield row
 
 
 def _texts(cells: Any, written: Any, zero: str) -> dict[int, str]:
