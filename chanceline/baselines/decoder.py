@@ -12,7 +12,7 @@ import numpy as np
 from chanceline.bbr.kernels.bits import copy
 from chanceline.bbr.kernels.fit import Times, fits_exactly, may_fit, scratch_for, share, surely_fits
 from chanceline.bbr.kernels.jit import Array, inline, kernel
-from chanceline.bbr.kernels.tasks import Lists, Tasks, listed
+from chanceline.bbr.kernels.tasks import Lists, Tasks, span
 
 # A priority leaves its low bits free for a place in the ready list, so that one maximum finds both.
 _PLACE_BITS = 20
@@ -150,7 +150,7 @@ def _hold_first_tasks(decoder: Decoder) -> np.uint64:
 
 @inline
 def _release(decoder: Decoder, task: int, count: np.uint64) -> np.uint64:
-    for successor in listed(decoder.successors, task):
+    for successor in decoder.successors.items[span(decoder.successors, task)]:
         decoder.waiting[successor] -= 1
         decoder.ready[count] = successor
         count += np.uint64(decoder.waiting[successor] == 0)

@@ -126,4 +126,4 @@ def test_no_kernel_is_compiled_for_a_second_set_of_types():
     for name in ALL:
         on_hard_line(f"{name}:evaluations=25000")
     kernels = decoder.decode_keys, decoder.decode_orders, decoder.decode_draws, moves.apply_moves, moves._cross
-    assert [len(kernel.signatures) for kernel in (*kernels, walks._anneal, walks._accept_late)] == [1] * 7
+    assert [len(kernel.compiled.signatures) for kernel in (*kernels, walks._anneal, walks._accept_late)] == [1] * 7

@@ -1,9 +1,14 @@
 """Whatever befalls the cache of compiled kernels, it costs a compilation and nothing more."""
 
+import os
+import shutil
+import subprocess
+import sys
+
 import numba
 import pytest
 
-from chanceline.bbr.kernels import cache, jit
+from chanceline.bbr.kernels import cache, compiler, jit
 
 
 def double(number):
@@ -14,11 +19,13 @@ def compiles():
     """Whether a kernel that knows nothing yet has to compile."""
     kernel = jit.kernel(double)
     assert kernel(21) == 42
-    return bool(kernel.stats.cache_misses)
+    return bool(kernel.compiled.stats.cache_misses)
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
+    compiler.compiler()
+    cache._warn.cache_clear()
     monkeypatch.setattr(cache, "_folders", lambda: [tmp_path / "cache"])
     return tmp_path / "cache"
 
@@ -37,9 +44,59 @@ def test_a_damaged_file_is_compiled_again_and_replaced(folder, damage):
 
 def test_a_cache_that_cannot_be_written_costs_only_a_warning(folder):
     folder.write_text("a file where the folder should be")
-    cache._warn_once.cache_clear()
     with pytest.warns(UserWarning, match="NUMBA_CACHE_DIR"):
         assert compiles()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs file modes")
+@pytest.mark.parametrize("mode", [0o777, 0o770, 0o1777])
+def test_nothing_is_loaded_from_a_folder_that_others_can_write(folder, mode):
+    assert compiles() and not compiles()
+    folder.chmod(mode)
+    with pytest.warns(UserWarning) as said:
+        assert compiles() and compiles()
+    assert "Another user can write to" in str(said[0].message)
+    shutil.rmtree(folder)  # the remedy
+    assert compiles() and not compiles()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs file modes")
+def test_nothing_is_loaded_that_another_user_could_have_written(folder, monkeypatch):
+    assert compiles()
+    (file,) = folder.iterdir()
+    file.chmod(0o666)
+    assert compiles() and not compiles()
+    theirs = os.stat_result((0o40700, 0, 0, 0, os.geteuid() + 1, 0, 0, 0, 0, 0))
+    assert not cache._is_private(theirs)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del registry.CPUDispatcher",
+        "caching.CompileResultCacheImpl.__init_subclass__ = classmethod(lambda cls: setattr(cls, 'rebuild', None))",
+        "del cpu._options_mixin._nrt",
+    ],
+    ids=["class gone", "method changed", "option gone"],
+)
+def test_if_numbas_private_parts_change_its_public_way_is_used(tmp_path, change):
+    program = f"""
+import numpy as np
+from numba.core import caching, cpu, registry
+{change}
+from chanceline.bbr.kernels import bits, compiler
+print(bits.sums_over(bits.as_rows([5], 3), np.array([1, 2, 4]))[0], compiler.compiler().dispatcher.__name__)
+print(len(bits._sum_rows.compiled.stats.cache_hits))
+"""
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    for hits in "01" if change == "del registry.CPUDispatcher" else "0":
+        done = subprocess.run([sys.executable, "-c", program], env=environment, capture_output=True, text=True)
+        assert done.stdout.split() == ["5", "_public_dispatcher", hits], done.stderr
+        assert "Upgrade chanceline" in done.stderr
+
+
+def test_this_numba_is_known():
+    assert compiler.compiler().dispatcher.__module__.endswith("numba_private")
 
 
 def test_unlike_cpus_share_no_file(folder, monkeypatch):
@@ -58,5 +115,5 @@ def test_the_key_follows_what_a_kernel_imports(tmp_path, monkeypatch, statement)
     digests = set()
     for version in "12":
         (package / "helper.py").write_text(f"VALUE = {version}")
-        digests.add(cache._source_digest.__wrapped__("chanceline.kernels.user"))
+        digests.add(cache.source_digest.__wrapped__("chanceline.kernels.user"))
     assert len(digests) == 2

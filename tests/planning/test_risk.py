@@ -33,7 +33,7 @@ def lines():
     return cases
 
 
-assessed = kernel(assess.py_func)
+assessed = kernel(assess)
 
 
 def near(cost):

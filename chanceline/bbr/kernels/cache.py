@@ -1,64 +1,50 @@
-"""Compiled kernels on disk: one checksummed file for each kernel, signature and CPU.
+"""Where compiled kernels are kept: one checksummed file each. A missing or damaged one only costs a compilation.
 
-Numba's own cache misses a change to a helper in another file, fails on a torn file, and numbers its files in an index
-that processes update without a lock, so that one CPU may load another's code. Here a file that is missing, damaged or
-cannot be written only costs a compilation.
+Loading a file runs code from it. So nothing is loaded from a folder or a file that another user could have written.
 """
 
 import hashlib
 import os
-import pickle
 import re
-import sys
-import uuid
+import stat
+import tempfile
 import warnings
-from collections.abc import Callable
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numba
-import numpy as np
-from numba.core import caching, serialize
 
 _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(rb"^from (chanceline\.(?!core\b)[\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 _CHECKSUM_BYTES = 32
 
 
-class KernelCache(caching.NullCache, caching.CompileResultCacheImpl):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.function = function
+def load(name: str) -> bytes | None:
+    for folder in _own_folders():
+        with suppress(OSError), open(folder / name, "rb") as file:
+            checksum, content = file.read(_CHECKSUM_BYTES), file.read()
+            if _is_private(os.fstat(file.fileno())) and hashlib.sha256(content).digest() == checksum:
+                return content
+    return None
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
-        for folder in _folders():
-            with suppress(OSError):
-                stored = (folder / self._file_name(signature, context.codegen())).read_bytes()
-                checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
-                if hashlib.sha256(content).digest() == checksum:
-                    return self.rebuild(context, pickle.loads(content))
-        return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        content = serialize.dumps(self.reduce(compiled))
-        for folder in _folders():
-            draft = folder / f"{uuid.uuid4().hex}.part"
-            try:
-                folder.mkdir(parents=True, exist_ok=True)
-                draft.write_bytes(hashlib.sha256(content).digest() + content)
-                draft.replace(folder / self._file_name(signature, compiled.codegen))
-                return
-            except OSError:
-                with suppress(OSError):
-                    draft.unlink()
-        _warn_once()
+def save(name: str, content: bytes) -> None:
+    if (folder := writable_folder()) is not None:
+        with suppress(OSError), tempfile.TemporaryDirectory(dir=folder) as drafts:
+            (draft := Path(drafts, name)).touch(0o600)
+            draft.write_bytes(hashlib.sha256(content).digest() + content)
+            draft.replace(folder / name)
+            return
+    _warn("The compiled search cannot be stored, so every run compiles. Set NUMBA_CACHE_DIR to a folder of your own.")
 
-    def _file_name(self, signature: Any, codegen: Any) -> str:
-        versions = sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK
-        key = versions, codegen.magic_tuple(), _source_digest(self.function.__module__), str(signature)
-        return f"{self.function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}"
+
+def writable_folder() -> Path | None:
+    for folder in _own_folders():
+        if os.access(folder, os.W_OK):
+            return folder
+    return None
 
 
 def _folders() -> list[Path]:
@@ -68,16 +54,36 @@ def _folders() -> list[Path]:
     return [Path(base, "chanceline") for base in bases]
 
 
-@cache
-def _warn_once() -> None:
-    warnings.warn(
-        "The compiled search cannot be stored, so every run compiles. Set NUMBA_CACHE_DIR to a writable folder.",
-        stacklevel=1,
-    )
+def _own_folders() -> Iterator[Path]:
+    for folder in _folders():
+        try:
+            folder.mkdir(0o700, parents=True, exist_ok=True)
+            is_private = _is_private(folder.stat())
+        except OSError:
+            continue
+        if is_private:
+            yield folder
+        else:
+            _warn(
+                f"Another user can write to {folder}, so no compiled code is loaded from it. "
+                "Delete it, or set NUMBA_CACHE_DIR to a folder of your own."
+            )
+
+
+def _is_private(status: os.stat_result) -> bool:
+    """Whether only this user and root can write. Windows keeps that in access lists, which are not read."""
+    if not hasattr(os, "geteuid"):
+        return True
+    return status.st_uid in (0, os.geteuid()) and not status.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
 
 
 @cache
-def _source_digest(module: str) -> str:
+def _warn(message: str) -> None:
+    warnings.warn(message, stacklevel=1)
+
+
+@cache
+def source_digest(module: str) -> str:
     """Of a module and all that it imports from this package. `core` holds nothing that is compiled."""
     sources, waiting = {}, [module]
     while waiting:

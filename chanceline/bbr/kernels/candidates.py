@@ -9,7 +9,7 @@ from chanceline.bbr.kernels.bits import copy, flip, has, lowest_bit
 from chanceline.bbr.kernels.fit import may_fit
 from chanceline.bbr.kernels.jit import Array, inline
 from chanceline.bbr.kernels.station import STEPS, Station, empty_station, is_open_to
-from chanceline.bbr.kernels.tasks import Lists, Tasks, listed
+from chanceline.bbr.kernels.tasks import Lists, Tasks, span
 from chanceline.bbr.kernels.twins import is_surplus
 
 
@@ -83,12 +83,13 @@ def _stack_ready_tasks(tasks: Tasks, station: Station, back: bool) -> int:
 @inline
 def _stack_followers(tasks: Tasks, station: Station, task: int, height: int, back: bool) -> int:
     state = station.state[0]
-    followers = listed(tasks.predecessors if back else tasks.successors, task)
+    onward, backward = (tasks.predecessors, tasks.successors) if back else (tasks.successors, tasks.predecessors)
+    followers = onward.items[span(onward, task)]
     for k in range(len(followers) - 1, -1, -1):
         follower = int(followers[k])
         state.has_successors = True
         waits_for, unlisted = 0, 0
-        for other in listed(tasks.successors if back else tasks.predecessors, follower):
+        for other in backward.items[span(backward, follower)]:
             waits_for += has(station.left, other)
             unlisted += has(station.unlisted, other)
         if (
@@ -128,7 +129,7 @@ def _may_fit_with(tasks: Tasks, station: Station, task: int, relatives: Array) -
 
 @inline
 def _any_in(tasks: Array, lists: Lists, task: int) -> bool:
-    for other in listed(lists, task):  # noqa: SIM110, since a generator does not compile
+    for other in lists.items[span(lists, task)]:  # noqa: SIM110, since a generator does not compile
         if has(tasks, other):
             return True
     return False

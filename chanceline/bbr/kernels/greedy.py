@@ -8,7 +8,7 @@ from chanceline.bbr.kernels.bits import flip, lowest_bit
 from chanceline.bbr.kernels.fit import fits_exactly, may_fit, scratch_for, surely_fits
 from chanceline.bbr.kernels.jit import Array, inline, kernel
 from chanceline.bbr.kernels.restrictions import keeps_rules
-from chanceline.bbr.kernels.tasks import Tasks, View, listed
+from chanceline.bbr.kernels.tasks import Tasks, View, span
 from chanceline.core.fit_rule import FitRule
 
 
@@ -71,7 +71,7 @@ def _fill_stations(tasks: Tasks, lists: Array, sets: Array, scratch: Array, stat
             if placement.first <= station and _takes(tasks, load[: size + 1], sums, cycles, scratch):
                 (mean, spread), copies, size, word, station_of[task] = sums, cycles, size + 1, 0, station
                 flip(ready, rank[task])
-                for successor in listed(tasks.successors, task):
+                for successor in tasks.successors.items[span(tasks.successors, task)]:
                     waiting[successor] -= 1
                     if not waiting[successor]:
                         flip(ready, rank[successor])

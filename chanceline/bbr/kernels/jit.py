@@ -1,27 +1,27 @@
-"""How kernels are compiled and cached.
+"""How kernels are declared.
 
 Kernels cannot allocate: without reference counts, passing tuples of arrays between them is free. Each does a bounded
 amount of work and returns with its state in arrays, so that Python owns the clock, progress and Ctrl-C.
 """
 
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numba.core import event
-from numba.core.registry import CPUDispatcher
 
-from chanceline.bbr.kernels.cache import KernelCache
+from chanceline.bbr.kernels.compiler import Function, compiler
 
 Array = np.ndarray[Any, Any]
 Record = Any  # one element of a structured array
 F = TypeVar("F", bound=Callable[..., Any])
 
-_FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_unregistered: list[Function] = []
+_lock = threading.Lock()
 
 
 def records(count: int, /, **fields: str) -> Array:
@@ -36,25 +36,29 @@ def _layout(fields: tuple[tuple[str, str], ...]) -> np.dtype[Any]:
 
 
 def inline(function: F) -> F:
-    """A helper that only kernels call."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function)
-
-
-def inline_view(function: F) -> F:
-    """A helper that returns part of an array, which works without reference counts only once it is pasted in."""
-    return numba.njit(inline="always", **_FLAGS)(function)
+    """A helper, which is pasted into the kernels that call it. Python may call it too."""
+    _unregistered.append(function)
+    return function
 
 
 def kernel(function: F) -> F:
-    """A function that Python calls. It is cached on disk and releases the GIL."""
-    dispatcher = _Kernel(function, targetoptions={"nopython": True, "nogil": True, **_FLAGS})
-    dispatcher.enable_caching()
-    return cast(F, dispatcher)
+    """A function that Python calls. It is compiled on first use, is cached on disk, and releases the GIL."""
+    return cast(F, Kernel(function))
 
 
-class _Kernel(CPUDispatcher):
-    def enable_caching(self) -> None:
-        self._cache = KernelCache(self.py_func)
+class Kernel:
+    def __init__(self, function: Function) -> None:
+        self.function = function
+
+    @cached_property
+    def compiled(self) -> Any:
+        with _lock:
+            while _unregistered:
+                compiler().register(_unregistered.pop())
+            return compiler().dispatcher(self.function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.compiled(*arguments)
 
 
 class _Notice(event.Listener):

@@ -11,7 +11,7 @@ from chanceline.bbr.kernels.bits import as_flags, as_rows
 from chanceline.bbr.kernels.fit import Times, scaled_times, with_copies
 from chanceline.bbr.kernels.instance import Instance
 from chanceline.bbr.kernels.jackson import dominators
-from chanceline.bbr.kernels.jit import Array, inline_view, records
+from chanceline.bbr.kernels.jit import Array, inline, records
 from chanceline.bbr.kernels.restrictions import Restrictions, restrictions
 from chanceline.core.graph import Graph
 
@@ -36,9 +36,10 @@ class Tasks(NamedTuple):
     rules: Restrictions
 
 
-@inline_view
-def listed(lists: Lists, task: int) -> Array:
-    return lists.items[lists.start[task] : lists.start[task + 1]]
+@inline
+def span(lists: Lists, task: int) -> slice:
+    """Where a task's list is in `items`. Without reference counts, a helper cannot return that part itself."""
+    return slice(lists.start[task], lists.start[task + 1])
 
 
 class View:

@@ -74,7 +74,7 @@ def _ahead(today: Today, passed: int, stations_left: int) -> tuple[int, int, int
 def _finds_room(shop: Shop, today: Today, key: Array, task: int) -> bool:
     """Whether a station ahead may take the task, if only the overloaded ones give up tasks."""
     passed, last = key[-1] >> PASSED, len(today.stations) - 1
-    for other in neighbours(shop, task, AFTER):
+    for other in shop.neighbours[neighbours(shop, task, AFTER)]:
         home = today.home[other]
         if not shop.u_shaped and home >= passed and not today.stations[home]["must_leave"]:
             last = min(last, home)

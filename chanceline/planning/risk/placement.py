@@ -83,9 +83,9 @@ def station_at(placement: Placement, place: int) -> int:
 def _window(shop: Shop, placement: Placement, task: int) -> tuple[int, int]:
     """The places that precedence leaves a task."""
     low, high = 0, len(placement.stations) * (1 + shop.u_shaped) - 1
-    for other in neighbours(shop, task, BEFORE):
+    for other in shop.neighbours[neighbours(shop, task, BEFORE)]:
         low = max(low, placement.place[other])
-    for other in neighbours(shop, task, AFTER):
+    for other in shop.neighbours[neighbours(shop, task, AFTER)]:
         high = min(high, placement.place[other])
     return low, high
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from chanceline.bbr.kernels.bits import has
 from chanceline.bbr.kernels.fit import Times, fits_exactly
-from chanceline.bbr.kernels.jit import Array, inline, inline_view, kernel
+from chanceline.bbr.kernels.jit import Array, inline
 from chanceline.planning.risk.shop import DIGIT_BITS, ROUNDING, LoadRules, Shop
 
 _EVENNESS = 1e-15  # breaks ties among plans that are all but certain to finish
@@ -13,17 +13,18 @@ _EVENNESS = 1e-15  # breaks ties among plans that are all but certain to finish
 
 def plan_cost(shop: Shop, plan: Sequence[Sequence[int]]) -> float:
     mean, variance, copies = shop.mean.tolist(), shop.variance.tolist(), shop.copies.tolist()
-    cost = getattr(station_cost, "py_func", station_cost)
     return math.fsum(
-        cost(shop.varies, sum(mean[i] for i in load), sum(variance[i] for i in load), max(copies[i] for i in load))
+        station_cost(
+            shop.varies, sum(mean[i] for i in load), sum(variance[i] for i in load), max(copies[i] for i in load)
+        )
         for load in plan
         if load
     )
 
 
-@inline_view
-def neighbours(shop: Shop, task: int, side: int) -> Array:
-    return shop.neighbours[shop.starts[2 * task + side] : shop.starts[2 * task + side + 1]]
+@inline
+def neighbours(shop: Shop, task: int, side: int) -> slice:
+    return slice(shop.starts[2 * task + side], shop.starts[2 * task + side + 1])
 
 
 @inline
@@ -36,13 +37,12 @@ def station_cost(varies: bool, mean: float, variance: float, copies: int) -> flo
     return _EVENNESS * squares - math.log1p(-late)
 
 
-# These two are seldom needed. As kernels they are compiled once, and not again wherever they are called.
-@kernel
+@inline
 def _fits_exactly(times: Times, load: Array, size: int, scratch: Array) -> bool:
     return fits_exactly(times, load[:size], scratch)
 
 
-@kernel
+@inline
 def _keeps(rules: LoadRules, load: Array, size: int) -> bool:
     """If a load keeps these rules, so does every part of it."""
     kinds = 0

@@ -77,7 +77,7 @@ def _list_if_ready(shop: Shop, walk: Walk, task: int, step: Record) -> None:
         return
     for side in range(BEFORE, AFTER + shop.u_shaped):
         ready = True
-        for other in neighbours(shop, task, side):
+        for other in shop.neighbours[neighbours(shop, task, side)]:
             ready &= has(walk.key, other)
         if ready:
             walk.ready[step["listed"]], walk.is_listed[task] = task, 1
@@ -121,7 +121,7 @@ def try_next(shop: Shop, walk: Walk) -> bool:
     walk.load[size], state["size"] = task, size + 1
     flip(walk.key, task)
     for side in range(AFTER - shop.u_shaped, AFTER + 1):
-        for other in neighbours(shop, task, side):
+        for other in shop.neighbours[neighbours(shop, task, side)]:
             _list_if_ready(shop, walk, other, after)
     for bound in range(len(walk.caps)):
         walk.weight_left[size + 1, bound] = walk.weight_left[size, bound] - walk.weights[task, bound]
