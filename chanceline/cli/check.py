@@ -42,10 +42,12 @@ def check(
         float, typer.Option(metavar="SECONDS", help="For a certificate's proof; inf for none.")
     ] = DEFAULT_TIME_LIMIT,
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the plan, valid or not, as .json, .csv, .xlsx or .html.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Write the plan, valid or not, as .json, .csv, .xlsx or .html."),
     ] = None,
     plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the loads and the precedence graph, as .png or .svg.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Draw the loads and the precedence graph, as .png or .svg."),
     ] = None,
 ) -> None:
     """Check a plan or a certificate against a line, exactly.
@@ -55,8 +57,8 @@ def check(
     A result of solve --stations is checked at the cycle time that it found, not at FILE's, unless a flag gives one.
     """
     limits, inputs = Limits(time_limit), [file, plan, reading.arcs]
-    for path, kind in (out, "plan"), (plot, "plot"):
-        if path is not None:
+    for paths, kind in (out, "plan"), (plot, "plot"):
+        for path in paths or ():
             check_target(path, kind, inputs)
     if line_alpha is not None and not 0 < line_alpha < 1:
         raise InputError(f"--line-alpha is {line_alpha}. Give a chance between 0 and 1, like 0.9.")
@@ -128,8 +130,8 @@ def _print_faults(faults: list[str]) -> None:
     print("The check failed.", *(f"- {printable(fault)}" for fault in dict.fromkeys(faults)), sep="\n")
 
 
-def _write(plan: Result | GivenPlan, out: Path | None, plot: Path | None) -> None:
-    for write, path in (write_plan, out), (write_plot, plot):
-        if path is not None:
+def _write(plan: Result | GivenPlan, out: list[Path] | None, plot: list[Path] | None) -> None:
+    for write, paths in (write_plan, out), (write_plot, plot):
+        for path in paths or ():
             write(plan, path)
             note(f"Wrote {path}.")

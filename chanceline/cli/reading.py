@@ -1,20 +1,15 @@
 """The flags that say how a line is read."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from chanceline.core.errors import InputError
-
 if TYPE_CHECKING:
     from chanceline.core.line import Line
     from chanceline.core.numbers import Number
     from chanceline.instances.readers.settings import Settings
-
-_ROLES_OF_MANY_COLUMNS = ("readings", "predecessors", "successors", "together", "apart")
 
 
 @dataclass(frozen=True)
@@ -83,10 +78,6 @@ class Reading:
         str | None, typer.Option(metavar="straight|u", help="On a U, a station may work on both legs of the line.")
     ] = None
 
-    def __post_init__(self) -> None:
-        if self.columns:
-            _check_repeated_roles(self.columns)
-
     @property
     def keywords(self) -> dict[str, Any]:
         """The flags that the user gave."""
@@ -111,15 +102,3 @@ class Reading:
         if draft.z is None and default_alpha is not None:
             draft.z = z_of(default_alpha)
         return draft.line(self.settings)
-
-
-def _check_repeated_roles(columns: str) -> None:
-    """A role has one value. Only one that can span columns may be given further ones."""
-    from chanceline.instances.readers.settings import named_columns
-
-    first: dict[str, tuple[str, list[str]]] = {}
-    for entry in re.split(r",(?=[\w ]+=)", columns):
-        for role, titles in named_columns(entry).items():
-            earlier, its_titles = first.setdefault(role, (entry, titles))
-            if titles != its_titles and not (titles and its_titles and role in _ROLES_OF_MANY_COLUMNS):
-                raise InputError(f"--columns gives both {earlier.strip()} and {entry.strip()}. Keep one.")

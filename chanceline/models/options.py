@@ -34,8 +34,11 @@ class ModelOptions:
     @property
     def native(self) -> Native:
         """A name alone, such as a flag of GLPK's, has the empty text as its value."""
-        pairs = (part.partition("=") for part in self.solver_options.split(";") if part.strip())
-        return {name.strip(): _typed(value.strip()) for name, _, value in pairs}
+        native: Native = {}
+        for name, _, text in (part.partition("=") for part in self.solver_options.split(";") if part.strip()):
+            if native.setdefault(name.strip(), value := _typed(text.strip())) != value:
+                raise InputError(f"The solver option {name.strip()} is given two values. Keep one.")
+        return native
 
 
 @dataclass(frozen=True)

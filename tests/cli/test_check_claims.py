@@ -107,7 +107,7 @@ def test_a_certificate_supplies_no_rule_since_its_optimum_would_be_another_lines
 def test_a_table_of_stations_is_checked_against_the_rules_and_may_skip_an_empty_one(cli, shop):
     Path("plan.csv").write_text("task,station\nA,2\nC,2\nB,3\nD,3\n")
     assert "valid, with 4 stations" in cli(f"check shop.csv plan.csv {FLAGS}").stdout
-    assert cli(f"check shop.csv plan.csv {FLAGS} --layout straight").exit_code == 1
+    assert cli(f"check shop.csv plan.csv {FLAGS.replace('--layout u', '--layout straight')}").exit_code == 1
 
 
 @pytest.mark.parametrize(("target", "code"), [(0.98, 0), (0.99, 1)])

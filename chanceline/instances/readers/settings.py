@@ -168,6 +168,9 @@ def _bounds(limit: GivenLimits | None) -> Bounds:
     return bounds
 
 
+_ROLES_OF_MANY_COLUMNS = "readings", "predecessors", "successors", "together", "apart"
+
+
 def named_columns(columns: Columns | None) -> Named:
     """Only a comma before `role=` separates entries, so a header may hold commas."""
     pairs: list[tuple[Any, Any]] = []
@@ -187,5 +190,10 @@ def named_columns(columns: Columns | None) -> Named:
             )
             raise InputError(f"--columns has no role {word!r}.{hint} The roles are: {', '.join(ROLES)}.")
         listed = titles if isinstance(titles, Iterable) and not isinstance(titles, str) else [titles]
-        named[role] += [str(title).strip() for title in listed if title is not None and str(title).strip()]
+        new = [str(title).strip() for title in listed if title is not None and str(title).strip()]
+        if role in named and new != named[role] and not (new and named[role] and role in _ROLES_OF_MANY_COLUMNS):
+            raise InputError(
+                f"--columns gives both {role}={' '.join(named[role])} and {role}={' '.join(new)}. Keep one."
+            )
+        named[role] += [title for title in new if title not in named[role]]
     return dict(named)
