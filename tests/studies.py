@@ -17,7 +17,11 @@ COMPARE = ["compare", "lines", "--cycle-time", "11", "--z", "1", "--out", "study
 
 
 def compare(*flags):
-    return CliRunner().invoke(app, [*COMPARE, *flags])
+    """A flag takes the place of its usual value."""
+    usual = list(COMPARE)
+    for flag in set(flags) & {word for word in usual if word.startswith("--")}:
+        del usual[usual.index(flag) : usual.index(flag) + 2]
+    return CliRunner().invoke(app, [*usual, *flags])
 
 
 @contextmanager

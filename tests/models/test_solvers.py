@@ -97,6 +97,7 @@ def test_a_native_limit_ends_the_run_without_a_proof(method):
         ("la:solver=higs", "Did you mean highs"),
         ("cpsat:solver=scip", "no option 'solver'"),
         ("cpsat:solver-options=nonesuch=1", "nonesuch"),
+        ("cpsat:solver-options=random_seed=1;random_seed=2", "two values"),
         ("la:solver-options=objective_bound=1", "void the proof"),
         ("la:solver-options=time_limit=1", "--time-limit"),
         ("la:solver-options=solve_relaxation=true", "split a task"),

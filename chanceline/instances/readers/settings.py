@@ -192,8 +192,7 @@ def named_columns(columns: Columns | None) -> Named:
         listed = titles if isinstance(titles, Iterable) and not isinstance(titles, str) else [titles]
         new = [str(title).strip() for title in listed if title is not None and str(title).strip()]
         if role in named and new != named[role] and not (new and named[role] and role in _ROLES_OF_MANY_COLUMNS):
-            raise InputError(
-                f"--columns gives both {role}={' '.join(named[role])} and {role}={' '.join(new)}. Keep one."
-            )
+            both = " and ".join(f"{role}={' '.join(each)}" for each in (named[role], new))
+            raise InputError(f"--columns gives both {both}. Keep one.")
         named[role] += [title for title in new if title not in named[role]]
     return dict(named)
