@@ -8,7 +8,7 @@ from chanceline.baselines.moves import crossed, moved
 from chanceline.baselines.options import ImboOptions, MboOptions, Options
 from chanceline.baselines.population import Population
 from chanceline.baselines.search import Search, baseline, rehearse
-from chanceline.bbr.kernels.jit import Array
+from chanceline.compiled.jit import Array
 
 
 def prepare(options: Options) -> None:

@@ -6,8 +6,8 @@ import numpy as np
 
 from chanceline.baselines.options import AcoOptions, Options, RtpsOptions
 from chanceline.baselines.search import Search, baseline, rehearse
-from chanceline.bbr.kernels.bits import sums_over
-from chanceline.bbr.kernels.jit import Array
+from chanceline.compiled.bits import sums_over
+from chanceline.compiled.jit import Array
 
 _BATCH = 100
 _MOST_TRAILS = 200  # rows of pheromone; on a longer line, neighbouring stations share one

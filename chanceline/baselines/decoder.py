@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chanceline.bbr.kernels.bits import copy
-from chanceline.bbr.kernels.fit import Times, fits_exactly, may_fit, scratch_for, share, surely_fits
-from chanceline.bbr.kernels.jit import Array, inline, kernel
-from chanceline.bbr.kernels.tasks import Lists, Tasks, span
+from chanceline.compiled.bits import copy
+from chanceline.compiled.jit import Array, inline, kernel
+from chanceline.compiled.line import Lists, Tasks, span
+from chanceline.compiled.station_time import Times, fits_exactly, may_fit, scratch_for, share, surely_fits
 
 # A priority leaves its low bits free for a place in the ready list, so that one maximum finds both.
 _PLACE_BITS = 20

@@ -3,7 +3,7 @@
 import numpy as np
 
 from chanceline.baselines.search import Search
-from chanceline.bbr.kernels.jit import Array, inline, kernel
+from chanceline.compiled.jit import Array, inline, kernel
 
 SWAP, SHIFT = range(2)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from chanceline.baselines.search import Search
-from chanceline.bbr.kernels.jit import Array
+from chanceline.compiled.jit import Array
 
 
 class Population:

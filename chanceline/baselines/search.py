@@ -11,10 +11,10 @@ import numpy as np
 
 from chanceline.baselines.decoder import decode_draws, decode_keys, decode_orders, new_decoder
 from chanceline.baselines.options import Options, RestartOptions
-from chanceline.bbr.kernels.instance import Instance
-from chanceline.bbr.kernels.jit import Array, announcing_compilation
-from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.paper.root_bounds import paper_root_bounds
+from chanceline.compiled.instance import Instance
+from chanceline.compiled.jit import Array, announcing_compilation
+from chanceline.compiled.line import View
 from chanceline.core.line import Line
 from chanceline.core.run import Limits, Run
 from chanceline.core.task import Task
@@ -48,7 +48,7 @@ class Search:
         self._patience = (options.patience if isinstance(options, RestartOptions) else 0) or math.inf
         self._evaluations = self._improved_at = 0
         self._best_of_start = math.inf
-        bounds = paper_root_bounds(self.view, run.problem.fit_rule)
+        bounds = paper_root_bounds(self.view, run.problem.time.relaxation)
         run.prove(max(bounds.values()))
         run.stats.update(root_bounds=bounds, evaluations=0, restarts=0)
 

@@ -9,7 +9,7 @@ import numpy as np
 from chanceline.baselines.options import CsOptions, HuntOptions, Options, PopulationOptions, PsoOptions
 from chanceline.baselines.population import Population
 from chanceline.baselines.search import Search, baseline, rehearse
-from chanceline.bbr.kernels.jit import Array
+from chanceline.compiled.jit import Array
 
 _LEVY_INDEX = 1.5
 

@@ -9,7 +9,7 @@ from chanceline.baselines.decoder import Decoder, decode_order
 from chanceline.baselines.moves import SWAP, apply_moves, move, random_moves
 from chanceline.baselines.options import LahcOptions, Options, SaOptions, TsOptions
 from chanceline.baselines.search import Search, baseline, rehearse
-from chanceline.bbr.kernels.jit import Array, inline, kernel
+from chanceline.compiled.jit import Array, inline, kernel
 
 _LEVELS = 100
 _COLDEST = 0.01  # of the first temperature

@@ -40,7 +40,7 @@ class _Search:
         self, problem: Problem, sharing: Sharing, copies: int, weights: Sequence[int], goal: int, deadline: float
     ) -> None:
         self.sharing, self.weights, self.goal, self.deadline = sharing, weights, goal, deadline
-        self.rule = replace(problem.fit_rule, cycle=problem.fit_rule.cycle * copies)
+        self.rule = replace(problem.time.relaxation, cycle=problem.time.relaxation.cycle * copies)
         self.tasks = [task for task, needed in enumerate(problem.copies_needed) if needed <= copies]
         self.neediest = {task for task in self.tasks if problem.copies_needed[task] == copies}  # a load holds one
 

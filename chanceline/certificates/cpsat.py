@@ -88,7 +88,7 @@ class CpSatModel(Model):
 
     def _finish_in_time(self) -> None:
         """Means and spreads are rounded down, so each load that fits has a whole slack that covers its deviation."""
-        rule, copies = self.problem.fit_rule, self.question.most_copies
+        rule, copies = self.problem.time.relaxation, self.question.most_copies
         square = rule.spread_scale * rule.cycle**2
         most = _MOST_ROW_SUM // (sum(rule.spreads) // square + 2 * copies**2)
         if not most:

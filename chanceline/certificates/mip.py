@@ -115,7 +115,7 @@ class MipModel(Model):
 
     def _finish_in_time(self) -> None:
         """A station's spread is at most the square of its slack. Chords of that parabola lie above it."""
-        rule, copies = self.problem.fit_rule, self.question.most_copies
+        rule, copies = self.problem.time.relaxation, self.question.most_copies
         cycle = min(rule.cycle, max(1, LARGEST // copies))
         means = [mean * cycle // rule.cycle for mean in rule.means]
         exact = [Fraction(spread * cycle**2, rule.spread_scale * rule.cycle**2) for spread in rule.spreads]

@@ -95,7 +95,7 @@ class Model(ABC):
     def _forbid(self, load: list[int]) -> None:
         """No station may hold the part of the load that is at fault, unless a longer task brings more copies."""
         problem, copies = self.problem, self.problem.copies(load)
-        for task in sorted(load, key=problem.fit_rule.means.__getitem__):
+        for task in sorted(load, key=problem.time.relaxation.means.__getitem__):
             rest = [other for other in load if other != task]
             if problem.copies(rest) == copies and not problem.allows(rest):
                 load = rest

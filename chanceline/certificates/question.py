@@ -68,4 +68,4 @@ class Question:
         self.poll()
         listed = list(members(tasks))
         by_weight = (-(-sum(weights[i] for i in listed) // cap) for weights, cap in self.weighings)
-        return max(1, max([self.problem.fit_rule.pooled_bound(listed), *by_weight]) - self._extra_copies)
+        return max(1, max([self.problem.time.fewest_cycles(listed), *by_weight]) - self._extra_copies)

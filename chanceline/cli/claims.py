@@ -15,8 +15,9 @@ from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import Plan, as_plan, check_plan
 from chanceline.core.result import Result, Status
 from chanceline.core.rules import Rules, rules_dict
+from chanceline.least_cost.moves.matching import count_moves
 from chanceline.planning.metrics import plan_figures, result_dict
-from chanceline.planning.rebalancing.moves import Rebalancing, count_moves
+from chanceline.planning.rebalancing.moves import Rebalancing
 
 Claims = dict[str, Any]
 

@@ -1,8 +1,12 @@
 """The precedence graph over task positions."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from heapq import heappop, heappush
+from itertools import accumulate
+from operator import or_
+from typing import Any
 
 
 class Graph:
@@ -96,3 +100,11 @@ def members(tasks: int) -> Iterator[int]:
         lowest = tasks & -tasks
         yield lowest.bit_length() - 1
         tasks ^= lowest
+
+
+def at_least(values: Sequence[Any], thresholds: Sequence[Any]) -> list[int]:
+    """For each threshold, the set of tasks whose value reaches it."""
+    rising = sorted(range(len(values)), key=values.__getitem__)
+    from_place = [*accumulate((1 << task for task in reversed(rising)), or_, initial=0)][::-1]
+    ordered = [values[task] for task in rising]
+    return [from_place[bisect_left(ordered, threshold)] for threshold in thresholds]

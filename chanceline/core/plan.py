@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR
+from decimal import ROUND_FLOOR
 from fractions import Fraction
 from os import PathLike
 
@@ -11,7 +11,7 @@ from chanceline.core.errors import InputError, listing
 from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.graph import members
 from chanceline.core.line import Line, problem_of, require_line
-from chanceline.core.numbers import decimal_text, normal_cdf, significant
+from chanceline.core.numbers import decimal_text, significant
 from chanceline.core.rules import range_text
 from chanceline.core.task import TaskId
 
@@ -33,11 +33,10 @@ class Station:
 def station(line: Line, task_ids: Iterable[TaskId]) -> Station:
     problem = problem_of(line)
     load = list(map(problem.position, task_ids))
-    tasks, copies = [line.tasks[task] for task in load], problem.copies(load)
-    mean = sum((task.mean for task in tasks), Fraction(0))
-    sd, slack = math.sqrt(sum(task.variance for task in tasks)), copies * line.cycle_time - mean
-    chance = normal_cdf(float(slack) / sd) if sd else float(slack >= 0)
-    return Station(tuple(task.id for task in tasks), float(mean), sd, float(mean) + float(line.z) * sd, chance, copies)
+    time, copies = problem.time, problem.copies(load)
+    mean, variance = time.moments(load)
+    ids = tuple(line.tasks[task].id for task in load)
+    return Station(ids, float(mean), math.sqrt(variance), time.needed(load), time.chance(load, copies), copies)
 
 
 def as_plan(plan: Iterable[Iterable[TaskId]]) -> Plan:
@@ -150,12 +149,6 @@ def why_infeasible(line: Line) -> str:
 
 
 def needed_text(line: Line, task_ids: Iterable[str]) -> str:
-    """A short cycle time at which the load fits: rounded up, and past any error of the square root."""
-    tasks = [line.tasks[problem_of(line).position(task)] for task in task_ids]
-    mean, variance = sum(task.mean for task in tasks), sum(task.variance for task in tasks)
-    estimate = mean + line.z * Fraction(math.sqrt(variance))
-    digits = max(4, len(str(int(estimate))))
-    needed = significant(estimate, digits, ROUND_CEILING)
-    if line.z**2 * variance > (needed - mean) ** 2:
-        needed = significant(needed * (1 + Fraction(1, 10**12)), digits, ROUND_CEILING)
-    return decimal_text(needed)
+    """A short cycle time at which the load fits."""
+    problem = problem_of(line)
+    return decimal_text(problem.time.needed_rounded_up(list(map(problem.position, task_ids))))

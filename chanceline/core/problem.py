@@ -10,10 +10,10 @@ from typing import Literal, NamedTuple
 
 from chanceline.core.errors import InputError, did_you_mean
 from chanceline.core.features import Feature
-from chanceline.core.fit_rule import FitRule
 from chanceline.core.graph import Graph
 from chanceline.core.numbers import decimal_text
 from chanceline.core.rules import Rules, features_of, rules_dict
+from chanceline.core.station_time import StationTime
 from chanceline.core.task import Task, TaskId
 
 Layout = Literal["straight", "u"]
@@ -45,7 +45,8 @@ class Problem:
         self.tasks, self.precedence, self.cycle_time, self.z, self.rules = tasks, precedence, cycle_time, z, rules
         self.positions = at = {task.id: position for position, task in enumerate(tasks)}
         self.graph = Graph(len(tasks), ((at[a], at[b]) for a, b in precedence))
-        self.varies = any(task.variance for task in tasks)
+        self.time = StationTime(cycle_time, z, tuple(t.mean for t in tasks), tuple(t.variance for t in tasks))
+        self.varies = self.time.varies
         self.u_shaped = layout == "u"
         self.features = features_of(rules) | ({Feature.U_LAYOUT} if self.u_shaped else set())
         self.together = [(at[a], at[b]) for a, b in rules.together]
@@ -63,14 +64,10 @@ class Problem:
         return [[self.position(task) for task in load] for load in plan]
 
     @cached_property
-    def fit_rule(self) -> FitRule:
-        return FitRule.of(self.cycle_time, self.z, [t.mean for t in self.tasks], [t.variance for t in self.tasks])
-
-    @cached_property
     def copies_needed(self) -> list[int]:
         """For each task, the fewest cycles that it fits alone. Without parallel stations, 1."""
         tasks = range(len(self.tasks))
-        return [max(1, self.fit_rule.pooled_bound([task])) if self.rules.parallel else 1 for task in tasks]
+        return [max(1, self.time.fewest_cycles([task])) if self.rules.parallel else 1 for task in tasks]
 
     @cached_property
     def incompatible(self) -> list[int]:
@@ -126,7 +123,7 @@ class Problem:
 
     def fits(self, load: Collection[int]) -> bool:
         """Whether a load finishes in time, on as many copies as it gets."""
-        return self.fit_rule.fits(load, self.copies(load))
+        return self.time.fits(load, self.copies(load))
 
     def allows(self, load: Collection[int]) -> bool:
         """Whether a load may be a station: it fits, and keeps the rules on tasks apart, machines and limits.

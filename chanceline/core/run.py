@@ -12,7 +12,7 @@ from typing import Any
 from chanceline.core.errors import ContradictionError, InputError, require_count
 from chanceline.core.interrupts import on_first_interrupt
 from chanceline.core.line import Line, problem_of
-from chanceline.core.plan import check_plan
+from chanceline.core.plan import Plan, check_plan
 from chanceline.core.result import Progress, Result, Status, StopReason
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -173,3 +173,10 @@ class Run:
         self._history.append(Progress(self.seconds, self.stations, self.lower_bound))
         if self._progress is not None:
             self._progress(self._history[-1])
+
+
+def checked(line: Line, loads: Iterable[Iterable[int]]) -> Plan:
+    """The plan by task id and in a workable order, once it has passed the exact check."""
+    run = Run(line, Limits(None))
+    run.offer(loads)
+    return run.result("").plan or ()

@@ -17,7 +17,7 @@ class RoundedLevels:
     """A load that fits has a level with sum(means) + slack within its cycles, and sum(spreads) <= squared_slack."""
 
     def __init__(self, problem: Problem) -> None:
-        self.times = RoundedTimes(problem, problem.fit_rule.cycle)
+        self.times = RoundedTimes(problem, problem.time.relaxation.cycle)
         self.top = _enough_slack(self.times, range(len(problem.tasks)))
         self._per_square = Fraction(MOST_UNITS, max(1, self.top) ** 2)
         self.spreads = self.times.spreads(self._per_square)
@@ -30,7 +30,7 @@ class RoundedLevels:
 
 def exact_levels(problem: Problem) -> tuple[list[Level], bool]:
     """Levels in the line's own units, and whether they are exact. They are not if a line needs too many."""
-    rule, rounded = problem.fit_rule, RoundedLevels(problem)
+    rule, rounded = problem.time.relaxation, RoundedLevels(problem)
     top = -(-rounded.top * rule.cycle // rounded.times.cycle)
     slacks = range(top + 1) if top < MOST_LEVELS else _possible_slacks(problem, top)
     few = 0 < len(slacks) <= MOST_EXACT_LEVELS
@@ -48,7 +48,7 @@ def _merged(top: int, most: int) -> list[tuple[int, int]]:
 
 def _possible_slacks(problem: Problem, top: int) -> list[int]:
     """The slacks that some set of tasks leaves, a larger one counting as `top`. Nothing if there are too many sets."""
-    rule, sums = problem.fit_rule, {0}
+    rule, sums = problem.time.relaxation, {0}
     capacities = [copies * rule.cycle for copies in {1, *problem.copies_needed}]
     for mean in rule.means:
         sums |= {total + mean for total in sums if total + mean <= max(capacities)}

@@ -25,7 +25,7 @@ class RoundedTimes:
     """Times in units of which the cycle time has `cycle`, each rounded down. That is at most `finest`, if given."""
 
     def __init__(self, problem: Problem, finest: int | None = None) -> None:
-        self.rule = rule = problem.fit_rule
+        self.rule = rule = problem.time.relaxation
         self.most_copies = max(problem.copies_needed)
         most = max(1, MOST_UNITS // self.most_copies)
         self.cycle = min(finest, most) if finest else units_for(rule.cycle, most)

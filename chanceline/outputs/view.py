@@ -23,7 +23,8 @@ from chanceline.core.result import Result
 from chanceline.core.rules import range_text
 from chanceline.core.task import Task, TaskId
 from chanceline.core.wording import conditions, counted, shown, stop_text, verdict
-from chanceline.planning.rebalancing.moves import Move, Rebalancing
+from chanceline.least_cost.moves.matching import Move
+from chanceline.planning.rebalancing.moves import Rebalancing
 
 Loads = Iterable[Iterable[TaskId]]
 

@@ -166,9 +166,8 @@ class CycleSearch:
     def _count(self) -> Run:
         """Check the plan at its cycle time. If that is the shortest, see briefly whether fewer stations reach it."""
         run = _Trial(self.steps.line_at(self.best), self.clock, _COUNTING_SECONDS)
-        rule = run.problem.fit_rule
         run.offer(self.plan)
-        bound, last = rule.pooled_bound(), self.steps.span(self.best).last
+        bound, last = run.problem.time.fewest_cycles(), self.steps.span(self.best).last
         bound = max([bound, *(stations for steps, stations in self.bounds if self.best <= steps <= last)])
         if self.proven and bound != run.stations and not run.should_stop():
             self.solver(run)

@@ -3,14 +3,11 @@
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from chanceline.bbr.kernels.greedy import next_fit
 from chanceline.core.errors import InputError
-from chanceline.core.fit_rule import FitRule
-from chanceline.core.line import Line
+from chanceline.core.line import Line, problem_of
 
 DIGITS = 5  # the fewest significant digits of a cycle time, so rounding up adds less than 0.01%
 _MOST_DIGITS = 10  # with fixed times; few enough for a float to spell the cycle time exactly
@@ -53,9 +50,9 @@ class Steps:
         self.step = common if self.exact else size / 10**DIGITS
         self._ticks = _TICKS if self.parallel else 1
         self.tick = Fraction(1, self._ticks)
-        self._rule = FitRule.of(self.step * self.tick, line.z, means, variances)
-        self._alone = [self._rule.pooled_bound([task]) for task in range(len(means))]
-        self.ample = math.ceil(self._rule.pooled_bound() * self.tick)  # so many steps hold the whole line
+        self._time = problem_of(line).time.at(self.step * self.tick)
+        self._alone = [self._time.fewest_cycles([task]) for task in range(len(means))]
+        self.ample = math.ceil(self._time.fewest_cycles() * self.tick)  # so many steps hold the whole line
 
     def line_at(self, steps: Time) -> Line:
         return self.line.replace(cycle_time=steps * self.step)
@@ -66,7 +63,7 @@ class Steps:
         They get as many decimals as it takes to keep those copies.
         """
         copies, span = self._copies(valid_at), self.span(valid_at)
-        loads = (-(-self._rule.pooled_bound(load) // max(copies[task] for task in load)) for load in plan if load)
+        loads = (-(-self._time.fewest_cycles(load) // max(copies[task] for task in load)) for load in plan if load)
         least, unit = max(span.first, max(loads) * self.tick), Fraction(1)
         while (rounded := math.ceil(least / unit) * unit) > span.last:
             unit /= 10
@@ -84,7 +81,9 @@ class Steps:
 
     def least(self) -> Time:
         """No plan has fewer steps: each task must fit alone, and all of them pooled must fit all the stations."""
-        return max(-(-self._rule.pooled_bound() // self.stations), 0 if self.parallel else max(self._alone)) * self.tick
+        return (
+            max(-(-self._time.fewest_cycles() // self.stations), 0 if self.parallel else max(self._alone)) * self.tick
+        )
 
     def bound(self, ruled_out: Time) -> Fraction:
         """A lower bound on the unrounded cycle time, given that this many steps are too few."""
@@ -94,7 +93,7 @@ class Steps:
         """The plan of shortest cycle time that keeps the tasks in this order. It knows of no rules."""
 
         def cut(steps: int) -> Loads:
-            return next_fit(replace(self._rule, cycle=steps * self._rule.cycle), order)
+            return self._time.next_fit(order, steps)
 
         choices = range(int(self.least()), self.ample + 1)
         return cut(choices[bisect_left(choices, True, key=lambda steps: len(cut(steps)) <= self.stations)])

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
 
-from chanceline.bbr.kernels.jit import announcing_compilation
+from chanceline.compiled.jit import announcing_compilation
 from chanceline.core.conflicts import name_conflict
 from chanceline.core.errors import InputError, listing
 from chanceline.core.line import Line, problem_of
@@ -14,14 +14,14 @@ from chanceline.core.plan import Plan, as_plan, check_plan, station, why_infeasi
 from chanceline.core.result import Progress, Result
 from chanceline.core.run import Limits, Run
 from chanceline.core.task import Task, TaskId
+from chanceline.least_cost.bounds import least_risks, least_z
+from chanceline.least_cost.budget import REMEDY, BudgetSearch
+from chanceline.least_cost.columns import ColumnGeneration
+from chanceline.least_cost.shop import shop_of
+from chanceline.least_cost.work import spend
 from chanceline.methods import MethodLike, load_method, method_name, require_method_handles, run_method
 from chanceline.planning import polish
 from chanceline.planning.metrics import plan_figures
-from chanceline.planning.risk.bounds import least_risks, least_z
-from chanceline.planning.risk.budget import REMEDY, BudgetSearch
-from chanceline.planning.risk.columns import ColumnGeneration
-from chanceline.planning.risk.shop import shop_of
-from chanceline.planning.risk.work import spend
 
 TOLERANCE = 1e-9  # a plan's chance may fall short of the target by this part of it
 

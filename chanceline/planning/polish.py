@@ -4,15 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
-from chanceline.bbr.kernels.jit import announcing_compilation
+from chanceline.compiled.jit import announcing_compilation
 from chanceline.core.line import Line, problem_of
-from chanceline.core.plan import Plan
 from chanceline.core.result import Result
-from chanceline.core.run import Limits, Run
+from chanceline.core.run import Limits, Run, checked
 from chanceline.core.task import Task
-from chanceline.planning.risk.improving import Improver
-from chanceline.planning.risk.shop import Loads, shop_of
-from chanceline.planning.risk.work import spend
+from chanceline.least_cost.improving import Improver
+from chanceline.least_cost.shop import shop_of
+from chanceline.least_cost.work import spend
 
 _SECONDS_PER_WORK = 80e-9  # with room to spare on a laptop
 _TINY, _SMALL, _PROVABLE = 10, 25, 64  # numbers of tasks
@@ -57,13 +56,6 @@ def _polish(best: Improver, should_stop: Callable[[], bool]) -> None:
         work -= spend(best.prove(_EXACT_WIDTH), work * (0.8 if size <= _SMALL else 0.25), should_stop)
     if not best.proven:
         spend(best.improve(), work, should_stop)
-
-
-def checked(line: Line, loads: Loads) -> Plan:
-    """The plan by task id and in a workable order, once it has passed the exact check."""
-    run = Run(line, Limits(None))
-    run.offer(loads)
-    return run.result("").plan or ()
 
 
 @cache

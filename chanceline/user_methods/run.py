@@ -124,7 +124,7 @@ def _doubt_bound(ledger: core.Run) -> None:
 
     line, problem, bound = ledger.line, ledger.problem, ledger.lower_bound
     counts = [] if ledger.stations is None else [ledger.stations]  # in case the function caught the ledger's error
-    if bound > problem.fit_rule.pooled_bound():
+    if bound > problem.time.fewest_cycles():
         loads = priority_plan(line) or []
         if not check_plan(line, [[line.tasks[task].id for task in load] for load in loads]):
             counts.append(problem.count(loads))

@@ -10,9 +10,9 @@ from chanceline import Line, Task
 from chanceline.bbr.beam import expansion, level, solve
 from chanceline.bbr.beam.passes import Beam
 from chanceline.bbr.beam.search import Search
-from chanceline.bbr.kernels.instance import Instance
 from chanceline.bbr.options import FastOptions
 from chanceline.bbr.weights.closed_form import Weights
+from chanceline.compiled.instance import Instance
 from chanceline.core.run import Limits, Run
 
 

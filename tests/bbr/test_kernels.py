@@ -10,15 +10,15 @@ import rules_oracle
 
 import chanceline
 from chanceline import Line, Task
-from chanceline.bbr.kernels import jit
-from chanceline.bbr.kernels.fit import fits_exactly, may_fit, scaled_times, scratch_for, surely_fits
-from chanceline.bbr.kernels.instance import Instance
-from chanceline.bbr.kernels.memory import index_rows, locate, new_memory
-from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.options import PaperOptions
 from chanceline.bbr.paper.binpacking import bin_packing_bound
 from chanceline.bbr.paper.root_bounds import paper_root_bounds
 from chanceline.bbr.weights.closed_form import dual_feasible
+from chanceline.compiled import jit
+from chanceline.compiled.instance import Instance
+from chanceline.compiled.line import View
+from chanceline.compiled.memory import index_rows, locate, new_memory
+from chanceline.compiled.station_time import fits_exactly, may_fit, scaled_times, scratch_for, surely_fits
 from chanceline.core.line import problem_of
 
 
@@ -37,7 +37,7 @@ def test_the_three_fit_tests_bracket_and_equal_the_exact_rule():
     undecided = set()
     for seed in range(400):
         line = oracle.random_line(seed, most=6)
-        times = scaled_times(problem_of(line).fit_rule, range(len(line.tasks)))
+        times = scaled_times(problem_of(line).time.relaxation, range(len(line.tasks)))
         for size in range(1, 5):
             for load in map(np.array, itertools.combinations(range(len(line.tasks)), size)):
                 sums = times.mean[load].sum(), times.spread[load].sum()
@@ -52,7 +52,7 @@ def test_the_three_fit_tests_bracket_and_equal_the_exact_rule():
 def test_no_feasible_load_weighs_more_than_a_station_under_a_dual_feasible_function():
     for seed in range(400):
         line = oracle.random_line(seed)
-        for weights, cap in (dual_feasible(problem_of(line).fit_rule, k) for k in (1, 2, 3, 5, 4 + seed % 97)):
+        for weights, cap in (dual_feasible(problem_of(line).time.relaxation, k) for k in (1, 2, 3, 5, 4 + seed % 97)):
             for load in oracle.feasible_loads(line):
                 assert sum(weight for i, weight in enumerate(weights) if load >> i & 1) <= cap, seed
 
@@ -61,7 +61,7 @@ def test_the_first_two_functions_are_the_weights_of_equations_15_and_17():
     means_and_sds = [(1, 0), (2, 0), (2, 0.1), (3, 0), (3, 0.1), (4, 0), (4, 0.1), (5, 0), (6, 0)]
     rule = problem_of(
         Line([Task(i, mean, sd=sd) for i, (mean, sd) in enumerate(means_and_sds)], cycle_time=6, z=1)
-    ).fit_rule
+    ).time.relaxation
     assert dual_feasible(rule, 1) == ([0, 0, 0, 1, 2, 2, 2, 2, 2], 2)
     assert dual_feasible(rule, 2) == ([0, 2, 3, 3, 3, 4, 6, 6, 6], 6)
 
@@ -70,7 +70,7 @@ def test_root_bounds_never_exceed_the_optimum_and_each_is_sometimes_the_best():
     best = set()
     for seed in range(400):
         line = oracle.random_line(seed)
-        found = paper_root_bounds(view_of(line), problem_of(line).fit_rule, PaperOptions(bin_packing=False))
+        found = paper_root_bounds(view_of(line), problem_of(line).time.relaxation, PaperOptions(bin_packing=False))
         assert max(found.values()) <= oracle.optimum(line), seed
         best.update(name for name in found if sorted(found.values())[1] < found[name])
     assert best == {"lb1", "lb2", "lb3"}

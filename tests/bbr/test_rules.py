@@ -9,8 +9,8 @@ from rules_oracle import RULES
 
 from chanceline import Line, Rules, Task
 from chanceline.bbr.beam import search
-from chanceline.bbr.kernels.instance import Instance
 from chanceline.bbr.weights.placement import length_bound
+from chanceline.compiled.instance import Instance
 from chanceline.core.graph import members
 from chanceline.core.line import problem_of
 from chanceline.core.run import Limits, Run

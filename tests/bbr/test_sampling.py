@@ -8,14 +8,14 @@ import pytest
 
 import chanceline
 from chanceline import InputError, Line, Task
-from chanceline.bbr.kernels.bits import as_rows
-from chanceline.bbr.kernels.instance import Instance
-from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.options import SAMPLED_BOUNDS
 from chanceline.bbr.paper import sampling
 from chanceline.bbr.paper import solve as paper
 from chanceline.bbr.paper.sampling import Sampler, packing_bound
 from chanceline.compare.run_spec import Setting
+from chanceline.compiled.bits import as_rows
+from chanceline.compiled.instance import Instance
+from chanceline.compiled.line import View
 from chanceline.core.run import Limits, Run
 from chanceline.methods import GROUPS
 

@@ -13,12 +13,12 @@ from hypothesis import strategies as st
 from chanceline import Line, Rules, Task
 from chanceline.bbr.beam import solve as fast
 from chanceline.bbr.beam.bounding import Bounding
-from chanceline.bbr.kernels import jit
-from chanceline.bbr.kernels.bits import as_flags
-from chanceline.bbr.kernels.knapsack import add_item
+from chanceline.bbr.loads.knapsack import add_item
 from chanceline.bbr.options import FastOptions
 from chanceline.bbr.weights.pricing import Pricer
 from chanceline.bbr.weights.tables import SCALE
+from chanceline.compiled import jit
+from chanceline.compiled.bits import as_flags
 from chanceline.core.run import Limits, Run
 
 

@@ -4,7 +4,7 @@ import pytest
 import risk_oracle
 
 from chanceline import InputError, Line, Rules, Task, check_plan, plan_figures, solve
-from chanceline.planning.risk import budget
+from chanceline.least_cost import budget
 
 PAIRS = Line([Task(i, 4, sd=1) for i in range(4)], cycle_time=10, alpha=0.5)
 

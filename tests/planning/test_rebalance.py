@@ -7,9 +7,9 @@ import rules_oracle
 
 from chanceline import InputError, Line, Result, Task, check_plan, methods, plan_figures, random_line, rebalance, solve
 from chanceline.core.run import Limits, Run
-from chanceline.planning.rebalancing.best import FewestMoves
-from chanceline.planning.rebalancing.moves import Move, count_moves, origins
-from chanceline.planning.rebalancing.repairing import repair
+from chanceline.least_cost.moves.best import FewestMoves
+from chanceline.least_cost.moves.matching import Move, count_moves, origins
+from chanceline.least_cost.moves.repairing import repair
 
 CHAIN = Line([Task(i, 4) for i in "ABCD"], zip("ABC", "BCD", strict=True), cycle_time=8)
 

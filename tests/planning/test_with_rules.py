@@ -7,8 +7,8 @@ import risk_oracle
 import rules_oracle
 
 from chanceline import Line, Result, Rules, Task, compare_layouts, plan_figures, rule_costs, simulate, solve, sweep
+from chanceline.least_cost import budget
 from chanceline.planning.alternatives import Alternatives
-from chanceline.planning.risk import budget
 
 LONG_TEST = Line([Task("test", 16, sd=2), Task("pack", 9, sd=1)], cycle_time=10, z=1, rules=Rules(parallel=True))
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from chanceline.bbr.beam.residuals import FRONT
 from chanceline.bbr.beam.search import Sample, Search
-from chanceline.bbr.kernels.jit import Array
 from chanceline.bbr.weights.closed_form import LARGEST_CAP, Weights
 from chanceline.bbr.weights.columns import Columns
 from chanceline.bbr.weights.covering import by_family, by_task
 from chanceline.bbr.weights.pricing import Pricer
 from chanceline.bbr.weights.tables import SCALE
+from chanceline.compiled.jit import Array
 
 _LINEAR_EFFORT, _CARRIED_EFFORT = 2_000, 50_000
 _FEW_FAMILIES = 0.7  # for each task: with fewer, the LP over families goes first

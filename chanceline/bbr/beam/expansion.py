@@ -8,10 +8,10 @@ import numpy as np
 from chanceline.bbr.beam import level as levels
 from chanceline.bbr.beam.guide import BUCKETS, NEVER, Guides
 from chanceline.bbr.beam.level import Level
-from chanceline.bbr.kernels.jit import Array
-from chanceline.bbr.kernels.memory import Memory, bytes_per_set, index_rows, new_memory
-from chanceline.bbr.kernels.station import EXACT, STEPS, Dominance, new_station
-from chanceline.bbr.kernels.tasks import View
+from chanceline.bbr.loads.station import EXACT, STEPS, Dominance, new_station
+from chanceline.compiled.jit import Array
+from chanceline.compiled.line import View
+from chanceline.compiled.memory import Memory, bytes_per_set, index_rows, new_memory
 
 STEPS_PER_CALL = 3000  # what the Python around a kernel costs
 _STEPS_PER_NODE = 3000

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from chanceline.bbr.beam.search import Search
-from chanceline.bbr.kernels.bits import sums_over
-from chanceline.bbr.kernels.greedy import priority_plan
-from chanceline.bbr.kernels.jit import Array
-from chanceline.bbr.kernels.tasks import View
+from chanceline.bbr.loads.greedy import priority_plan
+from chanceline.compiled.bits import sums_over
+from chanceline.compiled.jit import Array
+from chanceline.compiled.line import View
 
 
 def offer_first_plans(search: Search) -> None:

@@ -6,11 +6,11 @@ import numpy as np
 
 from chanceline.bbr.beam.residuals import Residuals
 from chanceline.bbr.beam.search import Search
-from chanceline.bbr.kernels.bits import sums_over
-from chanceline.bbr.kernels.jit import Array
-from chanceline.bbr.kernels.tasks import Tasks, View
 from chanceline.bbr.weights.closed_form import shares
 from chanceline.bbr.weights.placement import by_deadline, by_machine
+from chanceline.compiled.bits import sums_over
+from chanceline.compiled.jit import Array
+from chanceline.compiled.line import Tasks, View
 
 # The first columns of `Guide.terms`. A set's cost is never below its main weight. The other weights follow, then the
 # work due by each deadline, then the work on each kind of machine.
@@ -60,7 +60,7 @@ class Guides:
         self.guides = []
         for tasks in stations:
             unit = -(-tasks.times.cycle // BUCKETS)
-            if (tick := cycle // instance.fit_rule.cycle) > unit and not tasks.times.spread.any():
+            if (tick := cycle // instance.time.relaxation.cycle) > unit and not tasks.times.spread.any():
                 unit = tick  # every time is a whole number of these, so the look-ahead is exact
             self.guides.append(
                 Guide(

@@ -15,8 +15,8 @@ from chanceline.bbr.beam.expansion import Expander, path_to_best
 from chanceline.bbr.beam.guide import Guides
 from chanceline.bbr.beam.residuals import BACK, Residuals
 from chanceline.bbr.beam.search import Search
-from chanceline.bbr.kernels.jit import Array
 from chanceline.bbr.weights.closed_form import Weights
+from chanceline.compiled.jit import Array
 
 _FIRST_WIDTH, _WIDEST = 8, 4096
 _GROWTH = 1.15

@@ -3,14 +3,10 @@
 from typing import NamedTuple
 
 from chanceline.bbr.beam.guide import COST, NEVER, WEIGHT, Guide
-from chanceline.bbr.kernels.bits import add_up, is_empty, take_away
-from chanceline.bbr.kernels.candidates import list_candidates
-from chanceline.bbr.kernels.jit import Array, inline, kernel, records
-from chanceline.bbr.kernels.loads import EXHAUSTED, FOUND, next_load
-from chanceline.bbr.kernels.lookahead import fill_lookahead
-from chanceline.bbr.kernels.memory import Memory, locate, remember
-from chanceline.bbr.kernels.seeds import LOADED, NO_LOAD, preload
-from chanceline.bbr.kernels.station import (
+from chanceline.bbr.loads.candidates import list_candidates
+from chanceline.bbr.loads.lookahead import fill_lookahead
+from chanceline.bbr.loads.seeds import LOADED, NO_LOAD, preload
+from chanceline.bbr.loads.station import (
     ANY_LOAD,
     BOUND,
     BY_FAMILY,
@@ -21,7 +17,11 @@ from chanceline.bbr.kernels.station import (
     Station,
     empty_station,
 )
-from chanceline.bbr.kernels.tasks import Tasks
+from chanceline.bbr.loads.walk import EXHAUSTED, FOUND, next_load
+from chanceline.compiled.bits import add_up, is_empty, take_away
+from chanceline.compiled.jit import Array, inline, kernel, records
+from chanceline.compiled.line import Tasks
+from chanceline.compiled.memory import Memory, locate, remember
 
 WORKING, SOLVED, FULL, FINISHED = range(4)
 

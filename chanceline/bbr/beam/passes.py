@@ -8,8 +8,8 @@ from chanceline.bbr.beam.expansion import STEPS_PER_CALL, Expander, Kept, path_t
 from chanceline.bbr.beam.guide import NEVER, Guides
 from chanceline.bbr.beam.residuals import Residuals
 from chanceline.bbr.beam.search import Sample, Search
-from chanceline.bbr.kernels.bits import as_rows
-from chanceline.bbr.kernels.jackson import at_least
+from chanceline.compiled.bits import as_rows
+from chanceline.core.graph import at_least
 
 _FIRST_WIDTH = 4
 _NARROW = 64  # below this, a pass costs more in Python than in its nodes

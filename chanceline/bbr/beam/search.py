@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from chanceline.bbr.beam.residuals import BACK, Residuals
-from chanceline.bbr.kernels.bits import as_rows, sums_over
-from chanceline.bbr.kernels.fit import scaled_times
-from chanceline.bbr.kernels.instance import Instance
-from chanceline.bbr.kernels.jit import Array
-from chanceline.bbr.kernels.memory import USABLE
-from chanceline.bbr.kernels.station import Dominance
-from chanceline.bbr.kernels.tasks import View
+from chanceline.bbr.loads.station import Dominance
 from chanceline.bbr.options import FastOptions
 from chanceline.bbr.weights.closed_form import Weights, share_weights
 from chanceline.bbr.weights.placement import placement_bound
+from chanceline.compiled.bits import as_rows, sums_over
+from chanceline.compiled.instance import Instance
+from chanceline.compiled.jit import Array
+from chanceline.compiled.line import View
+from chanceline.compiled.memory import USABLE
+from chanceline.compiled.station_time import scaled_times
 from chanceline.core.run import Run
 
 _ROOT_WEIGHTS = 6
@@ -33,7 +33,7 @@ class Sample(NamedTuple):
 class Search:
     def __init__(self, run: Run, instance: Instance, options: FastOptions) -> None:
         self.run, self.instance, self.options = run, instance, options
-        times = scaled_times(instance.fit_rule, range(instance.size), instance.most_copies)
+        times = scaled_times(instance.time.relaxation, range(instance.size), instance.most_copies)
         self.shares = share_weights(instance, times)
         self.means = Weights("means", times.mean, times.cycle)
         # A U has one end only, and fixed stations are counted from the front.

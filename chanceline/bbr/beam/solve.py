@@ -13,16 +13,15 @@ from chanceline.bbr.beam.passes import Beam
 from chanceline.bbr.beam.residuals import BACK, FRONT
 from chanceline.bbr.beam.scheduler import Activity, interleave
 from chanceline.bbr.beam.search import Search
-from chanceline.bbr.kernels.greedy import next_fit
-from chanceline.bbr.kernels.instance import Instance
-from chanceline.bbr.kernels.jit import announcing_compilation
-from chanceline.bbr.kernels.memory import index_rows, new_memory
-from chanceline.bbr.kernels.station import statistics
-from chanceline.bbr.kernels.tasks import View
+from chanceline.bbr.loads.station import statistics
 from chanceline.bbr.options import FastOptions
 from chanceline.bbr.weights.closed_form import counting_weights
 from chanceline.bbr.weights.placement import length_bound
 from chanceline.bbr.weights.pricing import Pricer, can_price
+from chanceline.compiled.instance import Instance
+from chanceline.compiled.jit import announcing_compilation
+from chanceline.compiled.line import View
+from chanceline.compiled.memory import index_rows, new_memory
 from chanceline.core.line import Line, problem_of
 from chanceline.core.run import Limits, Run
 from chanceline.core.task import Task
@@ -38,8 +37,8 @@ _STRAIGHT_PRICE = 4  # how much dearer a step of the straight search is while it
 def solve(run: Run, options: FastOptions) -> None:
     problem = run.problem
     if problem.graph.size > _MOST_TASKS_TO_WEIGH and not problem.rules:  # setting up takes a while, so first an answer
-        run.offer(next_fit(problem.fit_rule, problem.graph.order))
-        run.prove(problem.fit_rule.pooled_bound())
+        run.offer(problem.time.next_fit(problem.graph.order))
+        run.prove(problem.time.fewest_cycles())
         if run.should_stop():
             return
     straight = start(_StraightRun(run), options) if problem.u_shaped else None
@@ -73,7 +72,7 @@ def start(run: Run, options: FastOptions) -> Search | None:
         run.prove(run.problem.most_stations + 1)
         return None
     search = Search(run, instance, options)
-    search.root_bounds["lb1"] = instance.fit_rule.pooled_bound()
+    search.root_bounds["lb1"] = instance.time.fewest_cycles()
     search.report(search.shares if options.shares else search.means)
     run.prove(max(search.root_bounds["lb1"], length_bound(instance)))
     if not instance.u_shaped:

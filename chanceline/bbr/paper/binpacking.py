@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chanceline.bbr.kernels.bits import has
-from chanceline.bbr.kernels.fit import Times
-from chanceline.bbr.kernels.jit import Array, inline, kernel, records
+from chanceline.compiled.bits import has
+from chanceline.compiled.jit import Array, inline, kernel, records
+from chanceline.compiled.station_time import Times
 
 ROOT_STEPS = 2_000_000
 NODE_STEPS = 2_000
@@ -30,12 +30,12 @@ def new_packing(times: Times) -> Packing:
 def bin_packing_bound(times: Times, left: Array, start: int) -> int:
     """The least count from `start` up that the bounded search cannot rule out."""
     packing = new_packing(times)
-    while cannot_pack(times, packing, left, start, ROOT_STEPS):
+    while _cannot_pack(times, packing, left, start, ROOT_STEPS):
         start += 1
     return start
 
 
-@kernel
+@inline
 def cannot_pack(times: Times, packing: Packing, left: Array, bins: int, steps: int) -> bool:
     """True only when it is proven, within so many steps, that these tasks need more bins."""
     count, spare = 0, bins * times.cycle
@@ -46,6 +46,9 @@ def cannot_pack(times: Times, packing: Packing, left: Array, bins: int, steps: i
             count += 1
     items = packing.items[:count]
     return spare < _forced_waste(items, times.cycle) or _search_fails(items, packing.path, times.cycle, spare, steps)
+
+
+_cannot_pack = kernel(cannot_pack)
 
 
 @inline

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chanceline.bbr.kernels.fit import Times
-from chanceline.bbr.kernels.jit import Array, inline
+from chanceline.compiled.jit import Array, inline
+from chanceline.compiled.station_time import Times
 
 # The columns of `Sizes.terms`. Each later column holds weights.
 MEAN, SPREAD, COUNT, FIRST_WEIGHTS = range(4)

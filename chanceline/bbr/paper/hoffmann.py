@@ -4,12 +4,12 @@ from itertools import product
 
 import numpy as np
 
-from chanceline.bbr.kernels.bits import copy, is_empty, sums_over
-from chanceline.bbr.kernels.candidates import open_station
-from chanceline.bbr.kernels.jit import Array, kernel
-from chanceline.bbr.kernels.loads import FOUND, next_load
-from chanceline.bbr.kernels.station import STEPS, Dominance, Station, new_station
-from chanceline.bbr.kernels.tasks import Tasks, View
+from chanceline.bbr.loads.candidates import open_station
+from chanceline.bbr.loads.station import STEPS, Dominance, Station, new_station
+from chanceline.bbr.loads.walk import FOUND, next_load
+from chanceline.compiled.bits import copy, is_empty, sums_over
+from chanceline.compiled.jit import Array, kernel
+from chanceline.compiled.line import Tasks, View
 from chanceline.core.run import Run
 
 _LOADS_PER_STATION = 1_000

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.options import PaperOptions
 from chanceline.bbr.paper.binpacking import bin_packing_bound
 from chanceline.bbr.paper.bounds import Sizes, new_sizes
 from chanceline.bbr.weights.closed_form import dual_feasible
-from chanceline.core.fit_rule import FitRule
+from chanceline.compiled.line import View
+from chanceline.core.station_time import Relaxation
 
 _PUBLISHED = PaperOptions()
 
 
-def paper_root_bounds(view: View, rule: FitRule, options: PaperOptions = _PUBLISHED) -> dict[str, int]:
-    bounds = {"lb1": rule.pooled_bound()} if options.lb1 else {}
+def paper_root_bounds(view: View, rule: Relaxation, options: PaperOptions = _PUBLISHED) -> dict[str, int]:
+    bounds = {"lb1": view.instance.time.fewest_cycles()} if options.lb1 else {}
     for name, k in _functions(options):
         weights, cap = dual_feasible(rule, k)
         bounds[name] = max(bounds.get(name, 0), -(-sum(weights) // cap))
@@ -22,7 +22,7 @@ def paper_root_bounds(view: View, rule: FitRule, options: PaperOptions = _PUBLIS
     return bounds
 
 
-def paper_sizes(view: View, rule: FitRule, options: PaperOptions) -> Sizes:
+def paper_sizes(view: View, rule: Relaxation, options: PaperOptions) -> Sizes:
     functions = (dual_feasible(rule, k) for k in sorted({k for _, k in _functions(options)}))
     return new_sizes(view.tasks.times, options.lb1, [(np.array(row)[view.order], cap) for row, cap in functions])
 

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from chanceline.bbr.kernels.bits import as_flags
-from chanceline.bbr.kernels.jit import Array
-from chanceline.bbr.kernels.tasks import View
+from chanceline.compiled.bits import as_flags
+from chanceline.compiled.jit import Array
+from chanceline.compiled.line import View
 from chanceline.core.run import Run
 
 SCENARIOS = 10_000

@@ -4,12 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from chanceline.bbr.kernels.greedy import next_fit
-from chanceline.bbr.kernels.instance import Instance
-from chanceline.bbr.kernels.jit import announcing_compilation
-from chanceline.bbr.kernels.memory import USABLE, bytes_per_set, index_rows, new_memory
-from chanceline.bbr.kernels.station import Dominance, Station, new_station, statistics
-from chanceline.bbr.kernels.tasks import View
+from chanceline.bbr.loads.station import Dominance, Station, new_station, statistics
 from chanceline.bbr.options import SEARCHES, NoOptions, PaperOptions
 from chanceline.bbr.paper import tree as trees
 from chanceline.bbr.paper.binpacking import new_packing
@@ -17,6 +12,10 @@ from chanceline.bbr.paper.bounds import Sizes
 from chanceline.bbr.paper.hoffmann import hoffmann
 from chanceline.bbr.paper.root_bounds import paper_root_bounds, paper_sizes
 from chanceline.bbr.paper.sampling import Sampler
+from chanceline.compiled.instance import Instance
+from chanceline.compiled.jit import announcing_compilation
+from chanceline.compiled.line import View
+from chanceline.compiled.memory import USABLE, bytes_per_set, index_rows, new_memory
 from chanceline.core.line import Line
 from chanceline.core.run import Limits, Run
 from chanceline.core.task import Task
@@ -30,7 +29,7 @@ _ROWS_AT_ONCE = 500_000
 def solve(run: Run, options: PaperOptions) -> None:
     view = _first_phase(run, options)
     rules = Dominance(options.maximal_load, options.jackson, options.no_successor, options.memory)
-    station, sizes = new_station(view.tasks, rules), paper_sizes(view, run.problem.fit_rule, options)
+    station, sizes = new_station(view.tasks, rules), paper_sizes(view, run.problem.time.relaxation, options)
     unit = float(run.line.cycle_time) / view.tasks.times.cycle
     run.stats.update(hoffmann_stations=run.stations, phase=1, capped_nodes=0)
     sampler = None if options.sampling == "off" else Sampler(run, view, options.sampling, options.seed)
@@ -56,10 +55,9 @@ def solve_first_phase(run: Run, options: NoOptions) -> None:
 
 
 def _first_phase(run: Run, options: PaperOptions) -> View:
-    rule, graph = run.problem.fit_rule, run.problem.graph
-    run.offer(next_fit(rule, graph.order))
+    run.offer(run.problem.time.next_fit(run.problem.graph.order))
     view = View(Instance(run.problem))
-    run.stats["root_bounds"] = bounds = paper_root_bounds(view, rule, options)
+    run.stats["root_bounds"] = bounds = paper_root_bounds(view, run.problem.time.relaxation, options)
     run.prove(max(bounds.values(), default=1))
     hoffmann(run, view)
     return view

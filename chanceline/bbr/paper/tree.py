@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chanceline.bbr.kernels.bits import add_up, take_away
-from chanceline.bbr.kernels.candidates import open_station
-from chanceline.bbr.kernels.jit import Array, inline, kernel, records
-from chanceline.bbr.kernels.loads import EXHAUSTED, FOUND, next_load
-from chanceline.bbr.kernels.memory import Memory, locate, remember
-from chanceline.bbr.kernels.station import BIN_PACKING, BOUND, LOADS, MEMORY, NODES, STEPS, Station
-from chanceline.bbr.kernels.tasks import Tasks
+from chanceline.bbr.loads.candidates import open_station
+from chanceline.bbr.loads.station import BIN_PACKING, BOUND, LOADS, MEMORY, NODES, STEPS, Station
+from chanceline.bbr.loads.walk import EXHAUSTED, FOUND, next_load
 from chanceline.bbr.paper.binpacking import NODE_STEPS, Packing, cannot_pack
 from chanceline.bbr.paper.bounds import COUNT, MEAN, Sizes, stations_needed
+from chanceline.compiled.bits import add_up, take_away
+from chanceline.compiled.jit import Array, inline, kernel, records
+from chanceline.compiled.line import Tasks
+from chanceline.compiled.memory import Memory, locate, remember
 
 MODIFIED_CYCLIC, CYCLIC, BEST_FIRST, DEPTH_FIRST, BREADTH_FIRST = range(5)  # as in options.SEARCHES
 WORKING, IMPROVED, FULL, FINISHED = range(4)

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from chanceline.bbr.kernels.fit import Times
-from chanceline.bbr.kernels.instance import Instance
-from chanceline.bbr.kernels.jit import Array
-from chanceline.core.fit_rule import FitRule
+from chanceline.compiled.instance import Instance
+from chanceline.compiled.jit import Array
+from chanceline.compiled.station_time import Times
+from chanceline.core.station_time import Relaxation
 
 LARGEST_CAP = 2**28  # times the most copies of a station, so that knapsack tables fit 32 bits
 _FINE = 2**20  # scales coarse weights, to leave room for the beam's tie-breaks
@@ -34,7 +34,7 @@ class Weights:
         return -(-self.total // self.cap)
 
 
-def dual_feasible(rule: FitRule, k: int) -> tuple[list[int], int]:
+def dual_feasible(rule: Relaxation, k: int) -> tuple[list[int], int]:
     """Weights and their cap from the k-th function of Fekete and Schepers. For k = 1 and 2 they are LB2S and LB3S.
 
     A mean is rounded down to whole parts of a station cut into k + 1, and each part then counts 1 / k. A mean of
@@ -77,7 +77,7 @@ def counting_weights(instance: Instance, halves: bool, sixths: bool) -> Iterator
     """LB2S and LB3S, which hold for single stations only, and each limit as a weight."""
     functions = [("lb2", 1)] * halves + [("lb3", 2)] * sixths
     for name, k in functions if instance.most_copies == 1 else ():
-        values, cap = dual_feasible(instance.fit_rule, k)
+        values, cap = dual_feasible(instance.time.relaxation, k)
         yield Weights(name, np.array(values) * _FINE, cap * _FINE)
     cap = LARGEST_CAP // instance.most_copies
     for limit in instance.resources:

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from chanceline.bbr.kernels.bits import as_flags
-from chanceline.bbr.kernels.jit import Array
 from chanceline.bbr.weights.closed_form import LARGEST_CAP, Weights
 from chanceline.bbr.weights.covering import Covering
-from chanceline.bbr.weights.master import Master
 from chanceline.bbr.weights.tables import SCALE
+from chanceline.compiled.bits import as_flags
+from chanceline.compiled.covering_lp import Master
+from chanceline.compiled.jit import Array
 
 _FIRST_EFFORT, _MOST_EFFORT = 10_000, 5_000_000
 _MOST_HARVEST = 3_000_000

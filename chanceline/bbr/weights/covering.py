@@ -1,14 +1,14 @@
 """What the set-covering LP has a constraint for: each task, or each family of twins."""
 
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from chanceline.bbr.kernels.instance import NO_DEADLINE, Instance
-from chanceline.bbr.kernels.jit import Array
-from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.weights.pricing import Pricer
+from chanceline.compiled.instance import NO_DEADLINE, Instance
+from chanceline.compiled.jit import Array
+from chanceline.compiled.line import View
 from chanceline.core.graph import Graph
 
 _EXCHANGES_PER_ROW = 3
@@ -33,7 +33,7 @@ def by_task(view: View) -> Covering:
 
 def by_family(instance: Instance) -> Covering:
     """Without precedence and pairs kept apart, twins weigh the same, and pricing needs only a station's worth."""
-    rule, rows, kept = instance.fit_rule, dict[tuple[int, ...], list[int]](), []
+    rule, rows, kept = instance.time.relaxation, dict[tuple[int, ...], list[int]](), []
     for task in range(instance.size):
         rows.setdefault(instance.needs(task), []).append(task)
     row_of_task = np.zeros(instance.size, int)
@@ -47,12 +47,11 @@ def by_family(instance: Instance) -> Covering:
 
 def _unordered(instance: Instance, kept: list[int]) -> Instance:
     """Only these tasks, with only the rules that twins share."""
-    part, rule, size = copy(instance), instance.fit_rule, len(kept)
+    part, size = copy(instance), len(kept)
     part.size, part.graph, part.partner, part.incompatible = size, Graph(size, ()), list(range(size)), [0] * size
     part.first, part.last, part.has_fixed, part.u_shaped = [0] * size, [NO_DEADLINE] * size, False, False
     part.kinds, part.copies = ([each[i] for i in kept] for each in (part.kinds, part.copies))
-    means, spreads = (tuple(each[i] for i in kept) for each in (rule.means, rule.spreads))
-    part.fit_rule = replace(rule, means=means, spreads=spreads)
+    part.time = instance.time.grouped([[task] for task in kept])
     part.resources = [limit._replace(values=tuple(limit.values[i] for i in kept)) for limit in instance.resources]
     return part
 

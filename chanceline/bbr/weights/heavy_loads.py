@@ -3,12 +3,12 @@
 On a straight line only convex loads count: a task between two tasks of a station is in that station.
 """
 
-from chanceline.bbr.kernels.bits import copy, flip, has, lowest_bit
-from chanceline.bbr.kernels.fit import may_fit
-from chanceline.bbr.kernels.jit import Record, inline, kernel
-from chanceline.bbr.kernels.restrictions import keeps_rules
-from chanceline.bbr.kernels.tasks import Tasks
 from chanceline.bbr.weights.tables import Pricing
+from chanceline.compiled.bits import copy, flip, has, lowest_bit
+from chanceline.compiled.jit import Record, inline, kernel
+from chanceline.compiled.line import Tasks
+from chanceline.compiled.rules import keeps_rules
+from chanceline.compiled.station_time import may_fit
 
 _SLICE = 1_000_000
 _LOAD, _BEFORE, _AFTER = range(3)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from chanceline.bbr.kernels.instance import NO_DEADLINE, Instance
-from chanceline.bbr.kernels.jit import Array
 from chanceline.bbr.weights.closed_form import Weights
+from chanceline.compiled.instance import NO_DEADLINE, Instance
+from chanceline.compiled.jit import Array
 
 _MOST_PARTS = 32
 
@@ -41,7 +41,7 @@ def length_bound(instance: Instance) -> int:
     """The line reaches every fixed station, and tasks that can never share a station each add their further copies."""
     if not instance.has_fixed:
         return 0
-    rule, copies = instance.fit_rule, instance.copies
+    rule, copies = instance.time, instance.copies
     needy = sorted((task for task in range(instance.size) if copies[task] > 1), key=lambda task: -copies[task])
     del needy[_MOST_PARTS:]  # no task that is left out brings more copies than one that stays
 

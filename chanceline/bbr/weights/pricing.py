@@ -4,12 +4,12 @@ from collections.abc import Generator
 
 import numpy as np
 
-from chanceline.bbr.kernels.instance import Instance
-from chanceline.bbr.kernels.jit import Array
-from chanceline.bbr.kernels.tasks import View
 from chanceline.bbr.weights import heavy_loads
 from chanceline.bbr.weights.closed_form import LARGEST_CAP
 from chanceline.bbr.weights.tables import CELLS, SCALE, new_pricing, sort_and_fill_tables
+from chanceline.compiled.instance import Instance
+from chanceline.compiled.jit import Array
+from chanceline.compiled.line import View
 
 
 class Pricer:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chanceline.bbr.kernels.fit import Times
-from chanceline.bbr.kernels.jit import Array, kernel, records
-from chanceline.bbr.kernels.knapsack import add_item
-from chanceline.bbr.kernels.tasks import Tasks
+from chanceline.bbr.loads.knapsack import add_item
 from chanceline.bbr.weights.closed_form import shares
+from chanceline.compiled.jit import Array, kernel, records
+from chanceline.compiled.line import Tasks
+from chanceline.compiled.station_time import Times
 
 SCALE = 2**24  # about what a full station weighs
 CELLS = 8192  # for each task, in the tables of all ranges together

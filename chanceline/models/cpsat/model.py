@@ -23,7 +23,7 @@ Rule = Callable[..., Any]
 
 def scaled(problem: Problem) -> tuple[RoundedTimes, list[int], int]:
     """Means, spreads and a scale, rounded so that every load that fits has sum(spreads) <= scale * slack**2."""
-    rule = problem.fit_rule
+    rule = problem.time.relaxation
     square = rule.spread_scale * rule.cycle**2
     largest_square = max(1, MOST_SUM // (sum(rule.spreads) // square + 2))
     times = RoundedTimes(problem, min(rule.cycle, math.isqrt(largest_square)))

@@ -46,7 +46,7 @@ class Relaxation(Protocol):
 
 def smallest_overload(problem: Problem, load: Sequence[int]) -> list[int]:
     """A part of a forbidden load that is still forbidden on as many copies, and from which no task can be spared."""
-    rule, copies = problem.fit_rule, problem.copies(load)
+    rule, copies = problem.time.relaxation, problem.copies(load)
     kept = sorted(load, key=lambda task: (rule.means[task], rule.spreads[task]))
     for task in list(kept):
         rest = [other for other in kept if other != task]

@@ -35,17 +35,17 @@ class ModelSpec:
     levels: int = 0  # the most slack levels at a station
 
     def is_exact(self, line: Line) -> bool:
-        return not (self.padded and any(problem_of(line).fit_rule.spreads))
+        return not (self.padded and any(problem_of(line).time.relaxation.spreads))
 
     def size(self, data: ModelData) -> Size:
-        return size_of(data, products=self.products, levels=min(self.levels, data.problem.fit_rule.cycle + 1))
+        return size_of(data, products=self.products, levels=min(self.levels, data.problem.time.relaxation.cycle + 1))
 
 
 def begin(run: Run) -> None:
     """The bound and the statistics that every model starts from."""
     problem = run.problem
     length = max((stations.start + 1 for stations in problem.fixed.values()), default=1)
-    run.prove(max(problem.fit_rule.pooled_bound(), length + extra_copies(problem)))
+    run.prove(max(problem.time.fewest_cycles(), length + extra_copies(problem)))
     run.stats.update(variables=0, rows=0, nonzeros=0, build_seconds=0.0, rounds=0, cuts=0, warm_start_only=False)
 
 

@@ -91,7 +91,7 @@ class Deductions:
         return light and may_share(self.problem, tasks)
 
     def _incompatible_pairs(self) -> list[int]:
-        rule, sizes, ruled = self.problem.fit_rule, self._sizes, bool(self.problem.rules)
+        rule, sizes, ruled = self.problem.time.relaxation, self._sizes, bool(self.problem.rules)
         pairs = [0] * len(sizes)
         for i, (mean, spread) in enumerate(zip(rule.means, rule.spreads, strict=True)):
             self._poll()

@@ -56,7 +56,10 @@ class _Groups:
         arcs = dict.fromkeys((group_of[a], group_of[b]) for a, b in problem.graph.arcs if group_of[a] != group_of[b])
         self.graph = Graph(len(self.tasks), arcs)
         self._sizes = self.totals(self.times.padded if padded else self.times.means)
-        self._means, self._spreads = self.totals(problem.fit_rule.means), self.totals(problem.fit_rule.spreads)
+        self._means, self._spreads = (
+            self.totals(problem.time.relaxation.means),
+            self.totals(problem.time.relaxation.spreads),
+        )
         self._copies = list(map(problem.copies, self.tasks))
         fixed = [[problem.fixed[task] for task in tasks if task in problem.fixed] for tasks in self.tasks]
         self._first = [max((stations.start + 1 for stations in each), default=1) for each in fixed]
@@ -99,7 +102,7 @@ class _Groups:
 
     def _fitting(self, ready: list[int], load: list[int], station: int) -> list[int]:
         """The ready groups that can join those of a load."""
-        sizes, means, spreads, holds = self._sizes, self._means, self._spreads, self.problem.fit_rule.holds
+        sizes, means, spreads, holds = self._sizes, self._means, self._spreads, self.problem.time.relaxation.holds
         size, mean, spread = (sum(values[group] for group in load) for values in (sizes, means, spreads))
         if not self.problem.rules:
             room = self.times.cycle - size

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from ortools.sat.python import cp_model
 
-from chanceline.planning.rebalancing.best import FewestMoves
+from chanceline.least_cost.moves.best import FewestMoves
 from chanceline.planning.rebalancing.model import MovesModel
 
 _POLL_SECONDS = 0.02

@@ -15,8 +15,8 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from chanceline.core.problem import Problem
-from chanceline.planning.risk.bounds import shares
-from chanceline.planning.risk.shop import Loads
+from chanceline.least_cost.bounds import shares
+from chanceline.least_cost.shop import Loads
 
 _MOST_ROW_SUM = 2**30  # CP-SAT has called wrong values optimal on rows that pass 2**31
 _FINEST = 2**16  # units in a cycle, or in a limit
@@ -103,7 +103,7 @@ class MovesModel:
             model.add(slot.count == needed).only_enforce_if(~slot.is_pool)
 
     def _finish_in_time(self) -> None:
-        model, rule, most = self.native, self.problem.fit_rule, max(self.problem.copies_needed)
+        model, rule, most = self.native, self.problem.time.relaxation, max(self.problem.copies_needed)
         square = rule.spread_scale * rule.cycle**2
         cycle = max(1, math.isqrt(_MOST_ROW_SUM // (sum(rule.spreads) // square + most**2 + 1)))
         cycle = cycle // rule.cycle * rule.cycle or cycle

@@ -15,14 +15,14 @@ from chanceline.core.plan import Plan, as_plan, check_plan, in_working_order, wh
 from chanceline.core.result import Result
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits, Run
 from chanceline.core.task import TaskId
+from chanceline.least_cost.annealing import Annealer
+from chanceline.least_cost.moves.best import FewestMoves
+from chanceline.least_cost.work import spend
 from chanceline.planning import polish
-from chanceline.planning.rebalancing.best import FewestMoves
 from chanceline.planning.rebalancing.moves import Rebalancing
-from chanceline.planning.risk.annealing import Annealer
-from chanceline.planning.risk.work import spend
 from chanceline.planning.solve import within
 
-METHODS = "search", "cpsat"
+METHODS = {"search": "least_cost.moves.search", "cpsat": "planning.rebalancing.cpsat"}
 
 _SHARE_FOR_THE_COUNT = 0.3  # of the time limit, to learn whether today's number of stations will do
 _UNPROVEN_COUNT = "The fewest stations found are {}, but fewer may do. Try a longer --time-limit, or give --stations."
@@ -102,7 +102,7 @@ def check_settings(stations: int | None, method: str) -> None:
 
 def load(method: str) -> Callable[[FewestMoves], None]:
     """Import and compile what a method needs, before the clock starts."""
-    module = import_module(f"chanceline.planning.rebalancing.{method}")
+    module = import_module(f"chanceline.{METHODS[method]}")
     methods.load_method("bbr")
     polish.prepare()
     module.prepare()
@@ -145,7 +145,7 @@ def _known_tasks(line: Line, today: Iterable[Iterable[TaskId]]) -> Plan:
 def _as_rebalancing(
     result: Result, clock: Run, method: str, today: Plan, moves_lower_bound: int | None = None
 ) -> Rebalancing:
-    pooled = problem_of(result.line).fit_rule.pooled_bound()
+    pooled = problem_of(result.line).time.fewest_cycles()
     bound = result.lower_bound and max(result.lower_bound, pooled)
     bare = replace(result, method=method, lower_bound=bound, seconds=clock.seconds, stats={}, history=())
     return Rebalancing(**vars(bare), today=today, moves_lower_bound=moves_lower_bound)

@@ -1,0 +1,1 @@
+"""What `bbr`, `baselines` and `least_cost` share in compiled code."""

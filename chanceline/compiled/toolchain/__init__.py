@@ -1,0 +1,1 @@
+"""From a declared kernel to machine code. `compiler` hands it to Numba, and `cache` keeps the result."""

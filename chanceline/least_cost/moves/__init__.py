@@ -1,0 +1,1 @@
+"""The plan that moves the fewest tasks."""

@@ -1,0 +1,58 @@
+"""The ledger of one rebalancing: the checked plan with the fewest moves so far, and the bound."""
+
+from collections.abc import Callable
+
+from chanceline.core.errors import ContradictionError
+from chanceline.core.plan import Plan
+from chanceline.core.run import Run, checked
+from chanceline.least_cost.moves.matching import count_moves, origins
+from chanceline.least_cost.placement import NO_HOME
+from chanceline.least_cost.shop import Loads, shop_of
+
+
+class FewestMoves:
+    """`clock` holds the line and the limits. `plan` is any valid one on at most `stations`."""
+
+    def __init__(
+        self, clock: Run, today: Plan, plan: Plan, stations: int, progress: Callable[[int, int], object] | None
+    ) -> None:
+        self.clock, self.problem, self.today = clock, clock.problem, today
+        self.stations = min(stations, self.problem.most_stations)
+        self.plan, self.moves, self.lower_bound = plan, count_moves(today, plan), 0
+        self.shop, self._progress = shop_of(self.problem), progress
+
+    @property
+    def proven(self) -> bool:
+        return self.moves == self.lower_bound
+
+    def should_stop(self) -> bool:
+        return self.proven or self.clock.should_stop()
+
+    def offer(self, loads: Loads) -> None:
+        """Keep a plan unless it moves more tasks."""
+        plan = checked(self.clock.line, loads)
+        if self.problem.count(self.problem.loads(plan)) > self.stations:
+            raise ContradictionError("Rebalancing produced a plan with too many stations. Please report this.")
+        if (moves := count_moves(self.today, plan)) <= self.moves:
+            self.plan, self.moves = plan, moves
+            self._report()
+
+    def prove(self, lower_bound: int) -> None:
+        if lower_bound > self.lower_bound:
+            self.lower_bound = lower_bound
+            self._report()
+
+    def homes(self) -> list[int]:
+        """For each task, the station of the best plan that is its station today, if there is one."""
+        index = {origin: index for index, origin in enumerate(origins(self.today, self.plan))}
+        homes = {task: index.get(number, NO_HOME) for number, load in enumerate(self.today, 1) for task in load}
+        return [homes.get(task.id, NO_HOME) for task in self.problem.tasks]
+
+    def _report(self) -> None:
+        if self.lower_bound > self.moves:
+            raise ContradictionError(
+                f"Rebalancing proved that {self.lower_bound} moves are needed, but a checked plan has {self.moves}. "
+                "Please report this."
+            )
+        if self._progress is not None:
+            self._progress(self.moves, self.lower_bound)

@@ -1,0 +1,207 @@
+"""A plan on a fixed row of stations as annealing holds it, and the random changes that it tries."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from chanceline.compiled.jit import Array, Record, inline, records
+from chanceline.core.problem import Problem
+from chanceline.least_cost.shop import AFTER, BEFORE, Loads, Shop
+from chanceline.least_cost.stations import assess, neighbours
+
+NO_HOME = -1
+
+
+class Placement(NamedTuple):
+    place: Array  # each task's place along the flow; a U passes the stations a second time, backwards
+    best: Array
+    home: Array  # each task's station in today's plan, or -1
+    following: Array  # the next task in its station's list
+    stations: Array
+    loads: Array  # working space for the two stations of a move
+    moved: Array  # working space: each task of a move, and its old place
+    totals: Array
+
+
+def new_placement(problem: Problem, plan: Loads, most_stations: int, seed: int, home: Sequence[int]) -> Placement:
+    """With `home`, its `most_moves` are those of the plan."""
+    size, back = len(problem.tasks), problem.return_leg(plan)
+    best, homes, away = np.zeros(size, np.int64), np.array(home or [NO_HOME] * size, np.int64), 0
+    for number, load in enumerate(plan):
+        best[load] = [2 * len(plan) - 1 - number if task in back else number for task in load]
+        away += sum(homes[task] not in (NO_HOME, number) for task in load) if home else 0
+    totals = records(
+        1,
+        seed="u8",
+        best="f8",  # the best plan's cost
+        most_stations="i8",
+        spare_copies="i8",
+        most_moves="i8",
+        spare_moves="i8",
+        overloaded="i8",  # stations
+    )
+    totals["seed"], totals["most_stations"], totals["most_moves"] = seed, most_stations, away
+    return Placement(
+        best.copy(),
+        best,
+        homes,
+        np.zeros(size, np.int64),
+        records(len(plan), head="i8", size="i8", copies="i8", cost="f8", excess="f8"),
+        np.zeros((2, size + 1), np.int64),
+        np.zeros((size, 2), np.int64),
+        totals,
+    )
+
+
+def best_plan(placement: Placement) -> Loads:
+    plan: Loads = [[] for _ in placement.stations]
+    for task, place in enumerate(placement.best.tolist()):
+        plan[min(place, 2 * len(plan) - 1 - place)].append(task)
+    return plan
+
+
+@inline
+def draw(totals: Record, choices: int) -> int:
+    totals["seed"] = totals["seed"] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64((totals["seed"] >> np.uint64(32)) * np.uint64(choices) >> np.uint64(32))  # type: ignore[return-value]
+
+
+@inline
+def leeway(totals: Record, heat: float) -> float:
+    """By how much the next change may raise the cost."""
+    return -heat * math.log((draw(totals, 2**30) + 1) / 2**30)
+
+
+@inline
+def station_at(placement: Placement, place: int) -> int:
+    return min(place, 2 * len(placement.stations) - 1 - place)
+
+
+@inline
+def _window(shop: Shop, placement: Placement, task: int) -> tuple[int, int]:
+    """The places that precedence leaves a task."""
+    low, high = 0, len(placement.stations) * (1 + shop.u_shaped) - 1
+    for other in shop.neighbours[neighbours(shop, task, BEFORE)]:
+        low = max(low, placement.place[other])
+    for other in shop.neighbours[neighbours(shop, task, AFTER)]:
+        high = min(high, placement.place[other])
+    return low, high
+
+
+@inline
+def _send(shop: Shop, placement: Placement, task: int, station: int, turn: bool, count: int) -> int:
+    """Put a task and its partners at a station, on their other leg if `turn`. Gives the new count of moved tasks."""
+    member, stations = task, len(placement.stations)
+    while True:
+        placement.moved[count, 0], placement.moved[count, 1] = member, placement.place[member]
+        returning = (placement.place[member] >= stations) != turn
+        placement.place[member] = 2 * stations - 1 - station if returning else station
+        member, count = shop.partner[member], count + 1
+        if member == task:
+            return count
+
+
+@inline
+def propose(shop: Shop, placement: Placement, task: int, wanted: int) -> tuple[int, int, int]:
+    """Change the places of a task and perhaps some others. Gives their count, and the two stations.
+
+    The task goes to the station `wanted` if it may, and otherwise to any.
+    """
+    totals = placement.totals[0]
+    low, high = _window(shop, placement, task)
+    if shop.partner[task] != task:  # its partners hem it in, but will come along
+        low, high = max(low - 2, 0), min(high + 2, len(placement.stations) * (1 + shop.u_shaped) - 1)
+    if low == high:
+        return 0, 0, 0
+    place = low + draw(totals, high - low)
+    place += place >= placement.place[task]
+    for way in wanted, 2 * len(placement.stations) - 1 - wanted:
+        place = way if wanted != NO_HOME and low <= way <= high else place
+    source, target = station_at(placement, placement.place[task]), station_at(placement, place)
+    turn = (place >= len(placement.stations)) != (placement.place[task] >= len(placement.stations))
+    count = _send(shop, placement, task, target, turn, 0)
+    for _ in range((draw(totals, 6) + 2) // 3 if source != target and placement.stations[target]["size"] else 0):
+        other = placement.stations[target]["head"]
+        for _ in range(draw(totals, placement.stations[target]["size"])):
+            other = placement.following[other]
+        if station_at(placement, placement.place[other]) == target:
+            count = _send(shop, placement, other, source, shop.u_shaped and draw(totals, 2) == 0, count)
+    return count, source, target
+
+
+@inline
+def is_in_order(shop: Shop, placement: Placement, count: int) -> bool:
+    for k in range(count - 1, -1, -1):
+        task = placement.moved[k, 0]
+        low, high = _window(shop, placement, task)
+        station = station_at(placement, placement.place[task])
+        if not (low <= placement.place[task] <= high and shop.first[task] <= station <= shop.last[task]):
+            return False
+    return True
+
+
+@inline
+def undo(placement: Placement, count: int) -> None:
+    for k in range(count):
+        placement.place[placement.moved[k, 0]] = placement.moved[k, 1]
+
+
+@inline
+def gather(placement: Placement, station: int, count: int, load: Array) -> int:
+    """List the tasks that a station has after the move. Gives their number."""
+    size, task = 0, placement.stations[station]["head"]
+    for _ in range(placement.stations[station]["size"]):
+        load[size] = task
+        size += station_at(placement, placement.place[task]) == station
+        task = placement.following[task]
+    for k in range(count):
+        load[size] = placement.moved[k, 0]
+        size += station_at(placement, placement.place[load[size]]) == station
+    return size
+
+
+@inline
+def store(placement: Placement, number: int, load: Array, size: int, verdict: tuple[float, float, int]) -> None:
+    station, totals = placement.stations[number], placement.totals[0]
+    totals["overloaded"] += (verdict[1] > 0) - (station["excess"] > 0)
+    totals["spare_copies"] += station["copies"] - verdict[2]
+    station["cost"], station["excess"], station["copies"] = verdict
+    station["size"] = size
+    for k in range(size):
+        placement.following[load[k]], station["head"] = station["head"], load[k]
+
+
+@inline
+def moves_added(placement: Placement, count: int) -> int:
+    added = 0
+    for k in range(count):
+        task, home = placement.moved[k, 0], placement.home[placement.moved[k, 0]]
+        added += (station_at(placement, placement.moved[k, 1]) == home) - (
+            station_at(placement, placement.place[task]) == home
+        )
+    return added
+
+
+@inline
+def set_up(shop: Shop, placement: Placement) -> float:
+    """Work out everything else from the places. Gives the cost."""
+    totals, cost = placement.totals[0], 0.0
+    totals["overloaded"], totals["spare_copies"], totals["spare_moves"] = (
+        0,
+        totals["most_stations"],
+        totals["most_moves"],
+    )
+    for station in placement.stations:
+        station["size"] = station["copies"] = station["excess"] = 0
+    for task in range(len(placement.place)):
+        number = station_at(placement, placement.place[task])
+        station = placement.stations[number]
+        placement.following[task], station["head"], station["size"] = station["head"], task, station["size"] + 1
+        totals["spare_moves"] -= placement.home[task] != NO_HOME and placement.home[task] != number
+    for number in range(len(placement.stations)):
+        size = gather(placement, number, 0, placement.loads[0])
+        store(placement, number, placement.loads[0], size, assess(shop, placement.loads[0], size))
+        cost += placement.stations[number]["cost"]
+    return cost
