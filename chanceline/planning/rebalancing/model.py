@@ -11,12 +11,9 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
 from ortools.sat.python import cp_model
 
 from chanceline.core.problem import Problem
-from chanceline.least_cost.bounds import shares
-from chanceline.least_cost.shop import Loads
 
 _MOST_ROW_SUM = 2**30  # CP-SAT has called wrong values optimal on rows that pass 2**31
 _FINEST = 2**16  # units in a cycle, or in a limit
@@ -45,7 +42,7 @@ class MovesModel:
     """`gaps` has the number of slots in each gap. `poll` is called often while the model is built."""
 
     def __init__(
-        self, problem: Problem, today: Loads, stations: int, gaps: Sequence[int], poll: Callable[[], None]
+        self, problem: Problem, today: list[list[int]], stations: int, gaps: Sequence[int], poll: Callable[[], None]
     ) -> None:
         self.problem, self.stations, self._poll = problem, stations, poll
         self.native = model = cp_model.CpModel()
@@ -109,10 +106,7 @@ class MovesModel:
         cycle = cycle // rule.cycle * rule.cycle or cycle
         means = [mean * cycle // rule.cycle for mean in rule.means]
         spreads = [spread * cycle**2 // square for spread in rule.spreads]
-        parts = shares(
-            np.array([m / rule.cycle for m in rule.means]), np.array([s / square / most for s in rule.spreads]), 1
-        )
-        weights = (parts * _FINEST * (1 - 1e-12)).astype(int).tolist()
+        weights = rule.shares(_FINEST, most)
         for slot in self.slots:
             self._poll()
             slack = model.new_int_var(0, min(most * cycle, math.isqrt(sum(spreads)) + 1), "")
