@@ -8,7 +8,7 @@ from typing import Any
 
 from chanceline.core.conflicts import name_conflict
 from chanceline.core.errors import InputError, did_you_mean
-from chanceline.core.features import EVERY_FEATURE, Feature, require_handled
+from chanceline.core.features import Feature, features_named, require_handled
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.options import parse_options
 from chanceline.core.plan import as_plan, check_plan, why_infeasible
@@ -41,23 +41,30 @@ class Method:
         return getattr(import_module(f"chanceline.{package}.options"), self.options_class)
 
 
-def _model(solver: str, options_class: str, summary: str) -> Method:
-    return Method(f"models.{solver}", options_class, summary, EVERY_FEATURE)
+_BBR_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
+_CPSAT_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
+_MIP_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
+
+
+def _mip(name: str, summary: str) -> Method:
+    return Method(f"models.exact.mip:solve_{name}", "MipOptions", summary, _MIP_HANDLES)
 
 
 METHODS = {
     "bbr": Method(
-        "bbr.beam.solve:solve", "FastOptions", "branch, bound and remember, with task weights; exact", EVERY_FEATURE
+        "bbr.beam.solve:solve", "FastOptions", "branch, bound and remember, with task weights; exact", _BBR_HANDLES
     ),
     "bbr-paper": Method("bbr.paper.solve:solve", "PaperOptions", "branch, bound and remember as published; exact"),
     "mhh": Method(
         "bbr.paper.solve:solve_first_phase", "NoOptions", "the modified Hoffmann heuristic alone; a heuristic"
     ),
-    "nonlinear": _model("exact.mip:solve_nonlinear", "MipOptions", "the square-root model; exact"),
-    "la": _model("exact.mip:solve_la", "MipOptions", "linear approach, each task padded alone; may waste stations"),
-    "mltt": _model("exact.mip:solve_mltt", "MipOptions", "the squared constraint, linearised; exact"),
-    "slack": _model("exact.mip:solve_slack", "MipOptions", "one binary for each level of a station's slack; exact"),
-    "cpsat": _model("cpsat.solver:solve", "ModelOptions", "the squared constraint in CP-SAT; exact"),
+    "nonlinear": _mip("nonlinear", "the square-root model; exact"),
+    "la": _mip("la", "linear approach, each task padded alone; may waste stations"),
+    "mltt": _mip("mltt", "the squared constraint, linearised; exact"),
+    "slack": _mip("slack", "one binary for each level of a station's slack; exact"),
+    "cpsat": Method(
+        "models.cpsat.solver:solve", "ModelOptions", "the squared constraint in CP-SAT; exact", _CPSAT_HANDLES
+    ),
     "rpw": Method("baselines.construction:rpw", "Options", "ranked positional weight rule, one pass"),
     "rs": Method("baselines.construction:rs", "Options", "random search"),
     "rtps": Method("baselines.construction:rtps", "RtpsOptions", "random task priority search"),
@@ -181,7 +188,7 @@ def solve(
     `memory_limit` is in megabytes, for BBR's search. The result is never worse than `initial_plan`. `progress` is
     called whenever the plan or the bound improves. Ctrl-C returns the best plan and bound so far.
     """
-    require_line(line, "solve", EVERY_FEATURE)
+    require_line(line, "solve")
     limits = Limits(time_limit, threads, memory_limit)
     return run_method(line, method, lambda: Run(line, limits, progress), initial_plan)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from chanceline.core.errors import InputError
-from chanceline.core.features import EVERY_FEATURE
+from chanceline.core.features import features_named
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plan import Plan
 from chanceline.core.run import Limits, Run
@@ -18,6 +18,7 @@ from chanceline.models.options import MipOptions, ModelOptions
 from chanceline.models.polling import no_poll
 from chanceline.models.tightening.warm_start import priority_plan
 
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
 _SECONDS_FOR_A_PLAN = 10.0  # the longest that an export searches for a plan that keeps the rules
 
 
@@ -30,7 +31,7 @@ def pyomo_model(line: Line, method: str, *, max_stations: int | None = None) -> 
     """
     from chanceline.models import plain
 
-    require_line(line, "pyomo_model", EVERY_FEATURE)
+    require_line(line, "pyomo_model", _HANDLES)
     name, colon, options = str(method).partition(":")
     shared_part = name.strip().lower() == "assignment"
     model = _model(f"nonlinear{colon}{options}" if shared_part else method)
@@ -51,7 +52,7 @@ def tighten(line: Line, model: Any, *steps: str) -> Any:
     """
     from chanceline.models import plain
 
-    require_line(line, "tighten", EVERY_FEATURE)
+    require_line(line, "tighten", _HANDLES)
     plain.tighten(line, model, steps)
     return model
 
@@ -63,7 +64,7 @@ def plan_from_model(line: Line, model: Any) -> Plan:
     """
     from chanceline.models import plain
 
-    require_line(line, "plan_from_model", EVERY_FEATURE)
+    require_line(line, "plan_from_model", _HANDLES)
     return plain.plan_in(line, model)
 
 
@@ -72,7 +73,7 @@ def build_model(line: Line, method: str, *, max_stations: int | None = None) -> 
 
     It has as many stations as any plan can need. `max_stations` gives a smaller model.
     """
-    require_line(line, "build_model", EVERY_FEATURE)
+    require_line(line, "build_model", _HANDLES)
     model = _model(method)
     return OpenModel(method, model, data_for(line, model, max_stations, editable=True), lambda: load_method(method))
 
@@ -82,7 +83,7 @@ def lp_relaxation(line: Line, method: Any) -> float:
 
     `method` is a method's name, or a linear Pyomo model. The result is infinite if even that has no solution.
     """
-    require_line(line, "lp_relaxation", EVERY_FEATURE)
+    require_line(line, "lp_relaxation", _HANDLES)
     if hasattr(method, "component_data_objects"):
         from chanceline.models.backends.matrix import Matrix
 
@@ -96,6 +97,7 @@ def export_model(line: Line, method: str, path: Path, max_stations: int | None =
 
     Raises `NoPlanError`, with the reason, for a line that has no plan.
     """
+    require_line(line, "export", _HANDLES)
     model = _model(method, for_file=True)
     _refuse_conflicting_rules(line)
     data = data_for(line, model, max_stations)

@@ -11,12 +11,14 @@ from chanceline.certificates.solvers import CP_SAT, find_refuter, name_of, store
 from chanceline.certificates.stored import Certificate, describe, parse_certificate, read_certificate
 from chanceline.certificates.weighing import Weighing
 from chanceline.core.errors import ContradictionError, InputError, listing
-from chanceline.core.features import EVERY_FEATURE
+from chanceline.core.features import features_named
 from chanceline.core.files import PathLike
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plan import check_plan
 from chanceline.core.run import DEFAULT_TIME_LIMIT, Limits
 from chanceline.core.wording import counted
+
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
 
 
 class Unfinished(Exception):
@@ -37,7 +39,7 @@ def check_certificate(
     one of the reasons. A malformed certificate raises InputError, and a solver that finds a better plan raises
     ContradictionError.
     """
-    require_line(line, "check_certificate", EVERY_FEATURE)
+    require_line(line, "check_certificate", _HANDLES)
     solver = None if solver is None else find_refuter(solver)
     if isinstance(certificate, str | os.PathLike):
         parsed = read_certificate(certificate)

@@ -13,7 +13,7 @@ from chanceline.certificates.solvers import CP_SAT, find_refuter, name_of, title
 from chanceline.certificates.stored import Certificate, NamedWeights, describe, parse_certificate
 from chanceline.certificates.weighing import Weighing
 from chanceline.core.errors import ContradictionError, InputError
-from chanceline.core.features import EVERY_FEATURE
+from chanceline.core.features import features_named
 from chanceline.core.files import PathLike, check_place, check_suffix, write_text
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plan import Plan
@@ -24,6 +24,7 @@ from chanceline.methods import run_method
 if TYPE_CHECKING:
     from chanceline.certificates.mip import MipModel
 
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
 _EXPORT_SUFFIXES = ".mps", ".lp"
 _FOR_WEIGHTS = 0.7  # of the time left, the most that the search for weights gets
 _FOR_SMALL_NUMBERS = 0.25  # of the time left. Rounding uses up the margin, which can make a cap harder to prove.
@@ -97,7 +98,7 @@ def certify(
     `time_limit` covers solving and proving, and `memory_limit` holds for `bbr`. If the proof contradicts `bbr`,
     ContradictionError is raised.
     """
-    require_line(line, "certify", EVERY_FEATURE)
+    require_line(line, "certify", _HANDLES)
     limits = Limits(time_limit, 1, memory_limit)
     solver = chosen_solver(solver, weights, export is not None)
     target = None if export is None else _export_target(export)

@@ -16,7 +16,9 @@ class Feature(Enum):
     U_LAYOUT = "the U layout"
 
 
-EVERY_FEATURE = frozenset(Feature)
+def features_named(names: str) -> frozenset[Feature]:
+    """Each search, model and writer spells out its own, so that it refuses a new feature until it is taught it."""
+    return frozenset(Feature[name.upper()] for name in names.split())
 
 
 class UnsupportedError(InputError):

@@ -147,13 +147,17 @@ def problem_of(line: Line) -> Problem:
     return line._problem
 
 
-def require_line(line: object, function: str, handles: Collection[Feature] = ()) -> None:
-    """For the public functions, whose caller may give a path, swap two arguments, or give rules that they lack."""
+def require_line(line: object, function: str, handles: Collection[Feature] | None = None) -> None:
+    """For the public functions, whose caller may give a path, swap two arguments, or give rules that they lack.
+
+    A function needs no `handles` if it only asks `Problem` about a plan, or passes the line on.
+    """
     if not isinstance(line, Line):
         raise InputError(
             f"{function}() needs a Line as its `line`, not {type(line).__name__}. Get one from chanceline.read(path)."
         )
-    require_handled(line._problem.features, handles, f"{function}()")
+    if handles is not None:
+        require_handled(line._problem.features, handles, f"{function}()")
 
 
 def _layout(layout: str) -> str:

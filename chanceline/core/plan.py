@@ -8,7 +8,6 @@ from fractions import Fraction
 from os import PathLike
 
 from chanceline.core.errors import InputError, listing
-from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.graph import members
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.numbers import decimal_text, significant
@@ -66,7 +65,7 @@ def in_working_order(line: Line, plan: Plan) -> Plan:
 
 def check_plan(line: Line, plan: Iterable[Iterable[TaskId]]) -> list[str]:
     """Everything that is wrong with a plan, a sentence each. An empty list means that the plan is valid."""
-    require_line(line, "check_plan", EVERY_FEATURE)
+    require_line(line, "check_plan")
     problem, faults = problem_of(line), []
     station_of: dict[str, int] = {}
     for number, load in enumerate(as_plan(plan), 1):

@@ -10,13 +10,14 @@ from numbers import Integral
 from random import Random
 
 from chanceline.core.errors import InputError, listing
-from chanceline.core.features import EVERY_FEATURE
+from chanceline.core.features import features_named
 from chanceline.core.graph import members
 from chanceline.core.line import Line, require_line
 from chanceline.core.numbers import Number, decimal_text, exact, significant
 from chanceline.core.task import Task
 from chanceline.instances.readers.sizes import MOST_TASKS
 
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
 _LARGEST_SD = {"low": Fraction(1, 4), "high": Fraction(1, 2)}  # as a share of the mean
 _CAP_Z = Fraction("1.96")  # alpha 0.975
 _DRAWS = 8  # of a predecessor, for each task
@@ -32,7 +33,7 @@ def add_variance(
     With neither `alpha` nor `z`, the line keeps its service level, or gets alpha 0.95 if it has none.
     Rules and layout are kept. With parallel stations, a long task still fits the copies that its mean needs.
     """
-    require_line(line, "add_variance", EVERY_FEATURE)
+    require_line(line, "add_variance", _HANDLES)
     if level not in _LARGEST_SD:
         raise InputError(f"The variance level (--variance) is {level!r}. Give low or high.")
     if too_long := [task.id for task in line.tasks if task.mean > line.cycle_time and not line.rules.parallel]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from chanceline.core.display import render
 from chanceline.core.errors import InputError
-from chanceline.core.features import EVERY_FEATURE, Feature
+from chanceline.core.features import Feature
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.result import Result
 from chanceline.core.rules import MEMBERS, Rules
@@ -100,7 +100,7 @@ def rule_costs(
     The line is solved with "all rules", then without each kind in turn, and with "no rules". Parallel stations and
     the layout stay throughout. `time_limit` is for one form, and `progress` is called with each form's name.
     """
-    require_line(line, "rule_costs", EVERY_FEATURE)
+    require_line(line, "rule_costs")
     kinds = [kind for kind in MEMBERS if kind in problem_of(line).features - {Feature.PARALLEL}]
     if not kinds:
         raise InputError(
@@ -128,7 +128,7 @@ def compare_layouts(
 
     `time_limit` is for one layout, and `progress` is called with each layout's name.
     """
-    require_line(line, "compare_layouts", EVERY_FEATURE)
+    require_line(line, "compare_layouts")
     forms = {layout: line.replace(layout=layout) for layout in ("straight", "u")}
     given = {"time_limit": time_limit, "threads": threads, "memory_limit": memory_limit, "polish": polish}
     return Layouts(_solve_each(forms, method, given, progress))

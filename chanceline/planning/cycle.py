@@ -5,12 +5,14 @@ from fractions import Fraction
 
 from chanceline import methods
 from chanceline.core.errors import require_count
-from chanceline.core.features import EVERY_FEATURE
+from chanceline.core.features import features_named
 from chanceline.core.line import Line, require_line
 from chanceline.core.result import Result
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits, Run
 from chanceline.planning.cycle_search import CycleSearch
 from chanceline.planning.cycle_steps import Steps
+
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
 
 
 def shortest_cycle_time(
@@ -24,7 +26,7 @@ def shortest_cycle_time(
     progress: Callable[[Fraction, Fraction], object] | None = None,
 ) -> Result:
     """The search alone. The public function of this name adds polishing."""
-    require_line(line, "shortest_cycle_time", EVERY_FEATURE)
+    require_line(line, "shortest_cycle_time", _HANDLES)
     methods.require_method_handles(line, method)
     require_count(stations, "number of stations (--stations)")
     limits = Limits(time_limit, threads, memory_limit)

@@ -9,6 +9,7 @@ from functools import cache, partial
 from chanceline.compiled.jit import announcing_compilation
 from chanceline.core.conflicts import name_conflict
 from chanceline.core.errors import InputError, listing
+from chanceline.core.features import features_named, require_handled
 from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import Plan, as_plan, check_plan, station, why_infeasible
 from chanceline.core.result import Progress, Result
@@ -23,6 +24,7 @@ from chanceline.methods import MethodLike, load_method, method_name, require_met
 from chanceline.planning import polish
 from chanceline.planning.metrics import plan_figures
 
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
 TOLERANCE = 1e-9  # a plan's chance may fall short of the target by this part of it
 
 _METHOD_SHARE, _MOST_METHOD_SECONDS = 0.05, 3.0
@@ -42,6 +44,7 @@ def solve_for_target(
     progress: Callable[[Progress], object] | None,
 ) -> Result:
     """The method solves the line as if each station alone had to reach the chance. That gives a bound and a start."""
+    require_handled(problem_of(line).features, _HANDLES, "--line-alpha")
     if not problem_of(line).varies:
         return replace(run_method(line, method, lambda: Run(line, limits, progress), initial_plan), line_alpha=chance)
     clock, budget = Run(line, limits), budget_for(chance)

@@ -6,7 +6,6 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from chanceline.core.errors import InputError
-from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plan import Plan, Station, as_plan, check_plan, station
 from chanceline.core.result import Result
@@ -31,7 +30,7 @@ def plan_figures(line: Line, plan: Iterable[Iterable[TaskId]]) -> PlanFigures:
     Each copy of a parallel station counts as a station with its share of the load. A unit meets only one copy, so
     the station's chance counts once.
     """
-    require_line(line, "plan_figures", EVERY_FEATURE)
+    require_line(line, "plan_figures")
     stations = [station(line, load) for load in whole_plan(line, plan)]
     paces = [each.mean / each.copies for each in stations for _ in range(each.copies)]
     efficiency = float(sum(task.mean for task in line.tasks) / (len(paces) * line.cycle_time))

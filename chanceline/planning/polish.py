@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 from chanceline.compiled.jit import announcing_compilation
+from chanceline.core.features import features_named, require_handled
 from chanceline.core.line import Line, problem_of
 from chanceline.core.result import Result
 from chanceline.core.run import Limits, Run, checked
@@ -13,6 +14,7 @@ from chanceline.least_cost.improving import Improver
 from chanceline.least_cost.shop import shop_of
 from chanceline.least_cost.work import spend
 
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
 _SECONDS_PER_WORK = 80e-9  # with room to spare on a laptop
 _TINY, _SMALL, _PROVABLE = 10, 25, 64  # numbers of tasks
 _EXACT_WIDTH = 200_000
@@ -30,6 +32,7 @@ def time_to_reserve(size: int, limit: float) -> float:
 
 def polished(result: Result, seconds: float) -> Result:
     """The result with the safest plan on its own number of stations, or on its `stations_allowed`."""
+    require_handled(problem_of(result.line).features, _HANDLES, "Polishing", "Give --no-polish.")
     if result.plan is None or result.stations is None or result.stopped_by == "interrupt":
         return result
     clock, problem = Run(result.line, Limits(max(seconds, 0))), problem_of(result.line)

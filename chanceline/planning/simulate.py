@@ -8,7 +8,7 @@ from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
 from chanceline.core.errors import InputError, did_you_mean, listing, require_count
-from chanceline.core.features import EVERY_FEATURE
+from chanceline.core.features import features_named
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.numbers import normal_cdf
 from chanceline.core.plan import Plan, check_plan
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from numpy.typing import NDArray
 
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
 FORMAT = 1
 DISTRIBUTIONS = ("normal", "lognormal", "gamma")
 DEFAULT_CYCLES = 100_000
@@ -95,7 +96,7 @@ def simulate(
     The plan must hold each task once, and may overload stations. A seed gives a task the same times in every plan.
     A parallel station overruns when a unit takes longer than one cycle for each copy.
     """
-    require_line(line, "simulate", EVERY_FEATURE)
+    require_line(line, "simulate", _HANDLES)
     loads = whole_plan(line, plan)
     check_settings(distribution, cycles, seed)
     _check_line(line, loads, distribution)

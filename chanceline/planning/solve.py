@@ -7,7 +7,6 @@ from importlib import import_module
 
 from chanceline import methods
 from chanceline.core.errors import InputError, require_count
-from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.line import Line, require_line
 from chanceline.core.numbers import Number, decimal_text, exact
 from chanceline.core.plan import why_infeasible
@@ -42,7 +41,7 @@ def solve(
     `line_alpha` is the least chance with which all stations must finish in the same cycle. The line's own alpha
     still holds for each station.
     """
-    require_line(line, "solve", EVERY_FEATURE)
+    require_line(line, "solve")
     limits = Limits(time_limit, threads, memory_limit)
     chance = None if line_alpha is None else whole_line_chance(line_alpha)
 
@@ -71,7 +70,7 @@ def safest_plan(
     If no task varies, find the evenest. The result's `safest_proven` says that no plan is better. Its `status` and
     `lower_bound` are about the fewest stations, as in `solve`. It is "infeasible" if these stations are too few.
     """
-    require_line(line, "safest_plan", EVERY_FEATURE)
+    require_line(line, "safest_plan")
     require_count(stations, "number of stations (--stations)")
 
     def search(share: Limits) -> Result:
@@ -99,7 +98,7 @@ def shortest_cycle_time(
     """
     from chanceline.planning import cycle
 
-    require_line(line, "shortest_cycle_time", EVERY_FEATURE)
+    require_line(line, "shortest_cycle_time")
     require_count(stations, "number of stations (--stations)")
 
     def search(share: Limits) -> Result:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from chanceline.core.display import render
 from chanceline.core.errors import InputError, require_count
-from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.numbers import Number, exact, z_of
 from chanceline.core.result import Result
@@ -96,7 +95,7 @@ def sweep(
     `time_limit` is for one result. `progress` is called before each point with the number done and the total.
     `polish` is as in `solve`.
     """
-    require_line(line, "sweep", EVERY_FEATURE)
+    require_line(line, "sweep")
     require_count(extra_stations, "number of further stations (--extra-stations)", least=0)
     if extra_stations and polish is not None and not polish:
         raise InputError("--extra-stations finds the safest plans, so it cannot go with --no-polish. Give one of them.")

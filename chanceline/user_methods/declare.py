@@ -8,14 +8,16 @@ from functools import partial
 from typing import Any, overload
 
 from chanceline.core.errors import InputError, did_you_mean
-from chanceline.core.features import EVERY_FEATURE, Feature
+from chanceline.core.features import Feature, features_named
 from chanceline.core.line import Line
 from chanceline.core.options import option, parse_options
 from chanceline.core.rules import MEMBERS
 
 Function = Callable[..., object]
 
-FEATURE_NAMES = {**MEMBERS, Feature.U_LAYOUT: "u"}
+FEATURE_NAMES = {feature: feature.name.lower() for feature in Feature} | MEMBERS | {Feature.U_LAYOUT: "u"}
+# What a user's "all" meant when it was released. It must not come to claim a later feature.
+_ALL = features_named("together apart fixed machines limits parallel u_layout")
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +122,7 @@ def as_method(function: object) -> UserMethod:
 
 
 def _features(handles: str | Iterable[str]) -> frozenset[Feature]:
-    known = {name: frozenset([feature]) for feature, name in FEATURE_NAMES.items()} | {"all": EVERY_FEATURE}
+    known = {name: frozenset([feature]) for feature, name in FEATURE_NAMES.items()} | {"all": _ALL}
     names = handles if isinstance(handles, Iterable) and not isinstance(handles, str) else str(handles).split(",")
     features: frozenset[Feature] = frozenset()
     for name in (str(name).strip().lower() for name in names):

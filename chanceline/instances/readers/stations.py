@@ -7,7 +7,6 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from chanceline.core.errors import InputError, listing
-from chanceline.core.features import EVERY_FEATURE
 from chanceline.core.files import PathLike
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plain_text import one_line, unguarded
@@ -42,7 +41,7 @@ def read_plan(
     The plan is returned as it stands. `check_plan` says what is wrong with it. On a line with fixed stations, a
     station number that a table skips is an empty station.
     """
-    require_line(line, "read_plan", EVERY_FEATURE)
+    require_line(line, "read_plan")
     name, content = source_name(source), load(source, encoding)
     if isinstance(content, str) and is_json(content):
         stored = parse_json(content, name)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from fractions import Fraction
 
 from chanceline.core.errors import InputError, listing
-from chanceline.core.features import EVERY_FEATURE
+from chanceline.core.features import features_named
 from chanceline.core.files import PathLike, check_suffix, write_text
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.numbers import decimal_text
@@ -13,6 +13,8 @@ from chanceline.instances.readers.cells import DecimalMark, known_as
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.tagged_fields import ITEM, WORD, Rows, first_and_rest, quoted, rest_text, unquoted
 from chanceline.instances.readers.tagged_rules import RULE_TAGS, read_rules, rule_sections
+
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
 
 _COUNT, _CYCLE, _Z = "number of tasks", "cycle time", "z alpha"
 _TIMES, _ARCS, _NAMES, _END = "task times", "precedence relations", "task names", "end"
@@ -137,6 +139,6 @@ def tagged_text(line: Line) -> str:
 
 def write(line: Line, path: PathLike) -> None:
     """Save a line in the tagged format. `read` gives back the same tasks, arcs, cycle time, z, rules and layout."""
-    require_line(line, "write", EVERY_FEATURE)
+    require_line(line, "write", _HANDLES)
     check_suffix(path, "a line in the tagged format", ".alb")
     write_text(path, tagged_text(line))

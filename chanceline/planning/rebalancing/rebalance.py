@@ -9,7 +9,7 @@ from importlib import import_module
 
 from chanceline import methods
 from chanceline.core.errors import InputError, listing, require_count
-from chanceline.core.features import EVERY_FEATURE
+from chanceline.core.features import features_named
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plan import Plan, as_plan, check_plan, in_working_order, why_infeasible
 from chanceline.core.result import Result
@@ -22,6 +22,7 @@ from chanceline.planning import polish
 from chanceline.planning.rebalancing.moves import Rebalancing
 from chanceline.planning.solve import within
 
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
 METHODS = {"search": "least_cost.moves.search", "cpsat": "planning.rebalancing.cpsat"}
 
 _SHARE_FOR_THE_COUNT = 0.3  # of the time limit, to learn whether today's number of stations will do
@@ -51,7 +52,7 @@ def rebalance(
     `method` is "search", or "cpsat" for a CP-SAT model, which is slower on all but small lines.
     `progress` is called with the fewest moves so far and their lower bound. Ctrl-C returns the best so far.
     """
-    require_line(line, "rebalance", EVERY_FEATURE)
+    require_line(line, "rebalance", _HANDLES)
     check_settings(stations, method)
     whole = Run(line, Limits(time_limit, threads, memory_limit))
     limits, problem, old = whole.limits, whole.problem, _known_tasks(line, today)
