@@ -16,8 +16,14 @@ from chanceline.core.result import Progress, Result
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits, Run
 from chanceline.core.task import TaskId
 from chanceline.user_methods import run as user_run
-from chanceline.user_methods.declare import FEATURE_NAMES, Function, UserMethod, as_method
-from chanceline.user_methods.find import find_method, installed_methods
+from chanceline.user_methods.declare import (
+    FEATURE_NAMES,
+    Function,
+    UserMethod,
+    as_method,
+    find_method,
+    installed_methods,
+)
 
 MethodLike = str | Function  # `NAME[:option[=value]]...`, `FILE.py:FUNCTION[:option[=value]]...`, or a function
 

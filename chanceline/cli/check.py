@@ -21,8 +21,7 @@ from chanceline.core.plan import Plan, check_plan
 from chanceline.core.result import Result
 from chanceline.core.run import DEFAULT_TIME_LIMIT, Limits
 from chanceline.core.wording import counted
-from chanceline.outputs.targets import check_target
-from chanceline.outputs.write import GivenPlan, write_plan, write_plot
+from chanceline.outputs.write import GivenPlan, check_target, write_plan, write_plot
 
 
 def check(

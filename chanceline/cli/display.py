@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import Plan
 from chanceline.core.wording import chance_text, conditions, rules_text, time_text
-from chanceline.outputs.station_table import station_table
+from chanceline.outputs.tables import station_table
 from chanceline.outputs.view import view_of
 
 _UNWRAPPED = 100_000  # the width of a file or pipe

@@ -9,8 +9,7 @@ from chanceline.cli.flags import AsJson
 from chanceline.core.options import spelling
 from chanceline.methods import GROUPS, METHODS, Method
 from chanceline.models.solvers import SOLVERS
-from chanceline.user_methods.declare import FEATURE_NAMES
-from chanceline.user_methods.find import installed_methods
+from chanceline.user_methods.declare import FEATURE_NAMES, installed_methods
 
 
 def methods(*, as_json: AsJson = False) -> None:

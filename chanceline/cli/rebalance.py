@@ -12,7 +12,7 @@ from chanceline.cli.solving import Out, Plot, Threads, check_targets, hand_over,
 from chanceline.core.errors import listing
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits
 from chanceline.core.wording import counted
-from chanceline.outputs.station_table import station_name
+from chanceline.outputs.tables import station_name
 from chanceline.outputs.view import view_of
 from chanceline.planning.rebalancing import rebalance as rebalancing
 from chanceline.planning.rebalancing.moves import Rebalancing

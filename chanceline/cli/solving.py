@@ -18,7 +18,7 @@ from chanceline.core.line import problem_of
 from chanceline.core.result import Result
 from chanceline.core.wording import stop_advice
 from chanceline.outputs import write as outputs
-from chanceline.outputs.targets import check_target
+from chanceline.outputs.write import check_target
 from chanceline.planning.metrics import result_dict
 
 if TYPE_CHECKING:
@@ -115,7 +115,7 @@ def _write(write: Callable[..., None], result: Result, path: Path, inputs: list[
 
 
 def save_chart(figure: "Figure", paths: list[Path], inputs: list[Path | None]) -> None:
-    from chanceline.outputs.charts.drawing import save
+    from chanceline.outputs.write import save
 
     for path in paths:
         save(figure, path, inputs)

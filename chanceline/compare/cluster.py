@@ -1,4 +1,7 @@
-"""Do a study's runs on the workers of a Dask scheduler. Lines travel to them, and records come back."""
+"""Do a study's runs on the workers of a Dask scheduler. Lines travel to them, and records come back.
+
+`Cluster` is the study's side. `_run_remotely` and what follows it run on a Dask worker, with an `Executor` a thread.
+"""
 
 import logging
 import math
@@ -7,28 +10,34 @@ import sys
 import threading
 import time
 import uuid
+from collections import defaultdict
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
 
 from chanceline._version import __version__
-from chanceline.compare.executor import GRACE_SECONDS, Order
-from chanceline.compare.pool import Runner
+from chanceline.compare.executor import GRACE_SECONDS, CompileCache, Executor, Order, Runner
 from chanceline.compare.run_spec import Record, RunLog, RunSpec
 from chanceline.core.errors import InputError
 
 try:
-    from distributed import Client, Future, KilledWorker
+    from distributed import Client, Future, KilledWorker, get_worker
 except ImportError:
     raise InputError('--scheduler needs Dask. In the clone of chanceline, run: pip install ".[dask]"') from None
 
-from chanceline.compare import remote
 
 CONNECT_SECONDS = 15
 _COUNT_SECONDS = 2.0  # between two counts of the cluster's threads
 _SPARE_RUNS = 8  # waiting runs are what makes an adaptive cluster grow
 _STOP_SECONDS = GRACE_SECONDS + 2
 _RESUME = "The runs in --out are kept, and the same command goes on from there."
+_IDLE_SECONDS = 5.0  # a study that was killed cannot say that it is over
+
+# On a Dask worker:
+_cache = CompileCache()
+_lock = threading.Lock()
+_idle: dict[str, dict[Executor, threading.Timer]] = defaultdict(dict)  # by study
+_orders: dict[str, Order] = {}  # of the studies that are no longer to go on
 
 
 class Cluster(Runner):
@@ -57,7 +66,7 @@ class Cluster(Runner):
         try:
             # As bytes, since Dask would otherwise search every task of the line for futures.
             arguments = self._study, __version__, pickle.dumps(spec)
-            future = self._client.submit(remote.run, *arguments, key=f"chanceline-{uuid.uuid4().hex}")
+            future = self._client.submit(_run_remotely, *arguments, key=f"chanceline-{uuid.uuid4().hex}")
         except Exception as error:
             self._ended.put(self._explained(error))
             return
@@ -119,7 +128,7 @@ class Cluster(Runner):
 
         def tell() -> None:
             with suppress(Exception):
-                self._client.run(remote.give_order, self._study, order, on_error="ignore")
+                self._client.run(_give_order, self._study, order, on_error="ignore")
 
         thread = threading.Thread(target=tell, daemon=True)
         thread.start()
@@ -158,3 +167,57 @@ def _record(spec: RunSpec, future: Future) -> Record | None:
     except KilledWorker:
         message = "Every Dask worker that took this run died, until the scheduler gave it up."
         return spec.cut_short(RunLog(), "crash", message, 0.0) | {"versions": {"chanceline": __version__}, "cpu": ""}
+
+
+def _run_remotely(study: str, version: str, pickled_spec: bytes) -> Record | None:
+    if version != __version__:
+        raise InputError(f"A Dask worker has chanceline {__version__}, not {version}. Install {version} on them all.")
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+
+    def orders() -> Order:
+        # Dask cannot stop a thread. It only marks the task, as when its client has gone, or waits for it to close.
+        unwanted = task.state == "cancelled" or worker.status.name in ("closing", "closed", "failed")
+        return "kill" if unwanted else _orders.get(study, "go")
+
+    executor = _take(study)
+    try:
+        return executor.run(pickle.loads(pickled_spec), orders)
+    finally:
+        _put_back(study, executor, orders())
+
+
+def _give_order(study: str, order: Order) -> None:
+    """End the study's idle workers now, and its busy ones as `order` says."""
+    with _lock:
+        _orders[study] = order
+        executors = list(_idle[study])
+    for executor in executors:
+        _retire(study, executor)
+
+
+def _take(study: str) -> Executor:
+    with _lock:
+        if not _idle[study]:
+            return Executor(_cache)
+        executor, timer = _idle[study].popitem()
+    timer.cancel()
+    return executor
+
+
+def _put_back(study: str, executor: Executor, order: Order) -> None:
+    with _lock:
+        if order == "go" and study not in _orders:
+            timer = _idle[study][executor] = threading.Timer(_IDLE_SECONDS, _retire, (study, executor))
+            timer.daemon = True
+            timer.start()
+            return
+    executor.close()
+
+
+def _retire(study: str, executor: Executor) -> None:
+    with _lock:
+        timer = _idle[study].pop(executor, None)
+    if timer is not None:
+        timer.cancel()
+        executor.close()

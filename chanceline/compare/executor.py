@@ -1,22 +1,25 @@
-"""Does one run at a time in a worker process, here or on a cluster. Whatever befalls a run, it leaves a record."""
+"""Do a study's runs in worker processes. Whatever befalls a run, it leaves a record.
+
+An `Executor` does one run at a time. A `Runner` keeps several busy: `Pool` on this machine, `Cluster` on Dask.
+"""
 
 import io
 import math
+import queue
 import sys
 import threading
 import time
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
 from contextlib import redirect_stderr
 from functools import partial
 from typing import Any, Literal
 
-from chanceline.compare.provenance import cpu, package_versions, solver_versions
-from chanceline.compare.run_spec import Record, RunLog, RunSpec
+from chanceline.compare.run_spec import Record, RunLog, RunSpec, cpu, package_versions, solver_versions
 from chanceline.core.errors import InputError
 from chanceline.methods import load_method
-from chanceline.processes.memory import MemoryGauge
-from chanceline.processes.worker import Worker, WorkerDied
-from chanceline.user_methods.find import described
+from chanceline.processes.worker import MemoryGauge, Worker, WorkerDied
+from chanceline.user_methods.declare import described
 
 Order = Literal["go", "stop", "kill"]  # "stop" has a run return what it has, and "kill" does not wait for that
 Orders = Callable[[], Order]
@@ -152,3 +155,89 @@ def _load_in_worker(spec: RunSpec, send: Callable[[str], None], _: threading.Eve
             f"A worker cannot load method {spec.setting.method}: {described(error)}. "
             "Leave it out, or install what it needs for every worker."
         ) from None
+
+
+class Runner(ABC):
+    """Takes runs, and gives back their records as they end."""
+
+    def __init__(self) -> None:
+        self.order: Order = "go"
+        self._pending = 0
+        self._ended: queue.SimpleQueue[Record | BaseException | None] = queue.SimpleQueue()  # one for each run
+
+    def interrupt(self) -> None:
+        """Start no more runs, and have those under way return what they have. Safe in a signal handler."""
+        self.order = "stop"
+
+    def submit(self, spec: RunSpec) -> None:
+        if self.order == "go":
+            self._pending += 1
+            self._start(spec)
+
+    def records(self, *, to_the_last: bool = False) -> Iterator[Record]:
+        """Those that have ended. Waits until there is room for another run, or else for the last one."""
+        while self._pending:
+            self._tend()
+            wait = to_the_last or self._pending >= self._room()
+            try:
+                outcome = self._ended.get(wait, POLL_SECONDS)
+            except queue.Empty:
+                if wait:
+                    continue
+                return
+            self._pending -= 1
+            if isinstance(outcome, BaseException):
+                raise outcome
+            if outcome is not None:
+                yield outcome
+
+    @abstractmethod
+    def close(self) -> None:
+        """End whatever still runs."""
+
+    @abstractmethod
+    def _start(self, spec: RunSpec) -> None: ...
+
+    @abstractmethod
+    def _room(self) -> int:
+        """How many runs may be pending: a little more than can run, so that no worker waits."""
+
+    def _tend(self) -> None:  # noqa: B027
+        """Called again and again while runs are pending."""
+
+
+class Pool(Runner):
+    """Each executor is tended by a thread."""
+
+    def __init__(self, size: int) -> None:
+        super().__init__()
+        self._size = size
+        self._specs: queue.SimpleQueue[RunSpec | None] = queue.SimpleQueue()
+        self._threads: list[threading.Thread] = []
+        self._cache = CompileCache()
+
+    def close(self) -> None:
+        self.order = "kill"
+        for _thread in self._threads:
+            self._specs.put(None)
+        for thread in self._threads:
+            thread.join()
+
+    def _start(self, spec: RunSpec) -> None:
+        self._specs.put(spec)
+        if len(self._threads) < self._size:
+            thread = threading.Thread(target=self._work, daemon=True)
+            thread.start()
+            self._threads.append(thread)
+
+    def _room(self) -> int:
+        return 2 * self._size
+
+    def _work(self) -> None:
+        executor = Executor(self._cache)
+        while spec := self._specs.get():
+            try:
+                self._ended.put(executor.run(spec, lambda: self.order))
+            except BaseException as error:
+                self._ended.put(error)
+        executor.close()

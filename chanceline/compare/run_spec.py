@@ -1,29 +1,37 @@
-"""One method on one line, and the record that it leaves."""
+"""One method on one line, and the record that it leaves, with the CPU and the versions that it ran on."""
 
 import hashlib
 import json
 import math
+import platform
+import subprocess
+import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache
 from statistics import fmean
 from threading import Event
 from typing import Any, NamedTuple
 
+from chanceline._version import __version__
 from chanceline.core.errors import ContradictionError, InputError
 from chanceline.core.features import UnsupportedError
 from chanceline.core.line import Line
 from chanceline.core.result import Progress, Result
 from chanceline.core.run import Limits, Run
 from chanceline.methods import MethodLike, method_name, parse_method, run_method
-from chanceline.user_methods.declare import UserMethod
-from chanceline.user_methods.find import described
+from chanceline.models.solvers import find_solver
+from chanceline.user_methods.declare import UserMethod, described
 from chanceline.user_methods.packing import PackedMethod, unpack
 
 FORMAT = 2  # the newest of a study's records. As with results, only a line with rules or a U layout needs it.
 
 Record = dict[str, Any]
 Loads = list[list[int]]
+
+_PACKAGES = ("numba", "numpy", "pyomo", "highspy", "ortools", "pyscipopt")
 
 
 class Setting(NamedTuple):
@@ -158,3 +166,41 @@ def _variations(line: Line) -> dict[str, float]:
 
 def _finite(limit: float | None) -> float | None:
     return None if limit is None or math.isinf(limit) else float(limit)
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    """Imports none of the packages."""
+    from importlib import metadata
+
+    versions = {"chanceline": __version__, "python": platform.python_version()}
+    for name in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    return versions
+
+
+def solver_versions(given: MethodLike) -> dict[str, str]:
+    """Of the method's solver, unless a package above stands for it."""
+    method, options = parse_method(given)
+    name = method.solver if isinstance(method, UserMethod) else getattr(options, "solver", None)
+    if name is None or (solver := find_solver(name)).module in _PACKAGES:
+        return {}
+    import pyomo.environ as pyo
+
+    with suppress(Exception):  # each solver has its own, and none should cost the run
+        version = pyo.SolverFactory(f"{solver.name}_direct" if solver.has_module else solver.name).version()
+        return {solver.name: ".".join(map(str, version))}
+    return {solver.name: "unknown"}
+
+
+@cache
+def cpu() -> str:
+    with suppress(OSError, subprocess.SubprocessError):
+        if sys.platform == "darwin":
+            return subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True).strip()
+        with open("/proc/cpuinfo") as rows:
+            for row in rows:
+                if row.startswith("model name"):
+                    return row.partition(":")[2].strip()
+    return platform.processor() or platform.machine()

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from chanceline.compare import defaults
+from chanceline.compare.executor import Pool, Runner
 from chanceline.compare.find import Entry, check_reading
 from chanceline.compare.outcome import Outcome
-from chanceline.compare.pool import Pool, Runner
 from chanceline.compare.run_spec import Record, RunSpec, Setting
 from chanceline.compare.store import Store
 from chanceline.core.errors import InputError, require_count
@@ -24,8 +24,7 @@ from chanceline.core.line import problem_of
 from chanceline.core.run import Limits
 from chanceline.methods import MethodLike, expand_group, method_name, parse_method
 from chanceline.user_methods.declare import UserMethod
-from chanceline.user_methods.fingerprint import fingerprint
-from chanceline.user_methods.packing import PackedMethod, pack
+from chanceline.user_methods.packing import PackedMethod, fingerprint, pack
 
 
 def method_list(methods: MethodLike | Iterable[MethodLike]) -> tuple[str | UserMethod, ...]:

@@ -9,8 +9,7 @@ from chanceline.core.numbers import decimal_text
 from chanceline.core.plan import Station
 from chanceline.core.result import Result
 from chanceline.core.wording import counted, rules_text, shown, time_text
-from chanceline.outputs.station_table import Column, station_table
-from chanceline.outputs.task_rules import predecessors, task_rules
+from chanceline.outputs.tables import Column, predecessors, station_table, task_rules
 from chanceline.outputs.view import PlanView, view_of
 
 _MOST_ROWS = 40

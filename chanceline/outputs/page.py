@@ -11,13 +11,11 @@ from chanceline.core.errors import listing
 from chanceline.core.line import problem_of
 from chanceline.core.numbers import decimal_text
 from chanceline.core.wording import chance_text, exact_time, rules_text, shown, time_text
-from chanceline.outputs.charts.drawing import colours, compose
+from chanceline.outputs.charts.drawing import colours, compose, image_html
 from chanceline.outputs.charts.graph_chart import graph_panel
 from chanceline.outputs.charts.layout_chart import layout_panel
 from chanceline.outputs.charts.load_chart import load_panels
-from chanceline.outputs.charts.pictures import image_html
-from chanceline.outputs.station_table import move_text, station_name
-from chanceline.outputs.task_rules import partners
+from chanceline.outputs.tables import move_text, partners, station_name
 from chanceline.outputs.view import PlanView, StationView, TaskView
 from chanceline.planning.metrics import plan_figures
 

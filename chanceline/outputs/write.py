@@ -1,16 +1,26 @@
-"""Write a plan to a file of the kind that its suffix names. Heavy libraries load only when a file is written."""
+"""Write a plan or a chart to a file of the kind that its suffix names. Heavy libraries load only then."""
 
 import json
-from typing import Any
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from chanceline.core.errors import InputError
-from chanceline.core.files import PathLike, replacing, write_text
+from chanceline.core.files import PathLike, check_place, replacing, same_file, write_text
 from chanceline.core.plan import check_plan
 from chanceline.core.result import Result
-from chanceline.outputs.targets import Protected, check_target
 from chanceline.outputs.view import GivenPlan as GivenPlan
 from chanceline.outputs.view import view_of
 from chanceline.planning.metrics import result_dict
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Protected = PathLike | Iterable[PathLike | None]
+
+_DPI = 150
+_SUFFIXES = {"plan": (".json", ".csv", ".xlsx", ".html"), "plot": (".png", ".svg")}
 
 
 def write_plan(result: Result | GivenPlan, path: PathLike, *, protect: Protected = ()) -> None:
@@ -32,12 +42,12 @@ def write_plan(result: Result | GivenPlan, path: PathLike, *, protect: Protected
 
         write_text(path, page(view_of(result)))
     elif suffix == ".csv":
-        from chanceline.outputs.sheets.rows import write_csv
+        from chanceline.outputs.sheets import write_csv
 
         with replacing(path) as draft:
             write_csv(view_of(result), draft)
     else:
-        from chanceline.outputs.sheets.workbook import write_workbook
+        from chanceline.outputs.workbook import write_workbook
 
         with replacing(path) as draft:
             write_workbook(view_of(result), draft)
@@ -45,10 +55,18 @@ def write_plan(result: Result | GivenPlan, path: PathLike, *, protect: Protected
 
 def write_plot(result: Result | GivenPlan, path: PathLike, *, protect: Protected = ()) -> None:
     """Write one .png or .svg with every chart of the plan."""
-    from chanceline.outputs.charts.drawing import save
     from chanceline.outputs.charts.plots import plot_all
 
     save(plot_all(view_of(result)), path, protect)
+
+
+def save(figure: "Figure", path: PathLike, protect: Protected = ()) -> None:
+    """As .png or .svg. An existing file is replaced only once the new one is whole, and never one in `protect`."""
+    from chanceline.outputs.charts.drawing import png, svg
+
+    picture = png(figure, _DPI) if check_target(path, "plot", protect) == ".png" else svg(figure)
+    with replacing(path) as draft:
+        draft.write_bytes(picture)
 
 
 def _given_dict(given: GivenPlan) -> dict[str, Any]:
@@ -57,3 +75,21 @@ def _given_dict(given: GivenPlan) -> dict[str, Any]:
     result = Result(given.line, "given", "unknown" if faults else "feasible", view.plan, None, 0.0)
     stored = result_dict(result) if view.is_whole else result.to_dict() | {"figures": None}
     return stored | {"plan": given.plan, "faults": faults}
+
+
+def check_target(path: PathLike, kind: str, protect: Protected = ()) -> str:
+    """Refuse a path that cannot take a "plan" or a "plot", or is one of the files in `protect`. Gives its suffix."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Cannot write a {kind} to {type(path).__name__}. Give a file name.")
+    target = Path(os.path.expanduser(path))
+    for source in [protect] if isinstance(protect, str | os.PathLike) else protect:
+        if source is not None and same_file(target, source):
+            raise InputError(f"Cannot write {path}: that would overwrite the input file {source}. Choose another name.")
+    if os.path.isdir(target):
+        raise InputError(f"Cannot write {path}: it is a folder. Give a file name.")
+    *others, last = _SUFFIXES[kind]
+    suffix = ".html" if target.suffix.lower() == ".htm" else target.suffix.lower()
+    if suffix not in _SUFFIXES[kind]:
+        raise InputError(f"Cannot write a {kind} to {path}. End the name with {', '.join(others)} or {last}.")
+    check_place(path)
+    return suffix

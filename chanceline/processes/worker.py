@@ -1,21 +1,26 @@
-"""A worker process, as its parent sees it."""
+"""A worker process as its parent sees it, and the memory that it holds."""
 
 import os
 import shutil
 import signal
 import subprocess
 import tempfile
+import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import IO, Any, cast
 
+import psutil
+
 from chanceline.processes.serve import CANCEL, forward, write
-from chanceline.processes.supervisor import SIGNALLED, end_descendants, python_command
+from chanceline.processes.supervisor import SIGNALLED, descendants, end_descendants, python_command
 
 _EXIT_SECONDS = 3.0
 _TEMPORARY = "TMPDIR", "TEMP", "TMP"  # programs on Windows read the last two
+
+_RESCAN_SECONDS = 0.5  # between two searches for new processes
 
 
 class WorkerDied(Exception):
@@ -93,3 +98,24 @@ class Worker:
         shutil.rmtree(self._scratch, ignore_errors=True)  # on Windows, `terminate` lets the supervisor do nothing more
         with suppress(OSError):
             self._requests.close()
+
+
+class MemoryGauge:
+    def __init__(self, pid: int) -> None:
+        self._pid, self._scanned, self._base = pid, 0.0, 0.0
+        self._processes: list[psutil.Process] = []
+
+    def tare(self) -> None:
+        """Count from what is held now."""
+        self._processes = descendants(self._pid)
+        self._base += self.gained()
+
+    def gained(self, *, rescan: bool = False) -> float:
+        """In megabytes."""
+        if rescan and time.monotonic() - self._scanned > _RESCAN_SECONDS:
+            self._processes, self._scanned = descendants(self._pid), time.monotonic()
+        held = 0
+        for process in self._processes:
+            with suppress(psutil.Error):
+                held += process.memory_info().rss
+        return held / 2**20 - self._base

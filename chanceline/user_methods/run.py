@@ -15,8 +15,7 @@ from chanceline.core.line import Line
 from chanceline.core.plan import Plan, as_plan, check_plan
 from chanceline.core.task import TaskId
 from chanceline.models.options import MipOptions
-from chanceline.user_methods.declare import UserMethod
-from chanceline.user_methods.find import described
+from chanceline.user_methods.declare import UserMethod, described
 
 _TOLERANCE = 1e-6  # a solver may give 9 as 9.0000001
 

@@ -27,7 +27,7 @@ def test_the_root_imports_no_command(command):
 def test_solve_imports_no_other_command_and_nothing_of_studies(cli):
     modules = own_modules_after("solve line.csv --cycle-time 11 --z 1 --json")
     assert modules & {f"cli.{name}" for name in COMMANDS} == {"cli.solve"}
-    assert not modules & {"compare", "baselines", "models.exact.method", "planning.simulate", "outputs.charts.pictures"}
+    assert not modules & {"compare", "baselines", "models.exact.method", "planning.simulate", "outputs.charts.drawing"}
 
 
 @pytest.mark.parametrize(("name", "summary"), COMMANDS.items())

@@ -13,8 +13,7 @@ import chanceline
 from chanceline import InputError, Line, Task, check_plan, plot_graph, plot_loads
 from chanceline.core.line import problem_of
 from chanceline.outputs.charts import lettering
-from chanceline.outputs.charts.drawing import ALARM, NO_STATION
-from chanceline.outputs.charts.pictures import png, svg
+from chanceline.outputs.charts.drawing import ALARM, NO_STATION, png, svg
 
 LINE = Line(
     [Task("A", 4, sd=3), Task("B", 5, sd=4), Task("C", 12), Task("D", 2)],

@@ -5,8 +5,7 @@ import pytest
 
 from chanceline.core.graph import Graph
 from chanceline.outputs.charts import layers
-from chanceline.outputs.charts.layers import arrange, crossings
-from chanceline.outputs.charts.spacing import offsets
+from chanceline.outputs.charts.layers import arrange, crossings, offsets
 
 
 def random_graph(seed):

@@ -10,9 +10,8 @@ import pytest
 import chanceline
 from chanceline import InputError, Line, Result, Task, write_plan
 from chanceline.core.line import problem_of
-from chanceline.outputs.sheets import rows as sheets
-from chanceline.outputs.targets import check_target
-from chanceline.outputs.write import write_plot
+from chanceline.outputs import sheets
+from chanceline.outputs.write import check_target, write_plot
 
 NAMES = ["=1+1", "<b>", "$x$", "电机\x07", "#N/A"]
 LINE = Line(

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from chanceline.user_methods.declare import as_method
-from chanceline.user_methods.fingerprint import fingerprint
+from chanceline.user_methods.packing import fingerprint
 
 CELL = """
 import dataclasses, functools, random
@@ -73,7 +73,7 @@ def test_comments_places_caches_and_unused_names_do_not_change_it():
 
 
 def test_it_is_the_same_in_another_process():
-    code = f"{CELL}\nfrom chanceline.user_methods.fingerprint import fingerprint\nprint(fingerprint(mine))"
+    code = f"{CELL}\nfrom chanceline.user_methods.packing import fingerprint\nprint(fingerprint(mine))"
     printed = {
         subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": seed})
         for seed in "12"

@@ -8,11 +8,10 @@ import pandas as pd
 
 from chanceline.compare.bounds import BoundsTable, bounds_text
 from chanceline.compare.outcome import contradictions, distrust
-from chanceline.compare.reports import formats, latex, page, sections
+from chanceline.compare.reports import formats, latex, sections
 from chanceline.compare.reports.choices import SHIFT, Choices
-from chanceline.compare.reports.groups import with_groups
-from chanceline.compare.reports.load import Studies, load
-from chanceline.compare.reports.merge import merge
+from chanceline.compare.reports.runs import Studies, load, merge
+from chanceline.compare.reports.sections import with_groups
 from chanceline.compare.table import against
 from chanceline.core.errors import ContradictionError, InputError
 from chanceline.core.files import PathLike, check_suffix, write_text
@@ -91,7 +90,7 @@ class Report:
             charted = ["proofs", "profile"] if section.name == "comparison" else [section.name]
             parts += sections.with_columns([section], self._columns)
             parts += [figures[name] for name in charted if name in figures]
-        write_text(path, page.page(parts, self.remarks, distrust(self.contradictions)))
+        write_text(path, formats.as_page(parts, self.remarks, distrust(self.contradictions)))
 
     def write_bounds(self, path: PathLike) -> None:
         """Write each line's best bound and station count in these studies, as a table for `bounds`."""
@@ -113,7 +112,7 @@ class Report:
         return self.render().rstrip()
 
     def _repr_html_(self) -> str:
-        return "\n".join(map(page.table_html, self._sections))
+        return "\n".join(map(formats.table_html, self._sections))
 
 
 def report(

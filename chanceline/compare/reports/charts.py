@@ -10,9 +10,9 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
-from chanceline.compare.reports.cells import label_text
+from chanceline.compare.reports.formats import label_text
 from chanceline.compare.reports.sections import Section
-from chanceline.outputs.charts.pictures import Chart
+from chanceline.outputs.charts.drawing import Chart
 
 _SHORTEST = 0.001  # seconds; differences below this are the clock's noise
 _POINTS = 400  # of a curve, however many runs it stands for

@@ -8,7 +8,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from chanceline.compare.reports.cells import Cells, aligned, cells
+from chanceline.compare.reports.formats import Cells, aligned, cells
 from chanceline.compare.reports.sections import Section
 
 _TEXT_WIDTH = 345.0  # points

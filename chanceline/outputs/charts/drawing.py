@@ -1,25 +1,30 @@
-"""The look that the charts of a plan share, and saving a chart. Lengths are in points."""
+"""What charts share: colours, panels set into a figure, and a figure as PNG, SVG or HTML. Lengths are in points.
 
+Nothing touches pyplot, so charts need no display and leave nothing open.
+"""
+
+import base64
+import io
 import math
+import re
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cached_property
+from html import escape
 from typing import Any
 
-from matplotlib import style
+from matplotlib import rc_context, style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.figure import Figure
 
 from chanceline.core.errors import listing
-from chanceline.core.files import PathLike, replacing
 from chanceline.core.line import Line
 from chanceline.core.wording import shown
 from chanceline.outputs.charts import lettering
-from chanceline.outputs.charts.pictures import Chart, png, svg
-from chanceline.outputs.targets import Protected, check_target
 
 INK, MUTED, FAINT, ALARM = "#1c2430", "#566170", "#dde2e9", "#c4161c"
 NO_STATION = "#e6eaf0"
@@ -34,7 +39,11 @@ _TITLE_SIZE, _NOTE_SIZE = 14.0, 9.5
 _TITLE_HEIGHT, _NOTE_HEIGHT, _KEY_HEIGHT = 24, 14, 20
 _MOST_FAULTS, _MOST_NOTE_ROWS = 8, 4
 _KEY_COLUMNS = 4
-_DPI = 150
+
+_MOST_PIXELS = 24e6
+_LONGEST_SIDE = 16_000  # pixels
+_NO_GLYPH = "Glyph .* missing|Matplotlib currently does not support"
+_BOXES = "Some letters are drawn as boxes, because no installed font has them. Install such a font, or write SVG."
 
 
 @dataclass(frozen=True)
@@ -123,8 +132,34 @@ def _heading(figure: Figure, panel: Panel, title: str, left: float, top: float) 
         )
 
 
-def save(figure: Figure, path: PathLike, protect: Protected = ()) -> None:
-    """As .png or .svg. An existing file is replaced only once the new one is whole, and never one in `protect`."""
-    picture = png(figure, _DPI) if check_target(path, "plot", protect) == ".png" else svg(figure)
-    with replacing(path) as draft:
-        draft.write_bytes(picture)
+class Chart(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows the chart even if pyplot was never imported."""
+        return png(self, self.dpi)
+
+
+def png(figure: Figure, dpi: float) -> bytes:
+    """At a lower resolution if the picture would be too large for viewers."""
+    width, height = figure.get_size_inches()
+    dpi = min(dpi, (_MOST_PIXELS / (width * height)) ** 0.5, _LONGEST_SIDE / max(width, height))
+    picture = io.BytesIO()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", _NO_GLYPH)
+        figure.savefig(picture, format="png", dpi=dpi, facecolor=figure.get_facecolor())
+    for message in {_BOXES if re.match(_NO_GLYPH, str(each.message)) else each.message for each in caught}:
+        warnings.warn(message, stacklevel=2)
+    return picture.getvalue()
+
+
+def svg(figure: Figure) -> bytes:
+    drawing = io.BytesIO()
+    # The viewer sets the text, so it does not matter which letters Matplotlib's font lacks.
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "chanceline"}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", _NO_GLYPH)
+        figure.savefig(drawing, format="svg", facecolor=figure.get_facecolor(), metadata={"Date": None})
+    return drawing.getvalue()
+
+
+def image_html(figure: Figure, description: str) -> str:
+    """An image that needs no other file."""
+    return f'<img alt="{escape(description)}" src="data:image/svg+xml;base64,{base64.b64encode(svg(figure)).decode()}">'

@@ -14,9 +14,8 @@ from chanceline.core.task import Task
 from chanceline.core.wording import counted, shown
 from chanceline.outputs.charts import lettering
 from chanceline.outputs.charts.drawing import ALARM, INK, MANY_STATIONS, MUTED, NO_STATION, Panel, colours
-from chanceline.outputs.charts.layers import Arc, Layers, arrange
-from chanceline.outputs.charts.spacing import offsets
-from chanceline.outputs.station_table import move_text
+from chanceline.outputs.charts.layers import Arc, Layers, arrange, offsets
+from chanceline.outputs.tables import move_text
 from chanceline.outputs.view import PlanView, StationView, TaskView
 
 Point = tuple[float, float]

@@ -12,7 +12,7 @@ from matplotlib.path import Path
 from chanceline.core.wording import chance_text, counted, rules_text, shown
 from chanceline.outputs.charts import lettering
 from chanceline.outputs.charts.drawing import ALARM, CROWDED_HEIGHT, INK, MANY_STATIONS, MUTED, Panel, colours
-from chanceline.outputs.station_table import station_name, task_text
+from chanceline.outputs.tables import station_name, task_text
 from chanceline.outputs.view import PlanView, StationView, TaskView
 
 _TEXT, _STEP = 9, 11.5  # the font size, and the height of a row of text

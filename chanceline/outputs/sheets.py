@@ -1,4 +1,7 @@
-"""The rows of each sheet. Only the first names a task and a mean, so that a reader finds no rival to it."""
+"""The rows of each sheet of a workbook. The first sheet, with a row for each task, is also the CSV file.
+
+That sheet reads back as the line and its plan. No other names a task and a mean, so that a reader cannot mistake it.
+"""
 
 import json
 import re
@@ -12,8 +15,7 @@ from chanceline.core.numbers import decimal_text
 from chanceline.core.plain_text import csv_text, one_line
 from chanceline.core.task import Task
 from chanceline.core.wording import rules_text, shown
-from chanceline.outputs.station_table import move_text
-from chanceline.outputs.task_rules import predecessors, task_rules
+from chanceline.outputs.tables import move_text, predecessors, task_rules
 from chanceline.outputs.view import PlanView, TaskView
 from chanceline.planning.metrics import plan_figures
 
