@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from chanceline.certificates.check import check_certificate as check_certificate
     from chanceline.certificates.make import Certification as Certification
     from chanceline.certificates.make import certify as certify
+    from chanceline.checking.verdict import check_stored as check_stored
     from chanceline.compare.api import compare_methods as compare_methods
     from chanceline.compare.reports.api import Report as Report
     from chanceline.compare.reports.api import report as report
@@ -82,6 +83,7 @@ _HOMES = {
     "certify": "certificates.make",
     "check_certificate": "certificates.check",
     "check_plan": "core.plan",
+    "check_stored": "checking.verdict",
     "compare_layouts": "planning.alternatives",
     "compare_methods": "compare.api",
     "example": "instances.examples",

@@ -1,4 +1,4 @@
-"""Private: the `chanceline` command. `app` lists the commands, each of which has a file of its name."""
+"""Private: the `chanceline` command. `app` lists the commands, and `command` says how one is written."""
 
 from chanceline.cli.app import main
 

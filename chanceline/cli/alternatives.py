@@ -1,38 +1,73 @@
-"""What `rules` and `layouts` share."""
+"""`chanceline rules` and `chanceline layouts`"""
 
-import json
-import sys
-
-import typer
-
-from chanceline.cli.common import ExitCode, note
-from chanceline.cli.display import print_table, printable
+from chanceline.cli.display import print_line, print_plan, print_table, printable, working
+from chanceline.cli.flags import AsJson, Charts, FileOrExample, LimitFlags, LineFile
+from chanceline.cli.solving import Method, Polish, hand_over_several
 from chanceline.core.line import problem_of
-from chanceline.core.wording import chance_text, stop_advice
-from chanceline.planning.alternatives import Alternatives
+from chanceline.core.wording import chance_text
+from chanceline.instances.readers.read import read_line
+from chanceline.instances.readers.settings import Settings
+from chanceline.planning.alternatives import Alternatives, compare_layouts, rule_costs
 from chanceline.planning.metrics import plan_figures
 
 
-def print_alternatives(alternatives: Alternatives, title: str, as_json: bool) -> None:
-    if as_json:
-        print(json.dumps(alternatives.to_dict()))
-    else:
-        headers = title, "Stations", "Lower bound", "Stations saved", "All stations in time"
-        print_table(headers, (_row(alternatives, name) for name in alternatives.results), text_column=0)
-        results = alternatives.results.values()
-        if reason := next((result.message for result in results if result.plan is None), ""):
-            print(f"\n{printable(reason)}")
-        for stop in sorted({result.stopped_by for result in results} - {"finished", "interrupt"}):
-            print(f"\n{stop_advice(stop, 'Some searches stopped')}")
-    sys.stdout.flush()
+def rules(
+    file: LineFile,
+    *,
+    method: Method = "bbr",
+    polish: Polish = None,
+    settings: Settings,
+    limits: LimitFlags,
+    as_json: AsJson = False,
+) -> None:
+    """Show what each kind of shop-floor rule costs in stations.
+
+    The line is solved with all its rules, without each kind in turn, and with none. The time limit holds for each.
+    """
+    line = read_line(file, settings)
+    with working(method) as status:
+        costs = rule_costs(line, method, polish=polish, progress=status, **vars(limits))
+
+    def show() -> None:
+        print_line(line)
+        _print_alternatives(costs, "Rules")
+
+    hand_over_several(costs, costs.results.values(), None if as_json else show, Charts())
 
 
-def exit_for(alternatives: Alternatives) -> None:
-    if alternatives.interrupted:
-        note("Interrupted. These are the results so far.")
-        raise typer.Exit(ExitCode.INTERRUPTED)
-    if not any(result.plan for result in alternatives.results.values()):
-        raise typer.Exit(ExitCode.FAILED)
+def layouts(
+    file: FileOrExample,
+    *,
+    method: Method = "bbr",
+    polish: Polish = None,
+    settings: Settings,
+    limits: LimitFlags,
+    charts: Charts,
+    as_json: AsJson = False,
+) -> None:
+    """Show a line as a straight line and as a U, side by side.
+
+    The time limit holds for each layout.
+    """
+    line = read_line(file, settings)
+    with working(method) as status:
+        both = compare_layouts(line, method, polish=polish, progress=status, **vars(limits))
+
+    def show() -> None:
+        for result in both.results.values():
+            if result.plan is not None:
+                print_line(result.line)
+                print_plan(result.line, result.plan)
+        _print_alternatives(both, "Layout")
+
+    hand_over_several(both, both.results.values(), None if as_json else show, Charts() if both.interrupted else charts)
+
+
+def _print_alternatives(alternatives: Alternatives, title: str) -> None:
+    headers = title, "Stations", "Lower bound", "Stations saved", "All stations in time"
+    print_table(headers, (_row(alternatives, name) for name in alternatives.results))
+    if reason := next((result.message for result in alternatives.results.values() if result.plan is None), ""):
+        print(f"\n{printable(reason)}")
 
 
 def _row(alternatives: Alternatives, name: str) -> list[str]:

@@ -13,7 +13,7 @@ from typer.core import TyperGroup
 
 from chanceline._version import __version__
 
-# Each is the function of that name in the module of that name, with the first line of its docstring.
+# Each is the function of that name in the module of that name or a shared one, with the first line of its docstring.
 COMMANDS = {
     "solve": "Find a line's fewest stations, or its shortest cycle time.",
     "sweep": "Show the stations needed at each alpha or cycle time.",
@@ -30,6 +30,7 @@ COMMANDS = {
     "export": "Write a line's model for another solver.",
     "methods": "List the methods, their options and the solvers found.",
 }
+_SHARED_MODULES = {"rules": "alternatives", "layouts": "alternatives"}
 # Plain help: drawing it with Rich would double the start-up time.
 _PLAIN: dict[str, Any] = {"add_completion": False, "rich_markup_mode": None, "pretty_exceptions_enable": False}
 
@@ -38,11 +39,12 @@ class _LazyCommands(Mapping[str, Any]):
     def __getitem__(self, name: str) -> Any:
         if name not in COMMANDS:
             raise KeyError(name)
-        from chanceline.cli.common import command
+        from chanceline.cli.command import command
         from chanceline.cli.repeats import RepeatsCommand
 
+        module = import_module(f"chanceline.cli.{_SHARED_MODULES.get(name, name)}")
         alone = typer.Typer(**_PLAIN)
-        alone.command(name, cls=RepeatsCommand)(command(getattr(import_module(f"chanceline.cli.{name}"), name)))
+        alone.command(name, cls=RepeatsCommand)(command(getattr(module, name)))
         return typer.main.get_command(alone)
 
     def __iter__(self) -> Iterator[str]:

@@ -2,20 +2,22 @@
 
 import os
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
-from chanceline.cli.common import ExitCode, note
-from chanceline.cli.display import live_status, print_line, print_plan, print_table, printable
+from chanceline.cli.display import print_line, print_plan, print_table, printable, working
 from chanceline.cli.flags import LinePaths, MemoryLimit, TimeLimit
-from chanceline.cli.reading import Reading
+from chanceline.cli.messages import ExitCode, note
 from chanceline.core.errors import ContradictionError, InputError
 from chanceline.core.files import check_place, check_suffix
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits
 from chanceline.core.wording import counted
+from chanceline.instances.readers.settings import Settings
 
 if TYPE_CHECKING:
     from chanceline.certificates.make import Certification
@@ -35,17 +37,13 @@ class _Row(NamedTuple):
     proofs: tuple[str, ...] = ()
 
 
-class _Files(NamedTuple):
-    """Where one line's certificate and its exported model go."""
-
-    out: Path | None
-    export: Path | None
+_Certify = Callable[..., "Certification"]  # `certify`, with the flags that hold for every line
 
 
 def certify(
     paths: LinePaths = None,
     *,
-    reading: Reading,
+    settings: Settings,
     solver: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="Always have this solver refute one station fewer: highs, scip, cpsat, ..."),
@@ -67,14 +65,13 @@ def certify(
 
     The time limit holds for each line. `chanceline check` verifies a stored certificate.
     """
-    from chanceline.certificates.make import chosen_solver
-    from chanceline.compare.find import check_reading, find_lines
+    from chanceline.certificates import make
+    from chanceline.compare.find import find_lines
     from chanceline.instances.examples import file_or_example
 
     Limits(time_limit, 1, memory_limit)  # refuses a bad limit before any line is read
-    solver = chosen_solver(solver, not no_weights, bool(export))
-    options = {"time_limit": time_limit, "memory_limit": memory_limit, "solver": solver, "weights": not no_weights}
-    check_reading(reading.keywords)
+    solver = make.chosen_solver(solver, not no_weights, bool(export))
+    run = partial(make.certify, time_limit=time_limit, memory_limit=memory_limit, solver=solver, weights=not no_weights)
     entries = find_lines(paths or None)
     if not paths:  # where the built-in lines are installed is of no interest
         entries = [replace(entry, instance=Path(entry.instance).stem) for entry in entries]
@@ -82,20 +79,27 @@ def certify(
     alone = len(named) == 1 and [entry.source for entry in entries] == named  # and not a folder or a list of one
     certificates = _targets("--out", out, entries, alone, ".cert{}.json")
     models = _targets("--export", export, entries, alone, "{}.mps")
-    files = [_Files(*pair) for pair in zip(certificates, models, strict=True)]
     if alone:
-        raise typer.Exit(_certify_one(entries[0], reading, options, files[0]))
-    raise typer.Exit(_certify_many(entries, reading, options, files))
+        raise typer.Exit(_certify_one(run, settings, entries[0], certificates[0], models[0]))
+    rows: list[_Row] = []
+    try:
+        with working("") as show:
+            for entry, certificate, model in zip(entries, certificates, models, strict=True):
+                show(f"{len(rows):,} of {counted(len(entries), 'line')} done")
+                rows.append(_row(run, settings, entry, certificate, model))
+    except KeyboardInterrupt:
+        rows += [_Row(entry.instance, "interrupted", ExitCode.INTERRUPTED) for entry in entries[len(rows) :][:1]]
+    _print_rows(rows, len(entries))
+    raise typer.Exit(max((row.code for row in rows), key=_BY_GRAVITY.index))
 
 
-def _certify_one(entry: "Entry", reading: Reading, options: dict[str, Any], files: _Files) -> ExitCode:
-    out, export = files
+def _certify_one(run: _Certify, settings: Settings, entry: "Entry", out: Path | None, export: Path | None) -> ExitCode:
     if out:
         check_suffix(out, "a certificate", ".json")
         check_place(out)
-    line = entry.line(reading.keywords)
-    with live_status("Solving and proving"):
-        outcome = _certified(line, options, export)
+    line = entry.line(settings.keywords)
+    with working("Solving and proving"):
+        outcome = run(line, export=export)
     try:
         _print_outcome(line, outcome)
     finally:  # a reader that leaves early, as `head` does, must not cost the certificate
@@ -119,22 +123,13 @@ def _print_outcome(line: "Line", outcome: "Certification") -> None:
         print(f"Not certified. {printable(outcome.message)}")
 
 
-def _certify_many(entries: list["Entry"], reading: Reading, options: dict[str, Any], files: list[_Files]) -> ExitCode:
-    rows: list[_Row] = []
-    try:
-        with live_status("") as show:
-            for entry, own in zip(entries, files, strict=True):
-                show(f"{len(rows):,} of {counted(len(entries), 'line')} done")
-                rows.append(_row(entry, reading, options, own))
-    except KeyboardInterrupt:
-        rows += [_Row(entry.instance, "interrupted", ExitCode.INTERRUPTED) for entry in entries[len(rows) :][:1]]
+def _print_rows(rows: list[_Row], lines: int) -> None:
     cells = ([row.instance, row.stations, row.verdict, row.seconds] for row in rows)
-    print_table(["Line", "Stations", "Confirmed by", "Seconds"], cells, text_column=0)
-    print(f"\n{_summary([row.proofs for row in rows if row.proofs], len(entries))}", flush=True)
+    print_table(["Line", "Stations", "Confirmed by", "Seconds"], cells)
+    print(f"\n{_summary([row.proofs for row in rows if row.proofs], lines)}", flush=True)
     for row in rows:
         if row.remark:
-            note(printable(row.remark if row.remark.startswith(row.instance) else f"{row.instance}: {row.remark}"))
-    return max((row.code for row in rows), key=_BY_GRAVITY.index)
+            note(row.remark if row.remark.startswith(row.instance) else f"{row.instance}: {row.remark}")
 
 
 def _summary(proofs: list[tuple[str, ...]], lines: int) -> str:
@@ -145,11 +140,11 @@ def _summary(proofs: list[tuple[str, ...]], lines: int) -> str:
     )
 
 
-def _row(entry: "Entry", reading: Reading, options: dict[str, Any], files: _Files) -> _Row:
+def _row(run: _Certify, settings: Settings, entry: "Entry", out: Path | None, export: Path | None) -> _Row:
     try:
-        outcome = _certified(entry.line(reading.keywords), options, files.export)
-        if files.out and outcome.certified:
-            outcome.write(files.out)
+        outcome = run(entry.line(settings.keywords), export=export)
+        if out and outcome.certified:
+            outcome.write(out)
     except InputError as error:
         return _Row(entry.instance, "error", ExitCode.BAD_INPUT, str(error))
     except ContradictionError as error:
@@ -158,12 +153,6 @@ def _row(entry: "Entry", reading: Reading, options: dict[str, Any], files: _File
     if outcome.proof is None:
         return _Row(entry.instance, "not certified", ExitCode.FAILED, outcome.message, *figures)
     return _Row(entry.instance, ", ".join(outcome.confirmed_by), ExitCode.DONE, "", *figures, outcome.confirmed_by)
-
-
-def _certified(line: "Line", options: dict[str, Any], export: Path | None) -> "Certification":
-    from chanceline.certificates import make
-
-    return make.certify(line, **options, export=export)
 
 
 def _targets(flag: str, text: str | None, entries: list["Entry"], alone: bool, ending: str) -> list[Path | None]:

@@ -1,26 +1,30 @@
 """`chanceline compare`"""
 
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from chanceline.cli.common import ExitCode, note
-from chanceline.cli.display import printable
+from chanceline.cli.display import live_display
 from chanceline.cli.flags import LinePaths, TimeLimit
-from chanceline.cli.progress import progress_bar
-from chanceline.cli.reading import Reading
+from chanceline.cli.messages import ExitCode, note
 from chanceline.cli.report import Bounds
 from chanceline.compare import defaults
 from chanceline.compare.outcome import contradictions, crashes, infeasible_lines, overruns, refusals
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, Limits
 from chanceline.core.wording import counted
+from chanceline.instances.readers.settings import Settings
 
 if TYPE_CHECKING:
-    from chanceline.compare.study import Findings, Study
+    from chanceline.compare.study import Findings, Study, Watch
 
 _METHODS = ",".join(defaults.METHODS)
 _MOST_REMARKS = 20
+LOG_SECONDS = 60.0
 
 
 def compare(
@@ -33,7 +37,7 @@ def compare(
             help="Each as for solve, or mine.py:function, or a group: models, variants, baselines.",
         ),
     ] = _METHODS,
-    reading: Reading,
+    settings: Settings,
     time_limit: TimeLimit = defaults.TIME_LIMIT,
     memory_limit: Annotated[
         float, typer.Option(metavar="MB", help="For one run of any method.")
@@ -59,16 +63,16 @@ def compare(
     from chanceline.compare.study import Study, method_list
 
     limits = Limits(time_limit, 1, memory_limit)
-    study = Study(find_lines(paths or None), method_list(methods), limits, reading.keywords, repeats)
+    study = Study(find_lines(paths or None), method_list(methods), limits, settings.keywords, repeats)
     table = BoundsTable(bounds)
-    with progress_bar() as watch:
+    with _progress_bar() as watch:
         findings = study.run(workers, out, watch, scheduler)
     if findings.reused:
         note(f"Took {counted(findings.reused, 'finished run')} from {out}.")
     findings.known, remarks = table.match(findings.outcomes)
     _print_comparison(study, findings)
     for remark in remarks:
-        note(f"\n{printable(remark)}")
+        note(f"\n{remark}")
     raise typer.Exit(_report_faults(findings, out))
 
 
@@ -102,5 +106,44 @@ def _report_faults(findings: "Findings", out: Path | None) -> ExitCode:
         if remarks:
             code = its_code
             more = [f"and {len(remarks) - _MOST_REMARKS:,} more"] if len(remarks) > _MOST_REMARKS else []
-            note("\n  ".join([f"\n{heading}", *map(printable, remarks[:_MOST_REMARKS]), *more]))
+            note("\n  ".join([f"\n{heading}", *remarks[:_MOST_REMARKS], *more]))
     return code
+
+
+@contextmanager
+def _progress_bar() -> Iterator["Watch"]:
+    """A bar on a terminal, and a row now and then in a log."""
+    if not sys.stderr.isatty():
+        yield _log()
+        return
+    with live_display(with_bar=True) as progress:
+        task = progress.add_task("Starting", total=None)
+        yield lambda now: progress.update(task, description=summary(now), completed=len(now.outcomes), total=now.total)
+
+
+def summary(findings: "Findings") -> str:
+    parts = [f"{len(findings.outcomes):,} of {counted(findings.total, 'run')}", f"{findings.proofs:,} proven"]
+    if findings.unreadable:
+        parts.append(f"{counted(len(findings.unreadable), 'file')} unreadable")
+    if seconds := findings.seconds_left:
+        parts.append(f"about {_duration(seconds)} left")
+    return ", ".join(parts)
+
+
+def _duration(seconds: float) -> str:
+    for unit, size in ("days", 86400), ("h", 3600), ("min", 60):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.0f} {unit}"
+    return f"{max(1, seconds):.0f} s"
+
+
+def _log() -> "Watch":
+    last = time.monotonic()
+
+    def watch(findings: "Findings") -> None:
+        nonlocal last
+        if time.monotonic() - last >= LOG_SECONDS:
+            last = time.monotonic()
+            note(summary(findings))
+
+    return watch

@@ -1,8 +1,14 @@
-"""Draw tables and progress with Rich. Every cell is plain text: nothing from a user's file is read as markup."""
+"""Print tables, facts and progress. Every cell is plain text: nothing from a user's file is read as markup."""
 
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
+from itertools import starmap, zip_longest
+from typing import TYPE_CHECKING
+
+from rich.cells import cell_len, chop_cells
 
 from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import Plan
@@ -10,31 +16,49 @@ from chanceline.core.wording import chance_text, conditions, rules_text, time_te
 from chanceline.outputs.tables import station_table
 from chanceline.outputs.view import view_of
 
-_UNWRAPPED = 100_000  # the width of a file or pipe
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+_GAP = "  "
+_NARROWEST = 8  # a column of text is not wrapped to less
 
 
 def printable(text: str) -> str:
     """Control characters spelt out, so that they cannot steer the terminal."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() or c == "\n" else c.encode("unicode_escape").decode() for c in text)
 
 
-def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_column: int | Collection[int]) -> None:
-    """A column of text wraps on a terminal. The others hold figures."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: Collection[int] = (0,)) -> None:
+    """A column of text wraps on a terminal. The others hold figures. Rich's `Table` is far too slow for a long plan."""
+    table = [[printable(cell).split("\n") for cell in row] for row in (headers, *rows)]
+    widths = [max(cell_len(text) for cell in column for text in cell) for column in zip(*table, strict=True)]
+    if sys.stdout.isatty():
+        room = shutil.get_terminal_size().columns - len(_GAP) * (len(widths) - 1)
+        while sum(widths) > room and widths[widest := max(text_columns, key=widths.__getitem__)] > _NARROWEST:
+            widths[widest] -= 1
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for column, header in enumerate(headers):
-        is_text = column == text_column if isinstance(text_column, int) else column in text_column
-        table.add_column(Text(header), justify="left" if is_text else "right", overflow="fold", no_wrap=not is_text)
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    console = Console(width=None if sys.stdout.isatty() else _UNWRAPPED)
-    with console.capture() as drawn:
-        console.print(table)
-    print("\n".join(row.rstrip() for row in drawn.get().splitlines()))
+    def padded(column: int, text: str) -> str:
+        padding = " " * (widths[column] - cell_len(text))
+        return text + padding if column in text_columns else padding + text
+
+    drawn = []
+    for row in table:
+        cells = zip_longest(*map(_wrapped, row, widths), fillvalue="")
+        drawn.append("\n".join(_GAP.join(starmap(padded, enumerate(texts))).rstrip() for texts in cells))
+    dash = "─" if (sys.stdout.encoding or "utf").lower().startswith("utf") else "-"
+    drawn.insert(1, dash * (sum(widths) + len(_GAP) * (len(widths) - 1)))
+    print("\n".join(drawn))
+
+
+def _wrapped(cell: list[str], width: int) -> Iterator[str]:
+    for text in cell:
+        if cell_len(text) <= width:
+            yield text
+        else:
+            for part in textwrap.wrap(text, width, break_on_hyphens=False):
+                yield from chop_cells(part, width)  # some characters are two cells wide
 
 
 def print_line(line: Line, line_alpha: float | None = None) -> None:
@@ -79,17 +103,25 @@ def print_facts(facts: Mapping[str, object]) -> None:
             print(f"{name:<17}{value}")
 
 
-@contextmanager
-def live_status(text: str) -> Iterator[Callable[[str], None]]:
-    """Gives a function that changes a line of status, shown beside a clock while stderr is a terminal."""
-    if not sys.stderr.isatty():
-        yield lambda text: None
-        return
+def live_display(*, with_bar: bool) -> "Progress":
     from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    console = Console(stderr=True)
-    with Progress(*columns, console=console, transient=True, redirect_stdout=False, refresh_per_second=4) as progress:
+    columns = (TimeElapsedColumn(), BarColumn(20)) if with_bar else (SpinnerColumn(), TimeElapsedColumn())
+    text, console = TextColumn("{task.description}", markup=False), Console(stderr=True)
+    return Progress(*columns, text, console=console, transient=True, redirect_stdout=False, refresh_per_second=4)
+
+
+@contextmanager
+def working(text: str) -> Iterator[Callable[[str], None]]:
+    """Gives a function that changes a line of status, shown beside a clock while stderr is a terminal.
+
+    Whatever a user's method prints meanwhile is kept out of the result.
+    """
+    if not sys.stderr.isatty():
+        with redirect_stdout(sys.stderr):
+            yield lambda text: None
+        return
+    with live_display(with_bar=False) as progress, redirect_stdout(sys.stderr):
         task = progress.add_task(text)
         yield lambda text: progress.update(task, description=text)

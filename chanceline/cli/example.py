@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from chanceline.cli.common import note
+from chanceline.cli.messages import note
 from chanceline.core.errors import InputError
 from chanceline.core.features import Feature
 from chanceline.core.files import check_suffix, write_text

@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from chanceline import methods
-from chanceline.cli.common import ExitCode, fail, note
 from chanceline.cli.flags import LineFile
-from chanceline.cli.reading import Reading
+from chanceline.cli.messages import ExitCode, fail, note
+from chanceline.instances.readers.read import read_line
+from chanceline.instances.readers.settings import Settings
 
 
 def export(
@@ -22,7 +23,7 @@ def export(
             help="Write the model, as .lp, .mps or .nl; nonlinear as .nl; cpsat as .pbtxt or .pb. Repeatable.",
         ),
     ],
-    reading: Reading,
+    settings: Settings,
     max_stations: Annotated[
         int | None,
         typer.Option(metavar="N", help="Stations in the model; by default enough for an optimal plan."),
@@ -30,7 +31,7 @@ def export(
 ) -> None:
     """Write a line's model for another solver."""
     methods.parse_method(method)
-    line = reading.read(file)
+    line = read_line(file, settings)
     from chanceline.modelling import export_model
     from chanceline.models.exact.method import NoPlanError
 

@@ -4,16 +4,15 @@ import dataclasses
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from chanceline.cli.common import note
-from chanceline.cli.reading import Reading
+from chanceline.cli.messages import note
 from chanceline.core.errors import InputError
-
-if TYPE_CHECKING:
-    from chanceline.core.line import Line
+from chanceline.core.line import Line
+from chanceline.instances.readers.read import read_line
+from chanceline.instances.readers.settings import Settings
 
 
 class Variance(StrEnum):
@@ -37,7 +36,7 @@ def generate(
         ),
     ] = Variance.LOW,
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same line.")] = 0,
-    reading: Reading,
+    settings: Settings,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the line here instead of printing it.")
     ] = None,
@@ -52,16 +51,16 @@ def generate(
 
     if (file is None) == (tasks is None):
         raise InputError("Give either a FILE to add variances to, or --tasks N for a random line.")
-    if reading.cv is not None and variance is not Variance.KEEP:
+    if settings.cv is not None and variance is not Variance.KEEP:
         raise InputError("--cv sets the variances, so none are drawn. Add --variance keep, or leave out --cv.")
     if file is None:
-        line = _random(tasks or 0, order_strength, reading, seed)
+        line = _random(tasks or 0, order_strength, settings, seed)
     else:
-        line = _from_file(file, reading, order_strength)
+        line = _from_file(file, settings, order_strength)
     if variance is Variance.KEEP:
-        line = reading.settings.applied_to(line)
+        line = settings.applied_to(line)
     else:
-        line = add_variance(line, variance.value, alpha=reading.alpha, z=reading.z, seed=seed)
+        line = add_variance(line, variance.value, alpha=settings.alpha, z=settings.z, seed=seed)
     if out is None:
         sys.stdout.buffer.write(tagged_text(line).encode())  # UTF-8, whatever the console's code page
     else:
@@ -69,19 +68,18 @@ def generate(
         note(f"Wrote {out}: {len(line.tasks)} tasks, {len(line.precedence)} arcs.")
 
 
-def _random(tasks: int, order_strength: str | None, reading: Reading, seed: int) -> "Line":
+def _random(tasks: int, order_strength: str | None, settings: Settings, seed: int) -> Line:
     from chanceline.instances.generate import random_line
 
-    if idle := reading.settings.table_flags + ["--arcs"] * (reading.arcs is not None):
+    if idle := settings.table_flags + ["--arcs"] * (settings.arcs is not None):
         raise InputError(f"A random line is read from no file. Leave out {' and '.join(idle)}.")
-    given: dict[str, Any] = {"order_strength": order_strength, "cycle_time": reading.settings.cycle}
+    given: dict[str, Any] = {"order_strength": order_strength, "cycle_time": settings.cycle}
     line = random_line(tasks, seed=seed, **{name: value for name, value in given.items() if value is not None})
-    return dataclasses.replace(reading, alpha=None, z=None, cv=None).settings.applied_to(line)
+    return dataclasses.replace(settings, alpha=None, z=None, cv=None).applied_to(line)
 
 
-def _from_file(file: Path, reading: Reading, order_strength: str | None) -> "Line":
+def _from_file(file: Path, settings: Settings, order_strength: str | None) -> Line:
     if order_strength is not None:
         raise InputError(f"--order-strength is for a random line, and {file} has its own arcs. Leave it out.")
     # The flags' service level is for the new variances, so it is set later.
-    unset = reading.alpha is None and reading.z is None
-    return (reading if unset else dataclasses.replace(reading, alpha=None, z="0")).read(file)
+    return read_line(file, dataclasses.replace(settings, alpha=None, z="0") if settings.has_level else settings)

@@ -4,14 +4,14 @@ from typing import Annotated
 
 import typer
 
-from chanceline.cli.display import print_facts, print_figures, print_line, print_plan, print_table
-from chanceline.cli.flags import AsJson, LineFile, MemoryLimit, PlanFile, PlanSheet, TimeLimit
-from chanceline.cli.reading import Reading
-from chanceline.cli.result_file import line_and_plan
-from chanceline.cli.solving import Out, Plot, Threads, check_targets, hand_over, input_files, working
+from chanceline.checking.result_file import line_and_plan
+from chanceline.cli.display import print_facts, print_figures, print_line, print_plan, print_table, working
+from chanceline.cli.flags import AsJson, LimitFlags, LineFile, PlanFile, PlanFiles, PlanSheet
+from chanceline.cli.messages import note
+from chanceline.cli.solving import hand_over
 from chanceline.core.errors import listing
-from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits
 from chanceline.core.wording import counted
+from chanceline.instances.readers.settings import Settings
 from chanceline.outputs.tables import station_name
 from chanceline.outputs.view import view_of
 from chanceline.planning.rebalancing import rebalance as rebalancing
@@ -27,36 +27,28 @@ def rebalance(
         typer.Option(metavar="M", help="The most stations. By default today's, or the fewest that will do if more."),
     ] = None,
     method: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(rebalancing.METHODS)}.")] = "search",
-    reading: Reading,
+    settings: Settings,
     plan_sheet: PlanSheet = None,
-    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
-    memory_limit: MemoryLimit = DEFAULT_MEMORY_LIMIT,
-    threads: Threads = 1,
-    out: Out = None,
-    plot: Plot = None,
+    limits: LimitFlags,
+    files: PlanFiles,
     as_json: AsJson = False,
 ) -> None:
     """Find a valid plan that moves the fewest tasks from today's.
 
     Today's plan may be overloaded, break precedence, or lack new tasks. Ctrl-C prints the best plan so far.
     """
-    Limits(time_limit, threads, memory_limit)
     rebalancing.check_settings(stations, method)
-    inputs = [*input_files(file, reading), plan]
-    check_targets(out, plot, inputs)
-    line, today = line_and_plan(file, reading, plan, plan_sheet)
+    line, today = line_and_plan(file, settings, plan, plan_sheet, note)
     with working("No plan yet") as show:
         result = rebalancing.rebalance(
             line,
             today,
             stations,
             method=method,
-            time_limit=time_limit,
-            threads=threads,
-            memory_limit=memory_limit,
+            **vars(limits),
             progress=lambda moves, bound: show(f"{counted(moves, 'move')}, lower bound {bound}"),
         )
-    hand_over(result, None if as_json else lambda _: _print_result(result), out, plot, inputs)
+    hand_over(result, None if as_json else lambda: _print_result(result), files)
 
 
 def _print_result(result: Rebalancing) -> None:
@@ -70,7 +62,7 @@ def _print_result(result: Rebalancing) -> None:
         labels = {task.id: f"{task.id} {task.name}".rstrip() for task in result.line.tasks}
         names = [station_name(station) for station in view_of(result).stations]
         rows = [[labels[task], str(source or "new task"), names[target - 1]] for task, source, target in changes]
-        print_table(["Task", "Today's station", "Goes to"], rows, text_column=0)
+        print_table(["Task", "Today's station", "Goes to"], rows)
         print()
     numbered = list(enumerate(result.origins, 1))
     print_facts(

@@ -6,9 +6,8 @@ from typing import Annotated
 
 import typer
 
-from chanceline.cli.common import ExitCode, fail, note
-from chanceline.cli.display import printable
 from chanceline.cli.flags import AsJson
+from chanceline.cli.messages import ExitCode, fail, note
 from chanceline.compare.outcome import distrust
 from chanceline.compare.reports.choices import GROUPS, SHIFT, Choices
 from chanceline.core.errors import InputError
@@ -68,9 +67,9 @@ def report(
         made.write_bounds(save_bounds)
     print(made.render("json" if as_json else form or "text"), end="", flush=True)
     for remark in made.remarks:
-        note(f"\n{printable(remark)}")
+        note(f"\n{remark}")
     if made.contradictions:
-        fail(printable(distrust(made.contradictions)), ExitCode.CONTRADICTION)
+        fail(distrust(made.contradictions), ExitCode.CONTRADICTION)
 
 
 def _spare_studies(html: Path, studies: list[Path]) -> None:

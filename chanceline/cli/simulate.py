@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
-from chanceline.cli.display import live_status, print_line, print_table
+from chanceline.checking.result_file import line_and_plan
+from chanceline.cli.display import print_line, print_table, working
 from chanceline.cli.flags import AsJson, LineFile, PlanFile, PlanSheet
-from chanceline.cli.reading import Reading
-from chanceline.cli.result_file import line_and_plan
+from chanceline.cli.messages import note
 from chanceline.core.wording import counted
+from chanceline.instances.readers.settings import Settings
 from chanceline.planning import simulate as simulations
 from chanceline.planning.simulate import CONFIDENCE, DEFAULT_CYCLES, DISTRIBUTIONS, Overrun, Simulation
 
@@ -18,7 +19,7 @@ def simulate(
     file: LineFile,
     plan: PlanFile = None,
     *,
-    reading: Reading,
+    settings: Settings,
     plan_sheet: PlanSheet = None,
     distribution: Annotated[
         str, typer.Option(metavar="NAME", help=f"Of task times: {', '.join(DISTRIBUTIONS)}.")
@@ -33,8 +34,8 @@ def simulate(
     """
     distribution = distribution.lower()
     simulations.check_settings(distribution, cycles, seed)
-    line, loads = line_and_plan(file, reading, plan, plan_sheet)
-    with live_status("Simulating"):
+    line, loads = line_and_plan(file, settings, plan, plan_sheet, note)
+    with working("Simulating"):
         simulation = simulations.simulate(line, loads, distribution=distribution, cycles=cycles, seed=seed)
     if as_json:
         print(json.dumps(simulation.to_dict()))
@@ -47,7 +48,7 @@ def _print_simulation(simulation: Simulation) -> None:
     print(f"{counted(simulation.cycles, 'cycle')} of {simulation.distribution} times, seed {simulation.seed}\n")
     rows = [_row(str(number), overrun) for number, overrun in enumerate(simulation.stations, 1)]
     headers = "Station", "Overruns", f"{CONFIDENCE:.0%} interval", "Analytic (normal)"
-    print_table(headers, [*rows, _row("Any", simulation.any_station)], text_column=0)
+    print_table(headers, [*rows, _row("Any", simulation.any_station)])
     allowed = 1 - simulation.line.alpha
     print(f"\nAny: at least one station overruns in the cycle. Alpha allows each station alone {100 * allowed:.4g}%.")
     if over := [str(number) for number, overrun in enumerate(simulation.stations, 1) if overrun.low > allowed]:

@@ -7,36 +7,23 @@ from typing import Annotated, Any
 import typer
 
 from chanceline import methods
-from chanceline.cli.common import note
-from chanceline.cli.display import print_facts, print_figures, print_line, print_plan
-from chanceline.cli.flags import AsJson, MemoryLimit, TimeLimit
-from chanceline.cli.reading import Reading
-from chanceline.cli.solving import (
-    FileOrExample,
-    Method,
-    Out,
-    Plot,
-    Polish,
-    Threads,
-    check_targets,
-    example_file,
-    hand_over,
-    input_files,
-    safest_fact,
-    working,
-)
+from chanceline.cli.display import print_facts, print_figures, print_line, print_plan, working
+from chanceline.cli.flags import AsJson, FileOrExample, LimitFlags, PlanFiles
+from chanceline.cli.messages import note
+from chanceline.cli.solving import Method, Polish, hand_over
 from chanceline.core.errors import InputError
-from chanceline.core.line import Line
+from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plan import why_infeasible
 from chanceline.core.result import Progress, Result
-from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits
 from chanceline.core.wording import counted
+from chanceline.instances.readers.read import read_line
+from chanceline.instances.readers.settings import Settings
 from chanceline.planning import solve as planning
 
 
 def solve(
-    file: FileOrExample = None,
+    file: FileOrExample,
     *,
     method: Method = "bbr",
     stations: Annotated[
@@ -49,12 +36,9 @@ def solve(
         str | None, typer.Option(metavar="CHANCE", help="Least chance that all stations finish in the same cycle.")
     ] = None,
     polish: Polish = None,
-    reading: Reading,
-    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
-    memory_limit: MemoryLimit = DEFAULT_MEMORY_LIMIT,
-    threads: Threads = 1,
-    out: Out = None,
-    plot: Plot = None,
+    settings: Settings,
+    limits: LimitFlags,
+    files: PlanFiles,
     as_json: AsJson = False,
 ) -> None:
     """Find a line's fewest stations, or its shortest cycle time.
@@ -62,24 +46,18 @@ def solve(
     Of the plans with that many stations, bbr returns the one most likely to finish everywhere.
     Ctrl-C prints the best plan and bound so far.
     """
-    Limits(time_limit, threads, memory_limit)
     _check_flags(stations, keep_cycle_time, line_alpha, polish)
     polishes = planning.polishes(method, polish) or keep_cycle_time
-    file = file or example_file()
-    check_targets(out, plot, input_files(file, reading))
     finds_cycle_time = stations is not None and not keep_cycle_time
-    if finds_cycle_time and reading.keywords.keys() & {"cycle_time", "demand"}:
+    if finds_cycle_time and settings.keywords.keys() & {"cycle_time", "demand"}:
         note("Warning: --stations finds the cycle time, so the one that you gave is not used. See --keep-cycle-time.")
-    line = reading.read(
-        file, default_cycle_time=1 if finds_cycle_time else None, default_alpha=None if line_alpha is None else "0.5"
-    )
+    line = read_line(file, settings, any_cycle_time=finds_cycle_time, any_level=line_alpha is not None)
     if sys.stderr.isatty() and (finds_cycle_time or not why_infeasible(line)):
         methods.load_method(method)  # so that the clock on display leaves out compilation, as the limit does
         planning.prepare(polishes, line_alpha is not None)
-    given: dict[str, Any] = {"time_limit": time_limit, "threads": threads, "memory_limit": memory_limit}
-    given |= {} if keep_cycle_time else {"polish": polish}
+    given = vars(limits) | ({} if keep_cycle_time else {"polish": polish})
     result = _solve_in_view(line, method, stations, keep_cycle_time, line_alpha, given)
-    hand_over(result, None if as_json else _print_result, out, plot, input_files(file, reading))
+    hand_over(result, None if as_json else lambda: _print_result(result), files)
 
 
 def _check_flags(stations: int | None, keep_cycle_time: bool, line_alpha: str | None, polish: bool | None) -> None:
@@ -121,8 +99,11 @@ def _print_result(result: Result) -> None:
         print_plan(result.line, result.plan)
         print_figures(result.line, result.plan, result.line_alpha)
     answer = _stations_found(result) if result.max_stations is None else _cycle_time_found(result)
+    if result.safest_proven is not None:
+        name = "Safest plan" if problem_of(result.line).varies else "Evenest plan"
+        answer[name] = "proven" if result.safest_proven else "the best found"
     time = f"{result.seconds:.3f} s with {result.method}"
-    print_facts({"Status": result.status, **answer, **safest_fact(result), "Time": time})
+    print_facts({"Status": result.status, **answer, "Time": time})
 
 
 def _stations_found(result: Result) -> dict[str, object]:

@@ -2,31 +2,25 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
-from pathlib import Path
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from chanceline import methods
-from chanceline.cli.common import ExitCode, note
-from chanceline.cli.display import live_status, printable
-from chanceline.cli.reading import Reading
-from chanceline.core.errors import InputError
-from chanceline.core.line import problem_of
+from chanceline.cli.display import printable
+from chanceline.cli.flags import Charts, PlanFiles
+from chanceline.cli.messages import ExitCode, note
 from chanceline.core.result import Result
 from chanceline.core.wording import stop_advice
 from chanceline.outputs import write as outputs
-from chanceline.outputs.write import check_target
 from chanceline.planning.metrics import result_dict
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from chanceline.planning.alternatives import Alternatives
+    from chanceline.planning.sweep import Sweep
 
-FileOrExample = Annotated[Path | None, typer.Argument(metavar="FILE", help="The line. Without it, a built-in example.")]
 Method = Annotated[str, typer.Option(metavar="NAME[:OPTION[=VALUE]]...", help=f"One of {', '.join(methods.METHODS)}.")]
-Threads = Annotated[int, typer.Option(metavar="N", help="The most threads that the method may use.")]
 Polish = Annotated[
     bool | None,
     typer.Option(
@@ -35,51 +29,9 @@ Polish = Annotated[
         show_default=False,
     ),
 ]
-Out = Annotated[
-    list[Path] | None, typer.Option(metavar="FILE", help="Write the plan, as .json, .csv, .xlsx or .html. Repeatable.")
-]
-Plot = Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Draw the chart, as .png or .svg. Repeatable.")]
 
 
-def example_file() -> Path:
-    from chanceline.instances.examples import DEFAULT, example_path
-
-    note(f"No FILE was given, so this is the built-in example {DEFAULT}, an invented line.")
-    return example_path(DEFAULT)
-
-
-def input_files(file: Path, reading: Reading) -> list[Path | None]:
-    return [file, reading.keywords.get("arcs")]
-
-
-def check_targets(out: Out, plot: Plot, inputs: list[Path | None]) -> None:
-    for paths, kind in (out, "plan"), (plot, "plot"):
-        for path in paths or ():
-            check_target(path, kind, inputs)
-
-
-@contextmanager
-def working(text: str) -> Iterator[Callable[[str], None]]:
-    """`live_status`, with whatever a user's method prints kept out of the result."""
-    with live_status(text) as show, redirect_stdout(sys.stderr):
-        yield show
-
-
-def safest_fact(result: Result) -> dict[str, object]:
-    """What polishing achieved, if the plan was polished."""
-    if result.safest_proven is None:
-        return {}
-    name = "Safest plan" if problem_of(result.line).varies else "Evenest plan"
-    return {name: "proven" if result.safest_proven else "the best found"}
-
-
-def hand_over(
-    result: Result,
-    show: Callable[[Result], None] | None,
-    out: Out,
-    plot: Plot,
-    inputs: list[Path | None],
-) -> None:
+def hand_over(result: Result, show: Callable[[], None] | None, files: PlanFiles) -> None:
     """Print a result with `show`, or else as JSON. Then write its files, and exit with its code."""
     remark = result.message or stop_advice(result.stopped_by) or ("" if result.plan else "No plan was found.")
     try:
@@ -88,35 +40,38 @@ def hand_over(
             if result.plan is None:
                 note(remark)
         else:
-            show(result)
+            show()
             if remark:
                 print(f"\n{printable(remark)}")
         sys.stdout.flush()
     finally:  # a reader that leaves early, as `head` does, must not cost the files
-        writers = (outputs.write_plan, out), (outputs.write_plot, plot)
-        written = [_write(write, result, path, inputs) for write, paths in writers for path in paths or ()]
-    if result.stopped_by == "interrupt":
-        raise typer.Exit(ExitCode.INTERRUPTED)
-    if result.plan is None:
-        raise typer.Exit(ExitCode.FAILED)
-    if not all(written):
-        raise typer.Exit(ExitCode.BAD_INPUT)
+        written = files.write(result, plan=outputs.write_plan, plot=outputs.write_plot)
+    _exit([result], result.stopped_by == "interrupt", written)
 
 
-def _write(write: Callable[..., None], result: Result, path: Path, inputs: list[Path | None]) -> bool:
-    """Whether it was written. One file's failure does not stop the next."""
+def hand_over_several(
+    answer: "Sweep | Alternatives", results: Collection[Result], show: Callable[[], None] | None, charts: Charts
+) -> None:
+    """As `hand_over`, for an answer that holds several results."""
     try:
-        write(result, path, protect=inputs)
-    except InputError as error:
-        note(f"Error: {printable(str(error))}")
-        return False
-    note(f"Wrote {path}.")
-    return True
+        if show is None:
+            print(json.dumps(answer.to_dict()))
+        else:
+            show()
+            for reason in sorted({result.stopped_by for result in results} - {"finished", "interrupt"}):
+                print(f"\n{stop_advice(reason, 'Some searches stopped')}")
+        sys.stdout.flush()
+    finally:
+        written = charts.write(answer, plot=lambda answer, path, protect: outputs.save(answer.plot(), path, protect))
+    if answer.interrupted:
+        note("Interrupted. These are the results so far.")
+    _exit(results, answer.interrupted, written)
 
 
-def save_chart(figure: "Figure", paths: list[Path], inputs: list[Path | None]) -> None:
-    from chanceline.outputs.write import save
-
-    for path in paths:
-        save(figure, path, inputs)
-        note(f"Wrote {path}.")
+def _exit(results: Collection[Result], interrupted: bool, written: bool) -> None:
+    if interrupted:
+        raise typer.Exit(ExitCode.INTERRUPTED)
+    if not any(result.plan for result in results):
+        raise typer.Exit(ExitCode.FAILED)
+    if not written:
+        raise typer.Exit(ExitCode.BAD_INPUT)

@@ -1,34 +1,21 @@
 """`chanceline sweep`"""
 
-import json
-import sys
 from typing import Annotated
 
 import typer
 
 from chanceline import methods
-from chanceline.cli.common import ExitCode, note
-from chanceline.cli.display import print_table, printable
-from chanceline.cli.flags import AsJson, MemoryLimit, TimeLimit
-from chanceline.cli.reading import Reading
-from chanceline.cli.solving import (
-    FileOrExample,
-    Method,
-    Plot,
-    Polish,
-    Threads,
-    check_targets,
-    example_file,
-    input_files,
-    save_chart,
-    working,
-)
+from chanceline.cli.display import print_table, printable, working
+from chanceline.cli.flags import AsJson, Charts, FileOrExample, LimitFlags
+from chanceline.cli.messages import note
+from chanceline.cli.solving import Method, Polish, hand_over_several
 from chanceline.core.errors import InputError
 from chanceline.core.line import problem_of
 from chanceline.core.numbers import decimal_text, exact
 from chanceline.core.result import Result
-from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
-from chanceline.core.wording import chance_text, counted, stop_advice, time_text
+from chanceline.core.wording import chance_text, counted, time_text
+from chanceline.instances.readers.read import read_line
+from chanceline.instances.readers.settings import Settings
 from chanceline.planning import sweep as sweeps
 from chanceline.planning.metrics import plan_figures
 
@@ -36,7 +23,7 @@ _HEADERS = "Alpha", "Cycle time", "Stations", "Lower bound", "Status", "Efficien
 
 
 def sweep(
-    file: FileOrExample = None,
+    file: FileOrExample,
     *,
     alphas: Annotated[
         str | None, typer.Option(metavar="CHANCE,...", help="Service levels, like 0.9,0.95,0.99 or FROM:TO:STEP.")
@@ -49,11 +36,9 @@ def sweep(
     ] = 0,
     method: Method = "bbr",
     polish: Polish = None,
-    reading: Reading,
-    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
-    memory_limit: MemoryLimit = DEFAULT_MEMORY_LIMIT,
-    threads: Threads = 1,
-    plot: Plot = None,
+    settings: Settings,
+    limits: LimitFlags,
+    charts: Charts,
     as_json: AsJson = False,
 ) -> None:
     """Show the stations needed at each alpha or cycle time.
@@ -64,12 +49,10 @@ def sweep(
     """
     methods.parse_method(method)
     varies_alpha = alphas is not None or (cycle_times is None and not extra_stations)
-    _check_flags(reading, varies_alpha, cycle_times)
+    _check_flags(settings, varies_alpha, cycle_times)
     levels = _numbers(alphas, "--alphas", "0.9,0.95 or 0.8:0.95:0.05")
     times = _numbers(cycle_times, "--cycle-times", "60,70 or 60:90:5")
-    file = file or example_file()
-    check_targets(None, plot, input_files(file, reading))
-    line = reading.read(file, default_cycle_time=1 if times else None, default_alpha="0.5" if varies_alpha else None)
+    line = read_line(file, settings, any_cycle_time=bool(times), any_level=varies_alpha)
     if varies_alpha and not problem_of(line).varies:
         note("Warning: no task varies, so alpha changes nothing. Give the variation, or use --cycle-times.")
     with working(method) as show:
@@ -78,31 +61,16 @@ def sweep(
             alphas=levels,
             cycle_times=times,
             method=method,
-            time_limit=time_limit,
-            threads=threads,
-            memory_limit=memory_limit,
             progress=lambda done, total: show(f"{method}: point {done + 1} of {total}"),
             polish=polish,
             extra_stations=extra_stations,
+            **vars(limits),
         )
-    try:
-        if as_json:
-            print(json.dumps(swept.to_dict()))
-        else:
-            _print_sweep(swept)
-        sys.stdout.flush()
-    finally:  # a reader that leaves early, as `head` does, must not cost the chart
-        if plot:
-            save_chart(swept.plot(), plot, input_files(file, reading))
-    if swept.interrupted:
-        note("Interrupted. These are the points so far.")
-        raise typer.Exit(ExitCode.INTERRUPTED)
-    if not any(result.plan for result in swept.results):
-        raise typer.Exit(ExitCode.FAILED)
+    hand_over_several(swept, swept.results, None if as_json else lambda: _print_sweep(swept), charts)
 
 
-def _check_flags(reading: Reading, varies_alpha: bool, cycle_times: str | None) -> None:
-    given = reading.keywords.keys()
+def _check_flags(settings: Settings, varies_alpha: bool, cycle_times: str | None) -> None:
+    given = settings.keywords.keys()
     if given & {"alpha", "z"} and varies_alpha:
         raise InputError(
             "This sweep varies alpha, so it takes no --alpha or --z. List the levels in --alphas, like 0.9,0.95, "
@@ -138,13 +106,11 @@ def _print_sweep(swept: sweeps.Sweep) -> None:
     headers, rows = list(_HEADERS), list(map(_row, swept.results))
     if not problem_of(line).varies:
         headers[-1] = "Smoothness"
-    print_table(headers, rows, text_column=4)
+    print_table(headers, rows, text_columns=[4])
     if impossible := [result for result in swept.results if result.status == "infeasible"]:
         nearest = max(impossible, key=lambda result: (result.line.cycle_time, -result.line.z))
         where = f"At alpha {nearest.line.alpha:.6g} and cycle time {decimal_text(nearest.line.cycle_time)}"
         print(f"\n{where}: {printable(nearest.message)}")
-    for reason in sorted({result.stopped_by for result in swept.results} - {"finished", "interrupt"}):
-        print(f"\n{stop_advice(reason, 'Some points stopped')}")
 
 
 def _row(result: Result) -> list[str]:

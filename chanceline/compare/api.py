@@ -14,12 +14,12 @@ from chanceline.compare.outcome import contradictions, crashes, infeasible_lines
 from chanceline.compare.study import Study, method_list
 from chanceline.compare.table import comparison, default_reference
 from chanceline.core.errors import ContradictionError, listing
-from chanceline.core.numbers import Number
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, Limits
-from chanceline.instances.readers.settings import Columns, GivenLimits, Settings
+from chanceline.instances.readers.settings import Settings, takes_settings
 from chanceline.methods import MethodLike
 
 
+@takes_settings
 def compare_methods(
     lines: Source | Iterable[Source] | None = None,
     methods: MethodLike | Iterable[MethodLike] = defaults.METHODS,
@@ -31,23 +31,7 @@ def compare_methods(
     scheduler: Any = None,
     out: str | os.PathLike[str] | None = None,
     bounds: str | os.PathLike[str] | None = None,
-    cycle_time: Number | None = None,
-    alpha: Number | None = None,
-    z: Number | None = None,
-    cv: Number | None = None,
-    demand: Number | None = None,
-    available_time: Number | None = None,
-    columns: Columns | None = None,
-    sheet: str | int | None = None,
-    arcs: str | os.PathLike[str] | pd.DataFrame | None = None,
-    decimal: str | None = None,
-    time_unit: str | None = None,
-    encoding: str | None = None,
-    last_row: int | None = None,
-    machines_per_station: int | None = None,
-    limit: GivenLimits | None = None,
-    parallel: bool | None = None,
-    layout: str | None = None,
+    **settings: Any,
 ) -> pd.DataFrame:
     """Run every method on every line, and return the comparison table with a row for each method.
 
@@ -63,7 +47,7 @@ def compare_methods(
     The keywords from `cycle_time` on are those of `read`, and hold for every line. Ctrl-C returns the table of the
     lines that are done. If a bound exceeds a checked plan, ContradictionError is raised once the study has ended.
     """
-    reading = vars(Settings.among(locals()))
+    reading = Settings(**settings).keywords
     study = Study(find_lines(lines), method_list(methods), Limits(time_limit, 1, memory_limit), reading, repeats)
     table = BoundsTable(bounds)
     findings = study.run(workers, out, scheduler=scheduler)

@@ -13,6 +13,7 @@ TOPICS = {
     "planning": "Solving and planning",
     "outputs": "Charts and files",
     "certificates": "Certificates",
+    "checking": "Certificates",
     "modelling": "Models",
     "models": "Models",
     "methods": "Solving and planning",

@@ -9,13 +9,13 @@ from typer.main import get_command
 
 import chanceline
 from chanceline.cli.app import app
-from chanceline.cli.reading import Reading
+from chanceline.instances.readers.settings import Settings
 
 FLAGS = "--cycle-time 11 --z 1"
 
 
 def test_every_reading_flag_reaches_every_command_and_function():
-    names = {field.name for field in dataclasses.fields(Reading)}
+    names = {field.name for field in dataclasses.fields(Settings)}
     for function in (chanceline.read, chanceline.compare_methods):
         assert names <= inspect.signature(function).parameters.keys()
     commands = get_command(app).commands

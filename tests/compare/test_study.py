@@ -8,7 +8,7 @@ from studies import compare, stored
 
 import chanceline
 from chanceline import ContradictionError, InputError, Line, Task, compare_methods, read
-from chanceline.cli import progress
+from chanceline.cli import compare as compare_command
 from chanceline.compare.outcome import Outcome
 from chanceline.compare.study import Findings
 
@@ -98,11 +98,11 @@ def test_progress_shows_runs_proofs_and_a_time_left_that_ignores_stored_runs():
     findings.start -= 300
     for status in "optimal", "optimal", "feasible":
         findings.add(Outcome("a", "a", "bbr", status, 2, 2, 1.0, "finished", ""))
-    assert progress.summary(findings) == "3 of 1,000 runs, 2 proven, about 50 min left"
+    assert compare_command.summary(findings) == "3 of 1,000 runs, 2 proven, about 50 min left"
 
 
 def test_without_a_terminal_progress_goes_to_the_log(monkeypatch):
-    monkeypatch.setattr(progress, "LOG_SECONDS", 0)
+    monkeypatch.setattr(compare_command, "LOG_SECONDS", 0)
     assert "2 of 2 runs, 0 proven\n" in compare("--methods", "spread").stderr
 
 

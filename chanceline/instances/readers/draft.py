@@ -165,6 +165,11 @@ class Draft:
         told = listing([self._told(*fault) for fault in faults], _MOST_FAULTS, "\n")
         raise InputError("\n".join([told, *dict.fromkeys(self.hints)]))
 
+    def assume(self, cycle_time: Fraction | None = None, z: Fraction | None = None) -> None:
+        """Stand-ins for what the file leaves out, for a command that varies the value or does not need it."""
+        self.cycle_time = cycle_time if self.cycle_time is None else self.cycle_time
+        self.z = z if self.z is None else self.z
+
     def line(self, settings: Settings) -> Line:
         """The line. The caller's settings override what was read."""
         self._check_arcs()
@@ -174,23 +179,13 @@ class Draft:
                 f"{self.source} gives a number of stations, and no cycle time. Find the shortest cycle time with solve "
                 f"--stations {self.stations}, or give --cycle-time."
             )
-        own_level = settings.alpha is None and settings.z is None
+        arcs = [(arc.before, arc.after) for arc in self._arcs]
         try:
-            line = Line(
-                settings.varied(self._tasks),
-                [(before, after) for _, before, after, _, _ in self._arcs],
-                cycle_time=self.cycle_time if settings.cycle is None else settings.cycle,
-                alpha=settings.alpha,
-                z=self.z if own_level else settings.z,
-                name=self.name,
-                time_unit=self.time_unit,
-                rules=settings.rules_from(self.rules),
-                layout=settings.layout or self.rules.layout or "straight",
-            )
+            line = settings.line(self._tasks, arcs, self.cycle_time, self.z, self.rules, self.name, self.time_unit)
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
         _log.info("Read %s as %s.", self.source, self._account(settings))
-        if line.z and (self.why_fixed or not own_level) and not problem_of(line).varies:
+        if line.z and (self.why_fixed or settings.has_level) and not problem_of(line).varies:
             self.doubts.append(
                 f"alpha has no effect and all times are taken as fixed, since {self.why_fixed or 'no task varies'}. "
                 f"Give --cv{' or --columns sd=HEADER' if self.why_fixed else ''} if they do vary."

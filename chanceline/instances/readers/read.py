@@ -6,18 +6,18 @@ is a grid of cells (`grid`). Its columns get roles (`roles`, `task_columns`), it
 """
 
 import os
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from chanceline.core.files import PathLike
 from chanceline.core.line import Line
-from chanceline.core.numbers import Number
 from chanceline.instances.readers.arcs import add_given_arcs
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.in2 import is_in2, parse_in2
 from chanceline.instances.readers.json_tables import is_json
 from chanceline.instances.readers.roles import Table
-from chanceline.instances.readers.settings import Columns, GivenLimits, Settings
+from chanceline.instances.readers.settings import Settings, takes_settings
 from chanceline.instances.readers.sources import as_book, load, source_name
 from chanceline.instances.readers.table import parse_book
 from chanceline.instances.readers.tagged import is_tagged, parse_tagged
@@ -26,27 +26,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def read(
-    source: "PathLike | pd.DataFrame",
-    *,
-    cycle_time: Number | None = None,
-    alpha: Number | None = None,
-    z: Number | None = None,
-    cv: Number | None = None,
-    demand: Number | None = None,
-    available_time: Number | None = None,
-    columns: Columns | None = None,
-    sheet: str | int | None = None,
-    arcs: "PathLike | pd.DataFrame | None" = None,
-    decimal: str | None = None,
-    time_unit: str | None = None,
-    encoding: str | None = None,
-    last_row: int | None = None,
-    machines_per_station: int | None = None,
-    limit: GivenLimits | None = None,
-    parallel: bool | None = None,
-    layout: str | None = None,
-) -> Line:
+@takes_settings
+def read(source: "PathLike | pd.DataFrame", **settings: Any) -> Line:
     """Read a line from a CSV, JSON, tagged or .IN2 file, a workbook, or from a DataFrame.
 
     A table has the columns task, mean, sd or variance, and predecessors. `columns` names others, like
@@ -61,8 +42,15 @@ def read(
 
     An `InputError` lists every bad row.
     """
-    settings = Settings.among(locals())
-    return read_draft(source, settings)[0].line(settings)
+    given = Settings(**settings)
+    return read_draft(source, given)[0].line(given)
+
+
+def read_line(source: Any, settings: Settings, *, any_cycle_time: bool = False, any_level: bool = False) -> Line:
+    """For a command that varies the cycle time or the service level, so that the line need not have one."""
+    draft, _ = read_draft(source, settings)
+    draft.assume(Fraction(1) if any_cycle_time else None, Fraction(0) if any_level else None)
+    return draft.line(settings)
 
 
 def read_draft(source: Any, settings: Settings) -> tuple[Draft, Table | None]:

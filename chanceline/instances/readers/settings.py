@@ -1,13 +1,17 @@
-"""The keywords of `read`, checked before any file is opened."""
+"""The line's flags, declared once and checked before any file is opened.
+
+A field of `Settings` is a flag of every command that reads a line, and a keyword of `read` and `compare_methods`.
+"""
 
 import codecs
+import inspect
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
 from decimal import ROUND_FLOOR
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from chanceline.core.errors import InputError, did_you_mean, require_count
 from chanceline.core.line import Line, problem_of
@@ -23,28 +27,47 @@ Named = Mapping[str, list[str]]  # the headers or column numbers given for each 
 
 TAKT_DIGITS = 9  # kept of a quotient that no finite decimal spells
 _SEVERAL_LIMITS = re.compile(r"=\s*(?:[\d.]++|none)[,;\s]", re.IGNORECASE)  # as in space=5,weight=3
-_TABLE_FLAGS = ("columns", "sheet", "decimal", "time_unit", "last_row")
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _flag(metavar: str | None, text: str, typed_as: Any = str, *, for_tables: bool = False) -> Any:
+    """Numbers are typed as text, so that the exact rule sees their decimals. See `cli/repeats.py` for lists."""
+    metadata = {"metavar": metavar, "help": text, "typed_as": typed_as, "for_tables": for_tables}
+    return field(default=None, metadata=metadata)
 
 
 @dataclass(frozen=True)
 class Settings:
-    cycle_time: Number | None = None
-    alpha: Number | None = None
-    z: Number | None = None
-    cv: Number | None = None
-    demand: Number | None = None
-    available_time: Number | None = None
-    columns: Columns | None = None
-    sheet: str | int | None = None
-    arcs: Any = None
-    decimal: str | None = None
-    time_unit: str | None = None
-    encoding: str | None = None
-    last_row: int | None = None
-    machines_per_station: int | None = None
-    limit: GivenLimits | None = None
-    parallel: bool | None = None
-    layout: str | None = None
+    cycle_time: Number | None = _flag("TIME", "Cycle time; overrides the file.")
+    alpha: Number | None = _flag(
+        "CHANCE", "Least chance that a station finishes in time, like 0.95; overrides the file."
+    )
+    z: Number | None = _flag("Z", "The normal quantile of alpha, in place of --alpha.")
+    cv: Number | None = _flag("SHARE", "Every task's sd as a share of its mean, like 0.1; overrides the file.")
+    demand: Number | None = _flag("UNITS", "With --available-time, in place of --cycle-time.")
+    available_time: Number | None = _flag("TIME", "To make the demand in, in the unit of the task times.")
+    columns: Columns | None = _flag(
+        "ROLE=HEADER,...",
+        "Headers or column numbers for task, name, mean, sd, variance, cv, readings, predecessors, "
+        "successors, together, apart, fixed (station), machine, station, from and to.",
+        for_tables=True,
+    )
+    sheet: str | int | None = _flag("NAME", "The worksheet that holds the tasks.", for_tables=True)
+    arcs: Any = _flag("FILE", "A table of arcs, from and to; or its sheet.")
+    decimal: str | None = _flag("point|comma", "The decimal mark, where 1,250 leaves it open.", for_tables=True)
+    time_unit: str | None = _flag(
+        "UNIT", "Of a table's bare numbers, like min. All times then become seconds.", for_tables=True
+    )
+    encoding: str | None = _flag("NAME", "The code page of a text file that is not Unicode, like cp1250.")
+    last_row: int | None = _flag("N", "The row of a table in which its last task stands.", int, for_tables=True)
+    machines_per_station: int | None = _flag(
+        "K", "The most kinds of machine at a station; 1 unless given. See --columns.", int
+    )
+    limit: GivenLimits | None = _flag(
+        "HEADER=BOUND", "The most that a column may add up to at a station. Repeatable.", list[str]
+    )
+    parallel: bool | None = _flag(None, "Give a task that is too long for one cycle copies of its station.", bool)
+    layout: str | None = _flag("straight|u", "On a U, a station may work on both legs of the line.")
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "point", "comma"):
@@ -62,17 +85,14 @@ class Settings:
         rules = Rules(machines={"any": "any"}, machines_per_station=count, limits=limits)
         self.applied_to(Line([Task("any", 0)], cycle_time=1, rules=rules))
 
-    @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> "Settings":
-        """From the arguments of a function that takes every keyword of `read`."""
-        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """Those that were given."""
+        return {name: value for name, value in vars(self).items() if value is not None}
 
     @property
     def bounds(self) -> Bounds:
         return _bounds(self.limit)
-
-    def rules_from(self, own: RuleDraft) -> Rules:
-        return own.rules(self.bounds, self.machines_per_station, self.parallel)
 
     @property
     def unit(self) -> str:
@@ -81,7 +101,13 @@ class Settings:
     @property
     def table_flags(self) -> list[str]:
         """Those given of the flags that only a table can use."""
-        return [f"--{name.replace('_', '-')}" for name in _TABLE_FLAGS if getattr(self, name) is not None]
+        return [
+            flag_of(each.name) for each in fields(self) if each.metadata["for_tables"] and each.name in self.keywords
+        ]
+
+    @property
+    def has_level(self) -> bool:
+        return self.alpha is not None or self.z is not None
 
     @property
     def cycle(self) -> Number | None:
@@ -95,30 +121,55 @@ class Settings:
         takt = _positive(self.available_time, "--available-time") / _positive(self.demand, "--demand")
         return takt if exact(takt, "The cycle time") == takt else significant(takt, TAKT_DIGITS, ROUND_FLOOR)
 
-    def varied(self, tasks: Iterable[Task]) -> list[Task]:
+    def _varied(self, tasks: Iterable[Task]) -> list[Task]:
         """The tasks with the variation that `cv` gives them, if it is set."""
         if self.cv is None:
             return list(tasks)
         cv = share(str(self.cv) if not isinstance(self.cv, Fraction) else decimal_text(self.cv), "--cv")
         return [Task(task.id, task.mean, sd=task.mean * cv, name=task.name) for task in tasks]
 
-    def applied_to(self, line: Line) -> Line:
+    def line(
+        self,
+        tasks: Iterable[Task],
+        arcs: Iterable[tuple[str, str]],
+        cycle_time: Fraction | None,
+        z: Fraction | None,
+        rules: RuleDraft,
+        name: str,
+        time_unit: str,
+    ) -> Line:
+        """The line of these parts, with the flags in place of what they override."""
         return Line(
-            self.varied(line.tasks),
-            line.precedence,
-            cycle_time=line.cycle_time if self.cycle is None else self.cycle,
+            self._varied(tasks),
+            arcs,
+            cycle_time=cycle_time if self.cycle is None else self.cycle,
             alpha=self.alpha,
-            z=self._own_z(line) if self.alpha is None and self.z is None else self.z,
-            name=line.name,
-            time_unit=line.time_unit,
-            rules=self.rules_from(RuleDraft.of(line)),
-            layout=line.layout if self.layout is None else self.layout,
+            z=self.z if self.has_level else z,
+            name=name,
+            time_unit=time_unit,
+            rules=rules.rules(self.bounds, self.machines_per_station, self.parallel),
+            layout=(rules.layout or "straight") if self.layout is None else self.layout,
         )
 
-    @staticmethod
-    def _own_z(line: Line) -> Fraction | None:
-        """A line of fixed times has z = 0 for want of any, which must not pass for a service level."""
-        return line.z if line.z or problem_of(line).varies else None
+    def applied_to(self, line: Line) -> Line:
+        # A line of fixed times has z = 0 for want of any, which must not pass for a service level.
+        z = line.z if line.z or problem_of(line).varies else None
+        rules = RuleDraft.of(line)
+        rules.layout = line.layout
+        return self.line(line.tasks, line.precedence, line.cycle_time, z, rules, line.name, line.time_unit)
+
+
+def flag_of(keyword: str) -> str:
+    return f"--{keyword.replace('_', '-')}"
+
+
+def takes_settings(function: _Function) -> _Function:
+    """Spell out a function's `**settings` in its signature, for `help`, editors and the manual."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    flags = [each.replace(kind=each.KEYWORD_ONLY) for each in inspect.signature(Settings).parameters.values()]
+    function.__signature__ = signature.replace(parameters=[*own, *flags])  # type: ignore[attr-defined]
+    return function
 
 
 def share(text: str, what: str) -> Fraction:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from chanceline.cli.result_file import ResultFile
+from chanceline.checking.result_file import ResultFile
 from chanceline.core.errors import InputError
 from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import Plan, as_plan, check_plan

@@ -1,5 +1,7 @@
 """Read a plan with its line: what `solve --json` or `certify` wrote, or a table of stations."""
 
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -7,9 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from chanceline.certificates.stored import Certificate, is_certificate, parse_certificate
-from chanceline.cli.common import note
-from chanceline.cli.display import printable
-from chanceline.cli.reading import Reading
 from chanceline.core.errors import InputError
 from chanceline.core.files import read_bytes
 from chanceline.core.line import Line, problem_of
@@ -32,7 +31,7 @@ _REMEDY = 'Give the output of `chanceline solve --json`, or an object like {"pla
 class ResultFile:
     """Nothing in it is trusted: `claims` is the stored object as it stands."""
 
-    path: Path
+    path: Path | str  # or what to call an object that was not read from a file
     plan: Plan | None
     claims: dict[str, Any]
     certificate: Certificate | None = None
@@ -49,6 +48,10 @@ class ResultFile:
             raise InputError(f"{path} is not one JSON object ({error}). {_REMEDY}") from None
         if isinstance(stored, list) and any(isinstance(row, dict) for row in stored):
             return None
+        return cls.of(stored, path)
+
+    @classmethod
+    def of(cls, stored: Any, path: Path | str) -> "ResultFile":
         if is_certificate(stored):
             certificate = parse_certificate(stored, str(path))
             return cls(path, certificate.plan, stored, certificate)
@@ -62,18 +65,25 @@ class ResultFile:
         except InputError:
             raise InputError(f'The "plan" in {path} is not a list of lists of task ids. {_REMEDY}') from None
 
-    def line_of(self, file: Path, reading: Reading, *, rules: bool = True, default_z: Fraction | None = None) -> Line:
+    def line_of(
+        self,
+        file: Path,
+        settings: Settings,
+        tell: Callable[[str], None],
+        *,
+        rules: bool = True,
+        any_level: bool = False,
+    ) -> Line:
         """The flags come first, then the file. The result supplies only what both leave out, or it searched for.
 
-        Without `rules`, it supplies no rule and no layout.
+        `tell` hears what it supplied. Without `rules`, it supplies no rule and no layout.
         """
-        settings = reading.settings
         draft, table = read_draft(file, settings)
         on_columns = self._limits_on_columns(draft, table, settings) if rules else {}
         if on_columns:
             settings = replace(settings, limit={**settings.bounds, **on_columns})
             draft, _ = read_draft(file, settings)
-        no_level = settings.alpha is None and settings.z is None and draft.z is None
+        no_level = not settings.has_level and draft.z is None
         lacking = {
             "cycle_time": settings.cycle is None and (draft.cycle_time is None or "max_stations" in self.claims),
             "z": no_level and (draft.varies or settings.cv is not None),
@@ -81,19 +91,23 @@ class ResultFile:
         taken = [name for name, lacks in lacking.items() if lacks and name in self._solved]
         for name in taken:
             setattr(draft, name, exact(self._solved[name], f"The {name} in {self.path}"))
-        draft.z = default_z if draft.z is None else draft.z
+        draft.assume(z=Fraction(0) if any_level else None)
         taken += [f"limit on {name}" for name in on_columns]
         taken += self._supply_rules(draft, settings) if rules else []
         line = draft.line(settings)
         if taken:
             names = " and ".join(filter(None, [", ".join(taken[:-1]), taken[-1]]))
-            note(printable(f"Took the {names.replace('cycle_time', 'cycle time')} from {self.path}."))
-        if self.certificate is None and self._solved.get("digest", problem_of(line).digest) != problem_of(line).digest:
-            note(
-                f"Warning: {self.path} was solved for other tasks or settings (cycle time "
-                f"{self._solved.get('cycle_time')}, z {self._solved.get('z')}) than it is checked against here."
-            )
+            tell(f"Took the {names.replace('cycle_time', 'cycle time')} from {self.path}.")
+        self.warn_if_not_for(line)
         return line
+
+    def warn_if_not_for(self, line: Line) -> None:
+        if self.certificate is None and self._solved.get("digest", problem_of(line).digest) != problem_of(line).digest:
+            warnings.warn(
+                f"{self.path} was solved for other tasks or settings (cycle time "
+                f"{self._solved.get('cycle_time')}, z {self._solved.get('z')}) than it is checked against here.",
+                stacklevel=3,
+            )
 
     def solved_line(self, line: Line) -> Line:
         """The tasks of `line`, under the settings and rules that the result says it was solved with."""
@@ -152,29 +166,30 @@ class ResultFile:
 
 def line_and_plan(
     file: Path,
-    reading: Reading,
-    plan_file: Path | None = None,
-    plan_sheet: str | None = None,
+    settings: Settings,
+    plan_file: Path | None,
+    plan_sheet: str | None,
+    tell: Callable[[str], None],
     *,
-    default_z: Fraction | None = None,
+    any_level: bool = False,
 ) -> tuple[Line, Plan]:
     """The line, and the plan as it stands, not yet checked against it.
 
     `plan_file` is a result, a certificate or a task-to-station table. Without it, `file` needs a station column.
-    `default_z` stands in where nothing gives a service level.
+    With `any_level`, nothing need give a service level.
     """
     stored = None if plan_file is None else ResultFile.read(plan_file)
     if stored is not None:
         if stored.plan is None:
             raise InputError(f"{plan_file} holds no plan. Solve the line again, with a longer --time-limit.")
-        return stored.line_of(file, reading, default_z=default_z), stored.plan
-    draft, table = read_draft(file, reading.settings)
+        return stored.line_of(file, settings, tell, any_level=any_level), stored.plan
+    draft, table = read_draft(file, settings)
     if plan_file is None:
         draft.left_out = ""  # it would list the station column
-    draft.z = default_z if draft.z is None else draft.z
-    line = draft.line(reading.settings)
+    draft.assume(z=Fraction(0) if any_level else None)
+    line = draft.line(settings)
     if plan_file is None:
-        return line, own_plan(table, str(file), line, reading.columns)
+        return line, own_plan(table, str(file), line, settings.columns)
     return line, read_plan(
-        plan_file, line, columns=plan_columns(reading.columns), sheet=plan_sheet, encoding=reading.encoding
+        plan_file, line, columns=plan_columns(settings.columns), sheet=plan_sheet, encoding=settings.encoding
     )
