@@ -38,7 +38,6 @@ html_math_renderer = "mathml"
 default_role = "py:obj"  # `solve` in a docstring becomes a link
 add_module_names = False
 autodoc_member_order = "bysource"
-autodoc_preserve_defaults = True
 python_maximum_signature_line_length = 100
 toc_object_entries_show_parents = "hide"
 
