@@ -1,11 +1,11 @@
 """`chanceline rules` and `chanceline layouts`"""
 
+from chanceline.cli.command import read_line
 from chanceline.cli.display import print_line, print_plan, print_table, printable, working
 from chanceline.cli.flags import AsJson, Charts, FileOrExample, LimitFlags, LineFile
 from chanceline.cli.solving import Method, Polish, hand_over_several
 from chanceline.core.line import problem_of
 from chanceline.core.wording import chance_text
-from chanceline.instances.readers.read import read_line
 from chanceline.instances.readers.settings import Settings
 from chanceline.planning.alternatives import Alternatives, compare_layouts, rule_costs
 from chanceline.planning.metrics import plan_figures

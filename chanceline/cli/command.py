@@ -8,6 +8,7 @@ import functools
 import os
 from collections.abc import Callable
 from dataclasses import Field, fields, is_dataclass
+from fractions import Fraction
 from inspect import Parameter, Signature, signature
 from itertools import product
 from pathlib import Path
@@ -19,7 +20,7 @@ from chanceline.cli.flags import Charts, FileOrExample
 from chanceline.cli.messages import note, plain_errors
 from chanceline.core.errors import InputError
 from chanceline.core.files import same_file
-from chanceline.instances import examples
+from chanceline.core.line import Line
 from chanceline.instances.readers.settings import Settings, flag_of
 
 
@@ -51,6 +52,15 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
+def read_line(file: Path, settings: Settings, *, any_cycle_time: bool = False, any_level: bool = False) -> Line:
+    """A command that varies the cycle time or the service level takes a line without one."""
+    from chanceline.instances.readers.read import read_draft  # --help need not load the readers
+
+    draft, _ = read_draft(file, settings)
+    draft.assume(Fraction(1) if any_cycle_time else None, Fraction(0) if any_level else None)
+    return draft.line(settings)
+
+
 def _flags(group: Any) -> list[Parameter]:
     return list(map(_line_flag, fields(group)) if group is Settings else signature(group).parameters.values())
 
@@ -64,6 +74,8 @@ def _line_flag(field: Field[Any]) -> Parameter:
 
 def _file_or_example(file: Path | None, has_default: bool) -> Path | None:
     """A built-in line may be given by its name. `find_lines` sees to a study's paths."""
+    from chanceline.instances import examples
+
     if file is None and has_default:
         note(f"No FILE was given, so this is the built-in example {examples.DEFAULT}, an invented line.")
         return examples.example_path(examples.DEFAULT)

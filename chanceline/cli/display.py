@@ -8,8 +8,6 @@ from contextlib import contextmanager, redirect_stdout
 from itertools import starmap, zip_longest
 from typing import TYPE_CHECKING
 
-from rich.cells import cell_len, chop_cells
-
 from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import Plan
 from chanceline.core.wording import chance_text, conditions, rules_text, time_text
@@ -32,6 +30,8 @@ def printable(text: str) -> str:
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_columns: Collection[int] = (0,)) -> None:
     """A column of text wraps on a terminal. The others hold figures. Rich's `Table` is far too slow for a long plan."""
+    from rich.cells import cell_len
+
     table = [[printable(cell).split("\n") for cell in row] for row in (headers, *rows)]
     widths = [max(cell_len(text) for cell in column for text in cell) for column in zip(*table, strict=True)]
     if sys.stdout.isatty():
@@ -53,6 +53,8 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], text_colu
 
 
 def _wrapped(cell: list[str], width: int) -> Iterator[str]:
+    from rich.cells import cell_len, chop_cells
+
     for text in cell:
         if cell_len(text) <= width:
             yield text

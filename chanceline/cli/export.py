@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from chanceline import methods
+from chanceline.cli.command import read_line
 from chanceline.cli.flags import LineFile
 from chanceline.cli.messages import ExitCode, fail, note
-from chanceline.instances.readers.read import read_line
 from chanceline.instances.readers.settings import Settings
 
 

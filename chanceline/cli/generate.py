@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 import typer
 
+from chanceline.cli.command import read_line
 from chanceline.cli.messages import note
 from chanceline.core.errors import InputError
 from chanceline.core.line import Line
-from chanceline.instances.readers.read import read_line
 from chanceline.instances.readers.settings import Settings
 
 

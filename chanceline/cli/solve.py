@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from chanceline import methods
+from chanceline.cli.command import read_line
 from chanceline.cli.display import print_facts, print_figures, print_line, print_plan, working
 from chanceline.cli.flags import AsJson, FileOrExample, LimitFlags, PlanFiles
 from chanceline.cli.messages import note
@@ -17,7 +18,6 @@ from chanceline.core.numbers import decimal_text
 from chanceline.core.plan import why_infeasible
 from chanceline.core.result import Progress, Result
 from chanceline.core.wording import counted
-from chanceline.instances.readers.read import read_line
 from chanceline.instances.readers.settings import Settings
 from chanceline.planning import solve as planning
 

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from chanceline import methods
+from chanceline.cli.command import read_line
 from chanceline.cli.display import print_table, printable, working
 from chanceline.cli.flags import AsJson, Charts, FileOrExample, LimitFlags
 from chanceline.cli.messages import note
@@ -14,7 +15,6 @@ from chanceline.core.line import problem_of
 from chanceline.core.numbers import decimal_text, exact
 from chanceline.core.result import Result
 from chanceline.core.wording import chance_text, counted, time_text
-from chanceline.instances.readers.read import read_line
 from chanceline.instances.readers.settings import Settings
 from chanceline.planning import sweep as sweeps
 from chanceline.planning.metrics import plan_figures

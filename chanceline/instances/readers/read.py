@@ -6,7 +6,6 @@ is a grid of cells (`grid`). Its columns get roles (`roles`, `task_columns`), it
 """
 
 import os
-from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -44,13 +43,6 @@ def read(source: "PathLike | pd.DataFrame", **settings: Any) -> Line:
     """
     given = Settings(**settings)
     return read_draft(source, given)[0].line(given)
-
-
-def read_line(source: Any, settings: Settings, *, any_cycle_time: bool = False, any_level: bool = False) -> Line:
-    """For a command that varies the cycle time or the service level, so that the line need not have one."""
-    draft, _ = read_draft(source, settings)
-    draft.assume(Fraction(1) if any_cycle_time else None, Fraction(0) if any_level else None)
-    return draft.line(settings)
 
 
 def read_draft(source: Any, settings: Settings) -> tuple[Draft, Table | None]:
