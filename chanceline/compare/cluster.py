@@ -103,7 +103,7 @@ class Cluster(Runner):
     def _room(self) -> int:
         return 2 * (self._threads or 0) + _SPARE_RUNS
 
-    def _tend(self) -> None:
+    def _poll(self) -> None:
         if self.order == "go":
             self._count_threads()
         elif self._stop_by is None:

@@ -175,9 +175,9 @@ class Runner(ABC):
             self._start(spec)
 
     def records(self, *, to_the_last: bool = False) -> Iterator[Record]:
-        """Those that have ended. Waits until there is room for another run, or else for the last one."""
+        """The records of runs that have ended. Waits until there is room for another run, or `to_the_last` run."""
         while self._pending:
-            self._tend()
+            self._poll()
             wait = to_the_last or self._pending >= self._room()
             try:
                 outcome = self._ended.get(wait, POLL_SECONDS)
@@ -202,7 +202,7 @@ class Runner(ABC):
     def _room(self) -> int:
         """How many runs may be pending: a little more than can run, so that no worker waits."""
 
-    def _tend(self) -> None:  # noqa: B027
+    def _poll(self) -> None:  # noqa: B027
         """Called again and again while runs are pending."""
 
 

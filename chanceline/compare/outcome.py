@@ -1,4 +1,4 @@
-"""The few facts of a run that tables need, and what they say when set side by side."""
+"""The few facts of a run that tables need, and sentences on what went wrong among runs."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence

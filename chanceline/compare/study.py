@@ -28,7 +28,7 @@ from chanceline.user_methods.packing import PackedMethod, fingerprint, pack
 
 
 def method_list(methods: MethodLike | Iterable[MethodLike]) -> tuple[str | UserMethod, ...]:
-    """Checked methods, each once, from a list or from text like "bbr,models". One of ours stays its name."""
+    """Checked methods, each once, from a list or text like "bbr,models". A built-in one is given by its name."""
     if isinstance(methods, str):
         methods = methods.split(",")
     chosen: dict[str, str | UserMethod] = {}

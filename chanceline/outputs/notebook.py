@@ -6,11 +6,10 @@ from html import escape
 from chanceline.core.errors import listing
 from chanceline.core.line import Line
 from chanceline.core.numbers import decimal_text
-from chanceline.core.plan import Station
 from chanceline.core.result import Result
 from chanceline.core.wording import counted, rules_text, shown, time_text
 from chanceline.outputs.tables import Column, predecessors, station_table, task_rules
-from chanceline.outputs.view import PlanView, view_of
+from chanceline.outputs.view import PlanView, StationView, view_of
 
 _MOST_ROWS = 40
 _MOST_IN_A_CELL = 30
@@ -42,7 +41,7 @@ def line_html(line: Line) -> str:
 
 def result_html(result: Result) -> str:
     view = view_of(result)
-    bars = Column("Load and safety margin", [_bar(each.load, result.cycle_time) for each in view.stations], True)
+    bars = Column("Load and safety margin", [_bar(each, result.cycle_time) for each in view.stations], True)
     columns = [*map(_as_html, station_table(view, with_names=False, most_tasks=_MOST_IN_A_CELL)), bars]
     run = f"{text_html(result.method)}, {result.seconds:.3g} s"
     claim = f"<p><b>{result.status.capitalize()}</b> ({run}). {text_html(view.verdict)}</p>"
@@ -82,11 +81,11 @@ def _table(columns: Sequence[Column]) -> str:
     return f"<table><thead>{header}</thead><tbody>{''.join(row(cells, 'td') for cells in rows)}</tbody></table>"
 
 
-def _bar(load: Station, cycle_time: float) -> str:
+def _bar(station: StationView, cycle_time: float) -> str:
     """The full width is the time that the station has: a cycle for each of its copies."""
-    scale = 159.9 / (load.copies * cycle_time)
+    scale = 159.9 / (station.load.copies * cycle_time)
     parts = "".join(
         f'<div style="float:left;height:12px;width:{time * scale:.2f}px;background-color:{colour}"></div>'
-        for time, colour in ((load.mean, "#4f86c0"), (load.needed - load.mean, "#b5cfea"))
+        for time, colour in ((station.load.mean, "#4f86c0"), (station.margin, "#b5cfea"))
     )
     return f'<div style="width:160px;height:12px;box-sizing:content-box;border-right:2px solid">{parts}</div>'

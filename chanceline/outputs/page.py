@@ -11,19 +11,12 @@ from chanceline.core.errors import listing
 from chanceline.core.line import problem_of
 from chanceline.core.numbers import decimal_text
 from chanceline.core.wording import chance_text, exact_time, rules_text, shown, time_text
-from chanceline.outputs.charts.drawing import colours, compose, image_html
+from chanceline.outputs.charts.drawing import HTML_HEAD, colours, compose, image_html
 from chanceline.outputs.charts.graph_chart import graph_panel
 from chanceline.outputs.charts.layout_chart import layout_panel
 from chanceline.outputs.charts.load_chart import load_panels
-from chanceline.outputs.tables import move_text, partners, station_name
+from chanceline.outputs.tables import partners
 from chanceline.outputs.view import PlanView, StationView, TaskView
-from chanceline.planning.metrics import plan_figures
-
-_HEAD = """<!DOCTYPE html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">"""
 
 Partners = Mapping[str, Mapping[str, list[str]]]  # for a rule's wording, each task's partners
 
@@ -34,7 +27,7 @@ def page(view: PlanView) -> str:
     title = _text(f"{line.name}: line plan" if line.name else "Line plan")
     method = "" if view.result is None else f" with method {_text(view.result.method)}"
     panels = load_panels(view, with_claims=False) + ([layout_panel(view)] if line.layout == "u" else [])
-    return f"""{_HEAD}
+    return f"""{HTML_HEAD}
 <style>
 {Path(__file__).with_suffix(".css").read_text("utf-8")}</style>
 <title>{title}</title>
@@ -42,7 +35,7 @@ def page(view: PlanView) -> str:
 <p>{_text(view.verdict)}</p>{"".join(f'<p class="fault">{_text(fault)}</p>' for fault in view.faults)}
 <p><small>Chances take task times to be normal and independent. Made by chanceline {__version__}{method}.</small></p>
 </header>
-{_figures(view)}{_moves(view)}
+{_tiles(view)}{_moves(view)}
 {"".join(_chart(compose(line, [panel]), panel.title) for panel in panels)}
 {_cards(view)}
 {_chart(compose(line, [graph_panel(view)]), "Precedence graph")}
@@ -60,20 +53,18 @@ def _chart(figure: Figure, description: str) -> str:
     return f'<figure><div style="min-width:{least:.0f}px">{image_html(figure, description)}</div></figure>'
 
 
-def _figures(view: PlanView) -> str:
-    if not view.is_whole:
+def _tiles(view: PlanView) -> str:
+    if (figures := view.figures) is None:
         return ""
     line, fixed = view.line, not problem_of(view.line).varies
-    figures = plan_figures(line, view.plan or ())
     weakest = (
         "has the least idle time" if fixed else f"in time in {chance_text(figures.weakest_chance, False)} of cycles"
     )
     together = "of cycles" if fixed else "of cycles. Alpha holds for each station, not for all at once."
     if view.line_alpha is not None:
         together = f"of cycles. The target is {100 * view.line_alpha:.10g}%."
-    elif view.today is not None and view.today.is_whole:
-        today = plan_figures(line, view.today.plan or ()).all_stations_chance
-        together = f"of cycles, and {chance_text(today, fixed)} with today's plan"
+    elif view.today and view.today.figures:
+        together = f"of cycles, and {chance_text(view.today.figures.all_stations_chance, fixed)} with today's plan"
     copies = ", copies included" * (view.count > len(view.stations))
     tiles = [
         ("Stations", view.count, f"at cycle time {exact_time(line.cycle_time, line)}{copies}"),
@@ -82,17 +73,14 @@ def _figures(view: PlanView) -> str:
         ("Weakest station", figures.weakest_station, weakest),
         ("All stations in time", chance_text(figures.all_stations_chance, fixed), together),
     ]
-    cells = (
-        f"<dt>{name}</dt><dd>{escape(str(value))}<small>{escape(note)}</small></dd>" for name, value, note in tiles
-    )
+    cells = (f"<dt>{key}</dt><dd>{escape(str(value))}<small>{escape(note)}</small></dd>" for key, value, note in tiles)
     return f'<dl class="figures">{"".join(f"<div>{cell}</div>" for cell in cells)}</dl>'
 
 
 def _moves(view: PlanView) -> str:
     rows = "".join(
-        f"<tr><td>{_label(each)}</td><td>{each.move.source or 'new task'}</td><td>{station_name(station)}</td></tr>"
-        for station in view.stations
-        for each in station.tasks
+        f"<tr><td>{_label(each)}</td><td>{each.move.source or 'new task'}</td><td>{station.name}</td></tr>"
+        for station, each in view.placed
         if each.move
     )
     header = "<thead><tr><th>Task</th><th>Station today</th><th>Station afterwards</th></tr></thead>"
@@ -124,8 +112,7 @@ def _card(view: PlanView, station: StationView, colour: str, pairs: Partners) ->
         rows += [f'<tr><th colspan="3">{title}</th></tr>'] * (line.layout == "u" and bool(tasks))
         rows += [row(_task(each, pairs), float(each.task.mean), each.task.sd) for each in tasks]
     facts = [
-        f"{load.copies} copies, each with {exact_time(load.copies * line.cycle_time, line)} for a unit"
-        * (load.copies > 1),
+        f"{load.copies} copies, each with {exact_time(station.available, line)} for a unit" * (load.copies > 1),
         "Empty" * (not station.tasks),
         f"Machines: {', '.join(station.machines)}" * bool(station.machines),
         *(
@@ -133,10 +120,10 @@ def _card(view: PlanView, station: StationView, colour: str, pairs: Partners) ->
             for name, own in line.rules.limits
         ),
     ]
-    chance = escape(chance_text(load.chance, not load.sd))
+    chance = escape(station.chance_text)
     return (
         f'<section class="{"" if station.fits else "overloaded"}">'
-        f'<h3 style="background:{colour}">Station {station_name(station)} <span>{chance} in time</span></h3>'
+        f'<h3 style="background:{colour}">Station {station.name} <span>{chance} in time</span></h3>'
         + (f"<p>{_text(' · '.join(filter(None, facts)))}</p>" if any(facts) else "")
         + f"<table><thead><tr><th>Task</th><th>Mean</th><th>Deviation</th></tr></thead><tbody>{''.join(rows)}</tbody>"
         f"<tfoot>{row('Total', load.mean, load.sd)}</tfoot></table></section>\n"
@@ -147,5 +134,5 @@ def _task(each: TaskView, pairs: Partners) -> str:
     """With its move, and below it the rules that name it."""
     rules = [each.machine and f"needs {each.machine}", each.fixed and f"fixed at station {each.fixed}"]
     rules += [f"{words} {listing(own[each.task.id])}" for words, own in pairs.items() if each.task.id in own]
-    move = f" <mark>{move_text(each)}</mark>" if each.move else ""
+    move = f" <mark>{each.move_text}</mark>" if each.move else ""
     return _label(each) + move + (f"<small>{_text('; '.join(filter(None, rules)))}</small>" if any(rules) else "")

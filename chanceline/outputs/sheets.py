@@ -15,9 +15,8 @@ from chanceline.core.numbers import decimal_text
 from chanceline.core.plain_text import csv_text, one_line
 from chanceline.core.task import Task
 from chanceline.core.wording import rules_text, shown
-from chanceline.outputs.tables import move_text, predecessors, task_rules
-from chanceline.outputs.view import PlanView, TaskView
-from chanceline.planning.metrics import plan_figures
+from chanceline.outputs.tables import predecessors, task_rules
+from chanceline.outputs.view import PlanView
 
 Rows = list[Sequence[object]]
 Columns = dict[str, Sequence[object]]
@@ -38,8 +37,7 @@ def write_csv(view: PlanView, path: Path) -> None:
 
 def task_rows(view: PlanView) -> Rows:
     """A task that the plan lacks has no station, and one that the line lacks has nothing else."""
-    line = view.line
-    placed = [(station, each) for station in view.stations for each in station.tasks]
+    line, placed = view.line, view.placed
     held = {each.task.id for _, each in placed}
     tasks = [each.task for _, each in placed] + [task for task in line.tasks if task.id not in held]
     before = predecessors(line)
@@ -60,7 +58,7 @@ def task_rows(view: PlanView) -> Rows:
     if line.layout == "u":
         columns["U leg"] = ["back" if each.returning else "out" for _, each in placed]
     if view.today is not None:
-        columns["moved from"] = [each.move and (each.move.source or move_text(each)) for _, each in placed]
+        columns["moved from"] = [each.move and (each.move.source or each.move_text) for _, each in placed]
     strangers: Rows = [(number, one_line(task), *[""] * (len(columns) - 2)) for number, task in view.unknown_tasks]
     return _rows(columns) + strangers
 
@@ -73,9 +71,9 @@ def station_rows(view: PlanView) -> Rows:
         "number of tasks": [len(load.tasks) for load in loads],
         "mean load": [load.mean for load in loads],
         "deviation": [load.sd for load in loads],
-        "safety margin": [load.needed - load.mean for load in loads],
+        "safety margin": [each.margin for each in stations],
         "needs": [load.needed for load in loads],
-        "idle": [float(load.copies * line.cycle_time) - load.mean for load in loads],
+        "idle": [each.idle for each in stations],
         "chance": [Share(load.chance) for load in loads],
     }
     if line.rules.parallel:
@@ -85,7 +83,8 @@ def station_rows(view: PlanView) -> Rows:
     for name, _ in line.rules.limits:
         columns[f"total {shown(name)}"] = [_exact(each.totals[name]) for each in stations]
     if line.layout == "u":
-        columns["way out"], columns["way back"] = ([_ids(each.legs[leg]) for each in stations] for leg in (0, 1))
+        for leg, title in enumerate(["way out", "way back"]):
+            columns[title] = [_cell([each.task.id for each in station.legs[leg]]) for station in stations]
     if view.today is not None:
         columns["change"] = [each.history for each in stations]
     return _rows(columns)
@@ -125,9 +124,8 @@ def summary_rows(view: PlanView) -> Rows:
 
 
 def _figure_rows(view: PlanView, suffix: str) -> Rows:
-    if not view.is_whole:
+    if (figures := view.figures) is None:
         return []
-    figures = plan_figures(view.line, view.plan or ())
     named = {
         "Line efficiency": Share(figures.efficiency),
         "Balance delay": Share(figures.balance_delay),
@@ -151,10 +149,6 @@ def _exact(value: Fraction) -> Decimal:
 
 def _sd(task: Task) -> Decimal:
     return Decimal(f"{task.sd:.15g}")
-
-
-def _ids(tasks: Sequence[TaskView]) -> object:
-    return _cell([each.task.id for each in tasks])
 
 
 def _cell(value: object) -> object:

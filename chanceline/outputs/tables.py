@@ -8,7 +8,7 @@ from typing import NamedTuple
 from chanceline.core.errors import listing
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
-from chanceline.core.wording import chance_text, time_text
+from chanceline.core.wording import time_text
 from chanceline.outputs.view import PlanView, StationView, TaskView
 
 
@@ -23,13 +23,13 @@ def station_table(view: PlanView, *, with_names: bool, most_tasks: int | None = 
     line, stations = view.line, view.stations
     tasks = [_tasks(each, line.layout == "u", with_names, most_tasks) for each in stations]
     return [
-        Column("Station", [station_name(each) for each in stations]),
+        Column("Station", [each.name for each in stations]),
         *[Column("Copies", [str(each.load.copies) for each in stations])] * line.rules.parallel,
         Column("Tasks", tasks, is_text=True),
         *rule_columns(view),
         Column("Mean load", [time_text(each.load.mean, line) for each in stations]),
         Column("Deviation", [time_text(each.load.sd, line) for each in stations]),
-        Column("Chance", [chance_text(each.load.chance, not each.load.sd) for each in stations]),
+        Column("Chance", [each.chance_text for each in stations]),
     ]
 
 
@@ -42,25 +42,13 @@ def rule_columns(view: PlanView) -> list[Column]:
 
 
 def station_name(station: StationView) -> str:
-    return f"{station.number} ({station.history})" if station.history else str(station.number)
-
-
-def move_text(each: TaskView) -> str:
-    if each.move is None:
-        return ""
-    return "new" if each.move.source is None else f"from old {each.move.source}"
-
-
-def task_text(each: TaskView, with_name: bool) -> str:
-    """The task, and in brackets what fixes it or where it came from."""
-    remarks = ", ".join(filter(None, [each.fixed and f"fixed at {each.fixed}", move_text(each)]))
-    return " ".join(filter(None, [each.task.id, each.task.name * with_name, remarks and f"({remarks})"]))
+    return station.name
 
 
 def _tasks(station: StationView, u_shaped: bool, with_names: bool, most: int | None) -> str:
     def listed(label: str, tasks: Sequence[TaskView]) -> str:
         separator = "\n" + " " * len(label) if with_names else ", "
-        return label + listing([task_text(each, with_names) for each in tasks], most or len(tasks), separator)
+        return label + listing([each.text(with_names) for each in tasks], most or len(tasks), separator)
 
     legs = zip(("out:  ", "back: ") if u_shaped else ("", ""), station.legs, strict=True)
     return "\n".join(listed(label, tasks) for label, tasks in legs if tasks) or "(empty)"

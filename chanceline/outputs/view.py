@@ -22,8 +22,9 @@ from chanceline.core.plan import (
 from chanceline.core.result import Result
 from chanceline.core.rules import range_text
 from chanceline.core.task import Task, TaskId
-from chanceline.core.wording import conditions, counted, shown, stop_text, verdict
+from chanceline.core.wording import chance_text, conditions, counted, shown, stop_text, verdict
 from chanceline.least_cost.moves.matching import Move
+from chanceline.planning.metrics import PlanFigures, plan_figures
 from chanceline.planning.rebalancing.moves import Rebalancing
 
 Loads = Iterable[Iterable[TaskId]]
@@ -43,6 +44,15 @@ class TaskView(NamedTuple):
     fixed: str  # its fixed station or range
     move: Move | None
 
+    @property
+    def move_text(self) -> str:
+        return "" if self.move is None else "new" if self.move.source is None else f"from old {self.move.source}"
+
+    def text(self, with_name: bool) -> str:
+        """The task, and in brackets what fixes it or where it came from."""
+        remarks = ", ".join(filter(None, [self.fixed and f"fixed at {self.fixed}", self.move_text]))
+        return " ".join(filter(None, [self.task.id, self.task.name * with_name, remarks and f"({remarks})"]))
+
 
 @dataclass(frozen=True)
 class StationView:
@@ -50,12 +60,33 @@ class StationView:
     tasks: list[TaskView]  # in working order
     load: Station
     fits: bool
+    available: Fraction  # its time for a unit: a cycle for each copy
     totals: dict[str, Fraction]  # for each limit
     origin: int | None  # its number before a rebalancing, or None if that opened it
 
     @property
     def history(self) -> str:
         return "" if self.origin == self.number else "new" if self.origin is None else f"was {self.origin}"
+
+    @property
+    def name(self) -> str:
+        return f"{self.number} ({self.history})" if self.history else str(self.number)
+
+    @property
+    def margin(self) -> float:
+        return self.load.needed - self.load.mean
+
+    @property
+    def idle(self) -> float:
+        return float(self.available) - self.load.mean
+
+    @property
+    def chance_text(self) -> str:
+        return chance_text(self.load.chance, not self.load.sd)
+
+    def per_copy(self, time: float | Fraction) -> float:
+        """Charts divide a station's times by its copies, so that one cycle time serves all bars."""
+        return float(time) / self.load.copies
 
     @property
     def machines(self) -> list[str]:
@@ -95,6 +126,7 @@ class PlanView:
                 [tasks[at] for at in load],
                 station(line, ids),
                 problem.fits(load),
+                problem.copies(load) * line.cycle_time,
                 {name: Fraction(sum(own.get(task, 0) for task in ids)) for name, own in values.items()},
                 self.result.origins[number - 1] if isinstance(self.result, Rebalancing) else number,
             )
@@ -107,9 +139,14 @@ class PlanView:
         return sum(each.load.copies for each in self.stations)
 
     @property
-    def is_whole(self) -> bool:
-        """Whether the plan holds each task once, as its figures need."""
-        return sorted(task for load in self.plan or () for task in load) == sorted(problem_of(self.line).positions)
+    def placed(self) -> list[tuple[StationView, TaskView]]:
+        return [(station, each) for station in self.stations for each in station.tasks]
+
+    @cached_property
+    def figures(self) -> PlanFigures | None:
+        """None unless the plan holds each task once."""
+        held = sorted(task for load in self.plan or () for task in load)
+        return plan_figures(self.line, self.plan or ()) if held == sorted(problem_of(self.line).positions) else None
 
     @property
     def line_alpha(self) -> float | None:

@@ -16,7 +16,6 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from chanceline.core.errors import InputError
 from chanceline.core.wording import shown, time_title
 from chanceline.outputs.sheets import Rows, Share, move_rows, station_rows, summary_rows, task_rows
-from chanceline.outputs.tables import station_name
 from chanceline.outputs.view import PlanView
 
 _LONGEST_CELL = 32_767  # characters that a workbook's cell holds
@@ -24,7 +23,7 @@ _WIDEST = 70  # a column, in characters
 _ROWS_PER_CHART = 23
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # in a workbook, _x0041_ stands for A
 
-MOVED = "FBC67E"
+_MOVED = "FBC67E"
 _TASK, _MARGIN, _OVERLOAD, _INK, _GRID = "8AB8E6", "DDE2E9", "F0A3A5", "1C2430", "E8ECF1"
 _MOST_TASKS = 150  # with more, a station's tasks are drawn as one. Excel takes at most 255 series.
 _SHORTEST_LABELLED = 0.04  # of the cycle time
@@ -50,8 +49,8 @@ def _add_charts(book: Any, views: list[PlanView]) -> None:
     sheet.sheet_view.showGridLines = False
     _fit_to_page(sheet, wide=len(views) == 1)
     for place, view in enumerate(views):
-        data = _add_sheet(book, "Chart data today" if view.is_today else "Chart data", chart_rows(view))
-        sheet.add_chart(load_chart(view, data, beside=views), f"A{1 + place * _ROWS_PER_CHART}")
+        data = _add_sheet(book, "Chart data today" if view.is_today else "Chart data", _chart_rows(view))
+        sheet.add_chart(_load_chart(view, data, beside=views), f"A{1 + place * _ROWS_PER_CHART}")
 
 
 def _add_sheet(book: Any, title: str, rows: Rows) -> Any:
@@ -82,7 +81,7 @@ def _fit_to_page(sheet: Any, wide: bool) -> None:
 
 
 def _mark_stations_and_moves(sheet: Any, view: PlanView) -> None:
-    rule, fill = Border(top=Side("thin", color="8B96A5")), PatternFill("solid", fgColor=MOVED)
+    rule, fill = Border(top=Side("thin", color="8B96A5")), PatternFill("solid", fgColor=_MOVED)
     placed = [(place == 0, each) for station in view.stations for place, each in enumerate(station.tasks)]
     for row, (is_first, each) in zip(sheet.iter_rows(min_row=2), placed, strict=False):
         for cell in row:
@@ -121,16 +120,16 @@ class _Series(NamedTuple):
     labelled: bool = False
 
 
-def chart_rows(view: PlanView) -> Rows:
-    """A column for each station, and a row for each series. A station with copies is drawn per unit made."""
+def _chart_rows(view: PlanView) -> Rows:
+    """A column for each station, and a row for each series."""
     stations = view.stations
-    names = [station_name(each) + f" ({each.load.copies} copies)" * (each.load.copies > 1) for each in stations]
+    names = [each.name + f" ({each.load.copies} copies)" * (each.load.copies > 1) for each in stations]
     rows: Rows = [(each.name, *map(each.times.get, range(len(stations)))) for each in _series(view)]
     return [("part of the bar", *names), *rows, ("cycle time line", *[float(view.line.cycle_time)] * len(stations))]
 
 
-def load_chart(view: PlanView, data: Any, beside: Sequence[PlanView]) -> Any:
-    """`data` is the sheet that holds `chart_rows`. All charts in `beside` get one scale."""
+def _load_chart(view: PlanView, data: Any, beside: Sequence[PlanView]) -> Any:
+    """`data` is the sheet that holds `_chart_rows`. All charts in `beside` get one scale."""
     series, width, cycle_time = _series(view), 1 + len(view.stations), float(view.line.cycle_time)
     bars, limit = BarChart(grouping="stacked", overlap=100, gapWidth=35), LineChart()
     for chart, first, last in (bars, 2, 1 + len(series)), (limit, 2 + len(series), 2 + len(series)):
@@ -153,7 +152,7 @@ def load_chart(view: PlanView, data: Any, beside: Sequence[PlanView]) -> Any:
     bars.x_axis.delete = bars.y_axis.delete = False
     bars.y_axis.number_format = "General"
     bars.y_axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill=_GRID))
-    tallest = max(cycle_time, *(each.load.needed / each.load.copies for one in beside for each in one.stations))
+    tallest = max(cycle_time, *(each.per_copy(each.load.needed) for one in beside for each in one.stations))
     bars.y_axis.scaling.min, bars.y_axis.scaling.max = 0, float(f"{1.1 * tallest:.2g}")
     bars.legend, bars.roundedCorners = None, False
     bars.width, bars.height = min(120, max(24, 1.3 * max(len(one.stations) for one in beside))), 11  # centimetres
@@ -162,14 +161,15 @@ def load_chart(view: PlanView, data: Any, beside: Sequence[PlanView]) -> Any:
 
 def _series(view: PlanView) -> list[_Series]:
     stations = list(enumerate(view.stations))
-    tasks = [(at, each, float(each.task.mean) / own.load.copies) for at, own in stations for each in own.tasks]
-    series = [_Series(shown(each.task.id), MOVED if each.move else _TASK, {at: time}, True) for at, each, time in tasks]
+    tasks = [(at, each, own.per_copy(each.task.mean)) for at, own in stations for each in own.tasks]
+    series = [
+        _Series(shown(each.task.id), _MOVED if each.move else _TASK, {at: time}, True) for at, each, time in tasks
+    ]
     if len(series) > _MOST_TASKS:
-        series = [_Series("mean load", _TASK, {}), _Series("moved tasks", MOVED, {})]
+        series = [_Series("mean load", _TASK, {}), _Series("moved tasks", _MOVED, {})]
         for at, each, time in tasks:
             times = series[bool(each.move)].times
             times[at] = times.get(at, 0) + time
     for name, colour, fits in ("safety margin", _MARGIN, True), ("safety margin, overloaded", _OVERLOAD, False):
-        loads = {at: own.load for at, own in stations if own.fits == fits}
-        series.append(_Series(name, colour, {at: (own.needed - own.mean) / own.copies for at, own in loads.items()}))
+        series.append(_Series(name, colour, {at: own.per_copy(own.margin) for at, own in stations if own.fits == fits}))
     return [each for each in series if each.times]

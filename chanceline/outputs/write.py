@@ -73,7 +73,7 @@ def _given_dict(given: GivenPlan) -> dict[str, Any]:
     """A result that claims no bound. Its status is "unknown" if the plan has faults, which it lists."""
     view, faults = view_of(given), check_plan(*given)
     result = Result(given.line, "given", "unknown" if faults else "feasible", view.plan, None, 0.0)
-    stored = result_dict(result) if view.is_whole else result.to_dict() | {"figures": None}
+    stored = result_dict(result) if view.figures else result.to_dict() | {"figures": None}
     return stored | {"plan": given.plan, "faults": faults}
 
 

@@ -100,7 +100,7 @@ def load(method: UserMethod) -> Callable[[core.Run], None]:
     def solver(ledger: core.Run) -> None:
         run, known = Run(ledger), ledger.lower_bound
         # A command keeps stdout for its result.
-        with _naming(method), redirect_stdout(sys.stderr) if method.source else nullcontext():
+        with _blaming(method), redirect_stdout(sys.stderr) if method.source else nullcontext():
             made = method.function(run.line if method.takes_line else run)
             ledger.stats.update(_as_json(run.stats))
             if _is_plan(made := list(made) if isinstance(made, Iterator) else made):
@@ -108,7 +108,7 @@ def load(method: UserMethod) -> Callable[[core.Run], None]:
             elif not (made is None or isinstance(made, bool)):  # as `return run.offer(plan)` gives
                 import_module("chanceline.models.custom").solve_custom(ledger, made, options, exact=method.exact)
             if ledger.lower_bound > known:
-                _doubt_bound(ledger)
+                _check_bound(ledger)
 
     return solver
 
@@ -117,7 +117,7 @@ def _is_plan(made: object) -> bool:
     return isinstance(made, list | tuple) and all(isinstance(load, list | tuple | set | frozenset) for load in made)
 
 
-def _doubt_bound(ledger: core.Run) -> None:
+def _check_bound(ledger: core.Run) -> None:
     """Hold a user's bound against a quick plan too, since outside a study no other method would."""
     from chanceline.models.tightening.warm_start import priority_plan
 
@@ -133,8 +133,8 @@ def _doubt_bound(ledger: core.Run) -> None:
 
 
 @contextmanager
-def _naming(method: UserMethod) -> Iterator[None]:
-    """A fault is the user's to mend. A function that was named in text has no caller to show a traceback to."""
+def _blaming(method: UserMethod) -> Iterator[None]:
+    """Name the user's method in any fault. One that was given as text gets a message in place of a traceback."""
     try:
         yield
     except ContradictionError as error:

@@ -40,12 +40,11 @@ class Report:
         table = BoundsTable(choices.bounds)
         loaded = load(studies, choices.cutoffs)
         known, remarks = table.match(loaded.outcomes)
-        merged = merge(loaded, choices, known)
-        self.reference = merged.reference
-        self.remarks = merged.remarks + remarks
+        runs, self.reference, left_out = merge(loaded, choices, known)
+        self.remarks = left_out + remarks
         self.contradictions = list(dict.fromkeys(contradictions(loaded.outcomes + known)))
         self._shift, self._columns, self._outcomes = choices.shift, choices.columns, loaded.outcomes
-        self._runs = runs = with_groups(merged.runs)
+        self._runs = runs = with_groups(runs)
         limits = (runs if len(runs) else loaded.runs)["time_limit"].unique()
         self._groups = [sections.group_section(runs, keys, choices.shift) for keys in choices.by]
         self._cutoffs = sections.cutoff_sections(runs, loaded.earlier[runs.index], choices.cutoffs, self.reference)
@@ -59,11 +58,8 @@ class Report:
     @property
     def runs(self) -> pd.DataFrame:
         """A row for each run that the tables count, for tables and charts of your own."""
-        return (
-            self._runs[_RUN_COLUMNS.split()]
-            .astype({"status": str, "stopped_by": str, "layout": str})
-            .reset_index(drop=True)
-        )
+        runs = self._runs[_RUN_COLUMNS.split()].reset_index(drop=True)
+        return runs.astype({"status": str, "stopped_by": str, "layout": str})
 
     def render(self, format: str = "text") -> str:
         """All tables as "text", "markdown", "latex", "csv" or "json"."""

@@ -20,11 +20,7 @@ FORMAT = 1  # of a report as JSON
 
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|&~$]")
 
-_HEAD = """<!DOCTYPE html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+_HEAD = """\
 <title>Comparison of methods</title>
 <style>
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: white; max-width: 76rem; margin: 2rem auto;
@@ -129,8 +125,12 @@ def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
 
 
 def as_page(parts: Iterable["Section | Figure"], remarks: Sequence[str], contradiction: str) -> str:
-    html = [_HEAD, _paragraph(contradiction, "contradiction"), *(_paragraph(remark, "remark") for remark in remarks)]
-    html += [table_html(part) if isinstance(part, Section) else _image(part) for part in parts]
+    from chanceline.outputs.charts.drawing import HTML_HEAD, image_html
+
+    html = [HTML_HEAD, _HEAD, _paragraph(contradiction, "contradiction")]
+    html += [_paragraph(remark, "remark") for remark in remarks]
+    for part in parts:
+        html.append(table_html(part) if isinstance(part, Section) else image_html(part, part.axes[0].get_title()))
     return "\n".join([*filter(None, html), f"<footer>Made by chanceline {__version__}.</footer>\n</html>\n"])
 
 
@@ -150,9 +150,3 @@ def _row(row: Sequence[str], labels: int, tag: str) -> str:
 
 def _paragraph(text: str, kind: str) -> str:
     return f'<p class="{kind}">{escape(one_line(text))}</p>' if text else ""
-
-
-def _image(figure: "Figure") -> str:
-    from chanceline.outputs.charts.drawing import image_html
-
-    return image_html(figure, figure.axes[0].get_title())

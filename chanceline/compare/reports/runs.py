@@ -38,7 +38,7 @@ _FAULTS = ["crash", "contradiction", "killed"]
 
 @dataclass(frozen=True)
 class Loaded:
-    """The first three are in the order of the stored records, which is also the index of `runs`."""
+    """`outcomes`, `runs` and `earlier` each have a row for each run, in the order in which they were stored."""
 
     outcomes: list[Outcome]
     runs: pd.DataFrame
@@ -115,7 +115,7 @@ def _limit(limit: float | None) -> float:
 
 
 def _states(record: Record, cutoffs: Sequence[float]) -> list[float | None]:
-    """Seconds, stations and bound under each earlier limit. At the run's own limit, they are what it gave."""
+    """The seconds, stations and bound that the run had at each cut-off. After its end, they are its result."""
     end, history = min(record["seconds"], _limit(record["time_limit"])), record["history"]
     states: list[float | None] = []
     for cutoff in cutoffs:
@@ -128,17 +128,12 @@ def _states(record: Record, cutoffs: Sequence[float]) -> list[float | None]:
     return states
 
 
-@dataclass(frozen=True)
-class Merged:
-    runs: pd.DataFrame
-    reference: str
-    remarks: list[str]
-
-
-def merge(loaded: Loaded, choices: Choices, known: Sequence[Outcome]) -> Merged:
+def merge(loaded: Loaded, choices: Choices, known: Sequence[Outcome]) -> tuple[pd.DataFrame, str, list[str]]:
+    """The runs that the tables count, the reference method, and remarks on what was left out."""
     stored = loaded.runs.assign(line=_line_numbers(loaded.runs), written=loaded.runs["method"])
     stored["method"] = _labels(stored)
-    labels = _chosen(_in_order(stored), choices.methods)
+    labels = _in_order(stored)
+    labels = {own: labels[own] for name in choices.methods for own in _matching(labels, name, "--methods")} or labels
     methods = list(labels)
     reference = _matching(labels, choices.reference or default_reference(list(labels.values())), "--reference")[-1]
 
@@ -149,17 +144,16 @@ def merge(loaded: Loaded, choices: Choices, known: Sequence[Outcome]) -> Merged:
 
     infeasible = finished["problem"][finished["best_bound"] == math.inf]
     unfinished = [loaded.outcomes[row] for row in runs.index[runs["stopped_by"] != "finished"]]
+    begun = stored[stored["method"].isin(methods) & ~stored["problem"].isin(infeasible)]
     remarks = [
-        *_on_doubles(len(wanted) - len(kept)),
-        *_on_changed_functions([run for run in loaded.outdated if run.method in labels.values()]),
-        *_on_changed_files(kept),
-        *_on_missing_lines(stored[stored["method"].isin(methods) & ~stored["problem"].isin(infeasible)], kept, methods),
+        *_on_versions(kept, len(wanted) - len(kept), [run for run in loaded.outdated if run.method in labels.values()]),
+        *_on_missing_lines(begun, kept, methods),
         *_on_unequal_terms(runs),
         *_headed("Left out, since no plan exists:", infeasible_lines(loaded.outcomes)),
         *refusals(unfinished),
         *_headed("Cut short, and counted with what they had reached:", overruns(unfinished) + crashes(unfinished)),
     ]
-    return Merged(runs, reference, remarks)
+    return runs, reference, remarks
 
 
 def _line_numbers(runs: pd.DataFrame) -> pd.Series:
@@ -197,10 +191,6 @@ def _in_order(runs: pd.DataFrame) -> dict[str, str]:
     return dict(zip(first["method"], first["written"], strict=True))
 
 
-def _chosen(labels: dict[str, str], names: Sequence[str]) -> dict[str, str]:
-    return {label: labels[label] for name in names for label in _matching(labels, name, "--methods")} or labels
-
-
 def _matching(labels: dict[str, str], name: str, flag: str) -> list[str]:
     members = expand_group(name) if flag == "--methods" else [name]
     if found := [label for member in members for label, written in labels.items() if member in (label, written)]:
@@ -221,47 +211,34 @@ def _headed(heading: str, items: Sequence[str]) -> list[str]:
     return [f"{heading} {listing(items, 5, ' ')}"] if items else []
 
 
-def _on_doubles(count: int) -> list[str]:
-    return [f"Runs that are stored again count once, as the last without a fault: {count:,} left out."] if count else []
+def _on_versions(kept: pd.DataFrame, doubles: int, outdated: Sequence[Outcome]) -> Iterator[str]:
+    """On runs that were stored twice, and on functions and files that changed between runs."""
+    if doubles:
+        yield f"Runs that are stored again count once, as the last without a fault: {doubles:,} left out."
+    if names := listing(list(dict.fromkeys(run.method for run in outdated))):
+        yield f"Left out, since the function was changed after them: {counted(len(outdated), 'run')} of {names}."
+    versions = kept.groupby("instance")["problem"].nunique()
+    if changed := listing(list(versions.index[versions > 1]), 5):
+        yield f"The file or its settings changed between runs, so each version counts as a line of its own: {changed}."
 
 
-def _on_changed_functions(runs: Sequence[Outcome]) -> list[str]:
-    names = listing(list(dict.fromkeys(run.method for run in runs)))
-    remark = f"Left out, since the function was changed after them: {counted(len(runs), 'run')} of {names}."
-    return [remark] if runs else []
-
-
-def _on_changed_files(runs: pd.DataFrame) -> list[str]:
-    versions = runs.groupby("instance")["problem"].nunique()
-    if changed := list(versions.index[versions > 1]):
-        return [
-            "The file or its settings changed between runs, so each version counts as a line of its own: "
-            f"{listing(changed, 5)}."
-        ]
-    return []
-
-
-def _on_missing_lines(begun: pd.DataFrame, kept: pd.DataFrame, methods: Sequence[str]) -> list[str]:
+def _on_missing_lines(begun: pd.DataFrame, kept: pd.DataFrame, methods: Sequence[str]) -> Iterator[str]:
     lines = begun["line"].unique()
     kept = kept.loc[kept["line"].isin(lines), ["line", "method"]]
     has = kept.groupby("method")["line"].nunique()
-    lacks = [f"{method} lacks {count:,}" for method in methods if (count := len(lines) - has.get(method, 0))]
-    if not lacks:
-        return []
-    left_out = len(lines) - (kept.groupby("line")["method"].nunique() == len(methods)).sum()
-    return [
-        f"Left out, since not every method has ended on them: {left_out:,} of {len(lines):,} lines "
-        f"({listing(lacks)}). Finish the study, or choose fewer --methods."
-    ]
+    if lacks := [f"{method} lacks {count:,}" for method in methods if (count := len(lines) - has.get(method, 0))]:
+        left_out = len(lines) - (kept.groupby("line")["method"].nunique() == len(methods)).sum()
+        yield (
+            f"Left out, since not every method has ended on them: {left_out:,} of {len(lines):,} lines "
+            f"({listing(lacks)}). Finish the study, or choose fewer --methods."
+        )
 
 
-def _on_unequal_terms(runs: pd.DataFrame) -> list[str]:
-    remarks = []
+def _on_unequal_terms(runs: pd.DataFrame) -> Iterator[str]:
     unlabelled = runs.loc[runs["method"].isin(runs["written"].unique()), ["line", "written", "time_limit"]]
     if (unlabelled.groupby("line")["time_limit"].nunique() > 1).any():
         limits = unlabelled[["written", "time_limit"]].drop_duplicates().itertuples(index=False)
         each = listing([f"{method} {limit:g} s" for method, limit in limits])
-        remarks.append(f"The methods had different time limits: {each}. --cutoffs compares them at the same time.")
+        yield f"The methods had different time limits: {each}. --cutoffs compares them at the same time."
     if len(cpus := [cpu for cpu in runs["cpu"].unique() if cpu]) > 1:
-        remarks.append(f"The times come from different CPUs: {listing(cpus, 5, '; ')}.")
-    return remarks
+        yield f"The times come from different CPUs: {listing(cpus, 5, '; ')}."

@@ -44,6 +44,12 @@ _MOST_PIXELS = 24e6
 _LONGEST_SIDE = 16_000  # pixels
 _NO_GLYPH = "Glyph .* missing|Matplotlib currently does not support"
 _BOXES = "Some letters are drawn as boxes, because no installed font has them. Install such a font, or write SVG."
+# A page with this head loads nothing but what `image_html` puts in it.
+HTML_HEAD = """<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">"""
 
 
 @dataclass(frozen=True)
@@ -53,12 +59,12 @@ class Panel:
     title: str
     notes: Sequence[str]
     faults: Sequence[str]
-    key: Sequence[Artist]
     width: float
     height: float
     margins: tuple[float, float, float, float]  # left, top, right and bottom of the axes, within that size
-    stretches: bool  # to the figure's width; otherwise it is centred
     draw: Callable[[Axes], None]
+    key: Sequence[Artist] = ()
+    stretches: bool = False  # to the figure's width; otherwise it is centred
 
     @cached_property
     def rows(self) -> list[tuple[str, str]]:
@@ -78,7 +84,7 @@ class Panel:
 
 
 def colours(stations: int) -> list[str]:
-    """One for each station. On a very long line, where repeating colours would only flicker, they shade gradually."""
+    """One for each station. A very long line gets a gradient, since repeating colours would only flicker."""
     if stations > MANY_STATIONS:
         return [to_hex(_SHADES(k / (stations - 1))) for k in range(stations)]
     return [_COLOURS[k % len(_COLOURS)] for k in range(stations)]

@@ -15,7 +15,6 @@ from chanceline.core.wording import counted, shown
 from chanceline.outputs.charts import lettering
 from chanceline.outputs.charts.drawing import ALARM, INK, MANY_STATIONS, MUTED, NO_STATION, Panel, colours
 from chanceline.outputs.charts.layers import Arc, Layers, arrange, offsets
-from chanceline.outputs.tables import move_text
 from chanceline.outputs.view import PlanView, StationView, TaskView
 
 Point = tuple[float, float]
@@ -30,7 +29,7 @@ _ARC_INK = "#7d8897"
 
 @dataclass(frozen=True)
 class _Sketch:
-    """Places are (along, across) the flow until `point` turns them."""
+    """Places are measured along and across the flow. `point` turns them into x and y."""
 
     layers: Layers
     offset: list[float]
@@ -66,7 +65,7 @@ class _Sketch:
 
 def graph_panel(view: PlanView) -> Panel:
     line, position = view.line, problem_of(view.line).position
-    placed = {position(each.task.id): (station, each) for station in view.stations for each in station.tasks}
+    placed = {position(each.task.id): (station, each) for station, each in view.placed}
     labelled = len(line.tasks) <= _MOST_LABELS
     labels = [_label(task, placed.get(at)) for at, task in enumerate(line.tasks)] if labelled else []
     palette = colours(len(view.stations))
@@ -78,18 +77,14 @@ def graph_panel(view: PlanView) -> Panel:
     shrink = 1 if labels else min(1, _LONGEST_SIDE / max(width, height))
     width, height = width * shrink, height * shrink
     side = max(0, _PAGE - width) / 2
+    implied = len(line.precedence) - len(layers.routes)
     return Panel(
         title="Precedence graph",
-        notes=[
-            view.conditions,
-            _explanation(len(palette), labelled, line.time_unit, len(line.precedence) - len(layers.routes)),
-        ],
+        notes=[view.conditions, _explanation(len(palette), labelled, line.time_unit, implied)],
         faults=view.faults,
-        key=(),
         width=width + 2 * side,
         height=height + 14,
         margins=(side, 14, side, 0),
-        stretches=False,
         draw=partial(_draw, sketch=sketch, fills=fills, labels=labels, broken=broken),
     )
 
@@ -113,7 +108,7 @@ def _label(task: Task, place: tuple[StationView, TaskView] | None) -> tuple[str,
     if place is None:
         return text, mean
     station, each = place
-    remarks = [f"S{station.number}", "back" * each.returning, "fixed" * bool(each.fixed), move_text(each)]
+    remarks = [f"S{station.number}", "back" * each.returning, "fixed" * bool(each.fixed), each.move_text]
     return text, f"{' '.join(filter(None, remarks))} · {mean}"
 
 

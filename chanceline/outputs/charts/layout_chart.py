@@ -9,10 +9,9 @@ from matplotlib.collections import PatchCollection
 from matplotlib.patches import BoxStyle, FancyBboxPatch, PathPatch
 from matplotlib.path import Path
 
-from chanceline.core.wording import chance_text, counted, rules_text, shown
+from chanceline.core.wording import counted, rules_text, shown
 from chanceline.outputs.charts import lettering
 from chanceline.outputs.charts.drawing import ALARM, CROWDED_HEIGHT, INK, MANY_STATIONS, MUTED, Panel, colours
-from chanceline.outputs.tables import station_name, task_text
 from chanceline.outputs.view import PlanView, StationView, TaskView
 
 _TEXT, _STEP = 9, 11.5  # the font size, and the height of a row of text
@@ -51,11 +50,9 @@ def layout_panel(view: PlanView, with_claims: bool = False, least_width: float =
         title="The U from above" if u_shaped else "The straight line from above",
         notes=notes,
         faults=view.faults,
-        key=(),
         width=span[1] - span[0] + 2 * side,
         height=_TOP + sum(block.height for block in blocks) + _BEND + _BELT,
         margins=(side, 0, side, 0),
-        stretches=False,
         draw=partial(_draw, blocks=blocks, u_shaped=u_shaped, span=span),
     )
 
@@ -65,8 +62,8 @@ def _block(station: StationView, count: int) -> _Block:
     if count > MANY_STATIONS:
         return _Block(station, "", "", "", CROWDED_HEIGHT / count)
     load = station.load
-    name = f"Station {station_name(station)}" + f", {load.copies} copies" * (load.copies > 1)
-    chance = f"{chance_text(load.chance, not load.sd)} in time" if station.tasks else "empty"
+    name = f"Station {station.name}" + f", {load.copies} copies" * (load.copies > 1)
+    chance = f"{station.chance_text} in time" if station.tasks else "empty"
     rows = [name, chance * (count <= _MOST_WITH_CHANCE), shown(", ".join(station.machines))]
     inside = "\n".join(lettering.wrapped(row, _INSIDE - 2 * _PAD, _TEXT, 3) for row in rows if row)
     out, back = map(_listed, station.legs)
@@ -78,8 +75,8 @@ def _listed(tasks: Sequence[TaskView]) -> str:
     """A row for each task if they have names and there is room. Otherwise the ids run on."""
     room = _LEG - 2 * _PAD
     if any(each.task.name for each in tasks) and len(tasks) <= _MOST_ROWS:
-        return "\n".join(lettering.wrapped(shown(task_text(each, True)), room, _TEXT, 2) for each in tasks)
-    return lettering.wrapped(shown(", ".join(task_text(each, False) for each in tasks)), room, _TEXT, _MOST_ROWS)
+        return "\n".join(lettering.wrapped(shown(each.text(with_name=True)), room, _TEXT, 2) for each in tasks)
+    return lettering.wrapped(shown(", ".join(each.text(with_name=False) for each in tasks)), room, _TEXT, _MOST_ROWS)
 
 
 def _draw(axes: Axes, blocks: list[_Block], u_shaped: bool, span: tuple[float, float]) -> None:

@@ -1,10 +1,9 @@
 """A bar for each station: its tasks' mean times end to end, then its safety margin, against the cycle time."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -16,16 +15,7 @@ from matplotlib.transforms import offset_copy
 
 from chanceline.core.errors import listing
 from chanceline.core.line import Line, problem_of
-from chanceline.core.wording import (
-    chance_text,
-    counted,
-    exact_time,
-    needs_text,
-    rules_text,
-    shown,
-    time_text,
-    time_title,
-)
+from chanceline.core.wording import counted, exact_time, needs_text, rules_text, shown, time_text, time_title
 from chanceline.outputs.charts import lettering
 from chanceline.outputs.charts.drawing import (
     ALARM,
@@ -38,7 +28,7 @@ from chanceline.outputs.charts.drawing import (
     Panel,
     colours,
 )
-from chanceline.outputs.tables import Column, rule_columns, station_name
+from chanceline.outputs.tables import Column, rule_columns
 from chanceline.outputs.view import PlanView, StationView, TaskView, view_of
 
 Box = tuple[int, float, float]  # a bar's number, and a start and an end along it
@@ -62,82 +52,17 @@ _MOST_LABELS = 1200
 _WIDEST_CELL, _GUTTER = 130, 18
 
 
-@dataclass(frozen=True)
-class Bar:
-    """A station with copies is drawn per unit made, so that one cycle time serves all bars."""
-
+class Bar(NamedTuple):
     name: str
     station: StationView
     colour: str
-
-    @property
-    def mean(self) -> float:
-        return self.station.load.mean / self.station.load.copies
-
-    @property
-    def needed(self) -> float:
-        return self.station.load.needed / self.station.load.copies
-
-
-def bar_key(line: Line, bars: list[Bar]) -> list[Artist]:
-    tasks = [each for bar in bars for each in bar.station.tasks]
-    pads = problem_of(line).varies and line.z > 0
-    return [
-        Patch(facecolor=colours(1)[0], label="Mean task time"),
-        *[Patch(**_MARGIN, label=f"Safety margin: {float(line.z):.4g} standard deviations")] * pads,
-        Line2D([], [], color=INK, linewidth=1.6, label="Cycle time"),
-        *[Patch(**_OVERLOAD, label="Overloaded")] * any(not bar.station.fits for bar in bars),
-        *(Patch(**look, label=label) for label, look, is_marked in _MARKS if any(map(is_marked, tasks))),
-        *[Line2D([], [], **_PIN, label="Fixed station")] * any(each.fixed for each in tasks),
-    ]
-
-
-def draw_bars(axes: Axes, bars: list[Bar], spaced: bool) -> None:
-    half = _BAR / 2 if spaced else 0.5
-
-    def add(boxes: list[Box], **look: Any) -> None:
-        corners = [[(a, y - half), (b, y - half), (b, y + half), (a, y + half)] for y, a, b in boxes]
-        axes.add_collection(PolyCollection(corners, **look), autolim=False)
-
-    numbered, tasks = list(enumerate(bars, 1)), list(_task_boxes(bars))
-    add([(y, bar.mean, bar.needed) for y, bar in numbered if bar.station.load.sd], **_MARGIN)
-    crowded = not spaced or len(tasks) > 60 * len(bars)
-    fills = [bars[y - 1].colour for _, (y, _, _) in tasks]
-    add([box for _, box in tasks], facecolor=fills, edgecolor="white", linewidth=0.2 if crowded else 0.7)
-    add([(y, 0, bar.needed) for y, bar in numbered if not bar.station.fits], **_OVERLOAD, clip_on=False)
-    for _, look, is_marked in _MARKS:
-        if marked := [box for each, box in tasks if is_marked(each)]:
-            add(marked, **look, clip_on=False)
-    if pins := [((start + end) / 2, y - half) for each, (y, start, end) in tasks if each.fixed]:
-        place = offset_copy(axes.transData, axes.get_figure(), y=-1, units="points")  # type: ignore[arg-type]
-        axes.plot(*zip(*pins, strict=True), **_PIN, transform=place, clip_on=False)
-
-
-def label_tasks(axes: Axes, bars: list[Bar], row: float, with_ids: bool) -> int:
-    """Gives the number of tasks that are too short for their id."""
-    scale = axes.bbox.width * 72 / axes.figure.dpi / axes.get_xlim()[1]
-    bare = 0
-    for each, (y, start, end) in _task_boxes(bars):
-        words = shown(each.task.id) * with_ids, shown(each.task.name)
-        text, size, angle = lettering.box_label(*words, (end - start) * scale, row * _BAR)
-        if text:
-            axes.text((start + end) / 2, y, text, size=size, rotation=angle, ha="center", va="center")
-        bare += with_ids and not text
-    return bare
-
-
-def _task_boxes(bars: list[Bar]) -> Iterator[tuple[TaskView, Box]]:
-    for y, bar in enumerate(bars, 1):
-        tasks = bar.station.tasks
-        ends = list(accumulate((float(each.task.mean) / bar.station.load.copies for each in tasks), initial=0.0))
-        yield from ((each, (y, start, end)) for each, start, end in zip(tasks, ends, ends[1:], strict=False))
 
 
 def load_panels(view: PlanView, with_claims: bool = True) -> list[Panel]:
     """One panel, or for a rebalancing two on one scale. With no plan, each task has a bar of its own."""
     line, views = view.line, [each for each in (view.today, view) if each is not None]
     bars = [_bars(each, _fills(each, view)) for each in views]
-    longest = max([float(line.cycle_time), *(bar.needed for own in bars for bar in own)])
+    longest = max([float(line.cycle_time), *(_length(bar.station) for own in bars for bar in own)])
     columns = [_columns(each, own) for each, own in zip(views, bars, strict=True)]
     left = max([44, *(10 + lettering.width(bar.name, 9) for own in bars for bar in own)])
     widths = [max(map(_width, same)) for same in zip(*columns, strict=False)]
@@ -151,7 +76,7 @@ def load_panels(view: PlanView, with_claims: bool = True) -> list[Panel]:
             title=_title(each),
             notes=_notes(each, with_claims),
             faults=_faults(each, own),
-            key=bar_key(line, own),
+            key=_bar_key(line, own),
             width=(_WIDE if any(map(_is_busy, each.stations)) else _WIDTH) + max(130, right - 60),
             height=row * max(1, len(own)) + 58,
             margins=(left, 24, right, 34),
@@ -173,12 +98,8 @@ def _notes(view: PlanView, with_claims: bool) -> list[str]:
     size = view.conditions
     if view.plan is not None and not (claims and view.result):  # a verdict gives the count itself
         size = f"{counted(view.count, 'station')}, {size}"
-    has_copies = max(problem_of(view.line).copies_needed) > 1
-    return [
-        size,
-        *claims,
-        f"{TIMES}2 marks 2 parallel copies. Such a bar shows times divided by the copies." * has_copies,
-    ]
+    on_copies = f"{TIMES}2 marks 2 parallel copies. Such a bar shows times divided by the copies."
+    return [size, *claims, on_copies * (max(problem_of(view.line).copies_needed) > 1)]
 
 
 def _faults(view: PlanView, bars: list[Bar]) -> list[str]:
@@ -203,7 +124,7 @@ def _fills(view: PlanView, after: PlanView) -> list[str]:
 
 def _bars(view: PlanView, fills: list[str]) -> list[Bar]:
     stations, line = view.stations, view.line
-    names = list(map(station_name, stations))
+    names = [each.name for each in stations]
     if view.plan is None:
         ids = [line.tasks[task].id for task in problem_of(line).graph.order]
         stations = view_of(line, [[task] for task in ids]).stations
@@ -217,12 +138,11 @@ def _bars(view: PlanView, fills: list[str]) -> list[Bar]:
 def _columns(view: PlanView, bars: list[Bar]) -> list[Column]:
     """The figures beside the bars."""
     line, stations = view.line, [bar.station for bar in bars]
+    needs = [_needs(each, line) for each in stations]
     if problem_of(line).varies:
-        chances = [chance_text(each.load.chance, not each.load.sd) for each in stations]
-        columns = [Column("Needs", [_needs(each, line) for each in stations]), Column("Chance", chances)]
+        columns = [Column("Needs", needs), Column("Chance", [each.chance_text for each in stations])]
     else:
-        idle = [time_text(float(each.load.copies * line.cycle_time) - each.load.mean, line) for each in stations]
-        columns = [Column("Load", [_needs(each, line) for each in stations]), Column("Idle", idle)]
+        columns = [Column("Load", needs), Column("Idle", [time_text(each.idle, line) for each in stations])]
 
     def cut(text: str) -> str:
         return lettering.clipped(shown(text), _WIDEST_CELL, 9)
@@ -248,7 +168,7 @@ def _draw(
     line, cycle_time = view.line, float(view.line.cycle_time)
     axes.set(xlim=(0, 1.015 * longest), ylim=(max(1, len(bars)) + 0.5, 0.5))
     axes.axvline(cycle_time, color=INK, linewidth=1.6)
-    draw_bars(axes, bars, spaced=row > 10)
+    _draw_bars(axes, bars, spaced=row > 10)
     caption = f"Cycle time {exact_time(line.cycle_time, line)}"
     _caption(axes, caption, cycle_time / axes.get_xlim()[1], 2, weight="bold", color=INK)
     _caption(axes, "Task" if view.plan is None else "Station", 0, -6)
@@ -261,7 +181,7 @@ def _draw(
         axes.set_yticks(range(1, len(bars) + 1), [bar.name for bar in bars], color=INK)
         _write_figures(axes, bars, columns, widths)
         if sum(len(bar.station.tasks) for bar in bars) <= _MOST_LABELS:
-            bare = label_tasks(axes, bars, row, with_ids=view.plan is not None)
+            bare = _label_tasks(axes, bars, row, with_ids=view.plan is not None)
     else:
         ticks = [int(k) for k in MaxNLocator(25, steps=[1, 2, 5, 10]).tick_values(1, len(bars)) if 1 < k <= len(bars)]
         axes.set_yticks([1, *ticks], [bars[k - 1].name for k in [1, *ticks]])
@@ -270,7 +190,7 @@ def _draw(
 
 
 def _caption(axes: Axes, text: str, across: float, shift: float, **look: Any) -> None:
-    """Above the bars, ending `shift` points to the right of a share of their width."""
+    """Text above the bars. `across` is a share of their width, and `shift` moves it right by so many points."""
     look = {"color": MUTED, "ha": "right" if across > 0.2 or not across else "left", "size": 9} | look
     axes.annotate(text, (across, 1), (shift, 5), xycoords="axes fraction", textcoords="offset points", **look)
 
@@ -283,3 +203,61 @@ def _write_figures(axes: Axes, bars: list[Bar], columns: list[Column], widths: l
         for y, (bar, cell) in enumerate(zip(bars, column.cells, strict=True), 1):
             ink, weight = (INK, "normal") if bar.station.fits or number > 1 else (ALARM, "bold")
             axes.text(1, y, cell, transform=place, ha=side, va="center_baseline", size=9, color=ink, weight=weight)
+
+
+def _bar_key(line: Line, bars: list[Bar]) -> list[Artist]:
+    tasks = [each for bar in bars for each in bar.station.tasks]
+    pads = problem_of(line).varies and line.z > 0
+    return [
+        Patch(facecolor=colours(1)[0], label="Mean task time"),
+        *[Patch(**_MARGIN, label=f"Safety margin: {float(line.z):.4g} standard deviations")] * pads,
+        Line2D([], [], color=INK, linewidth=1.6, label="Cycle time"),
+        *[Patch(**_OVERLOAD, label="Overloaded")] * any(not bar.station.fits for bar in bars),
+        *(Patch(**look, label=label) for label, look, is_marked in _MARKS if any(map(is_marked, tasks))),
+        *[Line2D([], [], **_PIN, label="Fixed station")] * any(each.fixed for each in tasks),
+    ]
+
+
+def _draw_bars(axes: Axes, bars: list[Bar], spaced: bool) -> None:
+    half = _BAR / 2 if spaced else 0.5
+
+    def add(boxes: list[Box], **look: Any) -> None:
+        corners = [[(a, y - half), (b, y - half), (b, y + half), (a, y + half)] for y, a, b in boxes]
+        axes.add_collection(PolyCollection(corners, **look), autolim=False)
+
+    stations, tasks = list(enumerate((bar.station for bar in bars), 1)), list(_task_boxes(bars))
+    add([(y, own.per_copy(own.load.mean), _length(own)) for y, own in stations if own.load.sd], **_MARGIN)
+    crowded = not spaced or len(tasks) > 60 * len(bars)
+    fills = [bars[y - 1].colour for _, (y, _, _) in tasks]
+    add([box for _, box in tasks], facecolor=fills, edgecolor="white", linewidth=0.2 if crowded else 0.7)
+    add([(y, 0, _length(own)) for y, own in stations if not own.fits], **_OVERLOAD, clip_on=False)
+    for _, look, is_marked in _MARKS:
+        if marked := [box for each, box in tasks if is_marked(each)]:
+            add(marked, **look, clip_on=False)
+    if pins := [((start + end) / 2, y - half) for each, (y, start, end) in tasks if each.fixed]:
+        place = offset_copy(axes.transData, axes.get_figure(), y=-1, units="points")  # type: ignore[arg-type]
+        axes.plot(*zip(*pins, strict=True), **_PIN, transform=place, clip_on=False)
+
+
+def _label_tasks(axes: Axes, bars: list[Bar], row: float, with_ids: bool) -> int:
+    """Write in each task's box. Returns how many boxes are too short for their id."""
+    scale = axes.bbox.width * 72 / axes.figure.dpi / axes.get_xlim()[1]
+    bare = 0
+    for each, (y, start, end) in _task_boxes(bars):
+        words = shown(each.task.id) * with_ids, shown(each.task.name)
+        text, size, angle = lettering.box_label(*words, (end - start) * scale, row * _BAR)
+        if text:
+            axes.text((start + end) / 2, y, text, size=size, rotation=angle, ha="center", va="center")
+        bare += with_ids and not text
+    return bare
+
+
+def _task_boxes(bars: list[Bar]) -> Iterator[tuple[TaskView, Box]]:
+    for y, bar in enumerate(bars, 1):
+        tasks = bar.station.tasks
+        ends = list(accumulate((bar.station.per_copy(each.task.mean) for each in tasks), initial=0.0))
+        yield from ((each, (y, start, end)) for each, start, end in zip(tasks, ends, ends[1:], strict=False))
+
+
+def _length(station: StationView) -> float:
+    return station.per_copy(station.load.needed)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 
 from matplotlib import colormaps
@@ -21,7 +21,6 @@ from chanceline.planning.metrics import plan_figures
 
 _MOST_TICKS = 12
 _MOST_LABELS = 30
-_KEY_COLOUR = "0.35"
 
 
 def chart(results: Sequence[Result]) -> Figure:
@@ -30,7 +29,7 @@ def chart(results: Sequence[Result]) -> Figure:
         figure = Chart(figsize=(8, 4.5), layout="constrained")
         axes = figure.subplots()
         has_further = any(result.stations_allowed for result in results)
-        subject, key = (draw_further_stations if has_further else _draw_counts)(axes, results)
+        subject, key = (_draw_further_stations if has_further else _draw_counts)(axes, results)
         name = shown(results[0].line.name)
         axes.set_title(f"{name}: {subject}" if name else subject[0].upper() + subject[1:], pad=18)
         axes.grid(axis="y", color="0.9")
@@ -41,7 +40,7 @@ def chart(results: Sequence[Result]) -> Figure:
 
 
 def _draw_counts(axes: Axes, results: Sequence[Result]) -> tuple[str, list[Line2D]]:
-    """Gives the chart's subject and key."""
+    """Returns the chart's subject and key, as `_draw_further_stations` does."""
     line = results[0].line
     if len({result.line.cycle_time for result in results}) == 1:
         _against_alpha(axes, results)
@@ -59,7 +58,7 @@ def _draw_counts(axes: Axes, results: Sequence[Result]) -> tuple[str, list[Line2
 
 def _against_alpha(axes: Axes, results: Sequence[Result]) -> None:
     """Spaced by z, which is what the safety margin grows with, so that 0.99 and 0.999 stand apart."""
-    _curve(axes, results, lambda result: float(result.line.z), "C0", label_points=True)
+    _curve(axes, results, [float(result.line.z) for result in results], "C0", 6, alone=True)
     span = results[-1].line.z - results[0].line.z
     ticks = [results[0].line]
     for result in results[1:]:
@@ -71,28 +70,24 @@ def _against_alpha(axes: Axes, results: Sequence[Result]) -> None:
 
 def _against_cycle_time(axes: Axes, results: Sequence[Result]) -> None:
     curves = [list(curve) for _, curve in groupby(results, key=lambda result: result.line.z)]
-    alone = len(curves) == 1
     for number, curve in enumerate(curves):
-        rank = number / max(1, len(curves) - 1)
-        colour = "C0" if alone else colormaps["viridis"](0.85 * (1 - rank))
-        size = 6 if alone else 11 - 7 * rank  # each smaller than the last, so that points that coincide all show
-        _curve(axes, curve, lambda result: result.cycle_time, colour, size=size, label_points=alone)
+        colour, size = _look(number, len(curves), largest=11)
+        _curve(axes, curve, [result.cycle_time for result in curve], colour, size, alone=len(curves) == 1)
         axes.plot([], [], "o", color=colour, markersize=size, label=f"alpha {curve[0].line.alpha:.6g}")
     axes.set_xlabel(time_title("Cycle time", results[0].line))
 
 
-def _curve(
-    axes: Axes,
-    results: Sequence[Result],
-    place: Callable[[Result], float],
-    colour: ColorType,
-    *,
-    size: float = 6,
-    label_points: bool,
-) -> None:
-    axes.plot(list(map(place, results)), [result.stations or math.nan for result in results], ":", color=colour)
-    for result in results:
-        x = place(result)
+def _look(number: int, curves: int, largest: int) -> tuple[ColorType, float]:
+    """A curve's colour and the size of its marks. Each has smaller marks than the last, so that none is hidden."""
+    if curves == 1:
+        return "C0", 6
+    rank = number / (curves - 1)
+    return colormaps["viridis"](0.85 * (1 - rank)), largest - (largest - 4) * rank
+
+
+def _curve(axes: Axes, results: Sequence[Result], xs: list[float], colour: ColorType, size: float, alone: bool) -> None:
+    axes.plot(xs, [result.stations or math.nan for result in results], ":", color=colour)
+    for x, result in zip(xs, results, strict=True):
         if result.stations is None:
             marker = "x" if result.status == "infeasible" else "$?$"
             above = axes.get_xaxis_transform()  # off the scale, so that the mark is not read as a count
@@ -102,7 +97,7 @@ def _curve(
         if not proven:
             axes.plot([x, x], [result.lower_bound or 1, result.stations], "_-", color=colour, linewidth=1)
         axes.plot(x, result.stations, "o", color=colour, markersize=size, markerfacecolor=colour if proven else "white")
-        if label_points and len(results) <= _MOST_LABELS:
+        if alone and len(results) <= _MOST_LABELS:
             axes.annotate(str(result.stations), (x, result.stations), (0, 6), textcoords="offset points", ha="center")
 
 
@@ -113,22 +108,21 @@ def _key(results: Sequence[Result]) -> list[Line2D]:
         "infeasible": ("x", "no plan exists"),
         "unknown": ("$?$", "no plan found"),
     }
-    return [
-        Line2D([], [], linestyle="", marker=marker, color=_KEY_COLOUR, markerfacecolor="white", label=label)
-        for status, (marker, label) in marks.items()
-        if any(result.status == status for result in results)
-    ]
+    return [_in_key(*mark) for status, mark in marks.items() if any(result.status == status for result in results)]
 
 
-def draw_further_stations(axes: Axes, results: Sequence[Result]) -> tuple[str, list[Line2D]]:
-    """A curve for each point of the sweep. With fixed times it shows the largest load. Gives the subject and key."""
+def _in_key(marker: str, label: str) -> Line2D:
+    return Line2D([], [], linestyle="", marker=marker, color="0.35", markerfacecolor="white", label=label)
+
+
+def _draw_further_stations(axes: Axes, results: Sequence[Result]) -> tuple[str, list[Line2D]]:
+    """What further stations buy: the chance that all finish in one cycle, or with fixed times the largest load."""
     curves: dict[Line, list[Result]] = defaultdict(list)
     for result in filter(lambda result: result.plan, results):
         curves[result.line].append(result)
     varies, alone = problem_of(results[0].line).varies, len(curves) == 1
     for number, (line, curve) in enumerate(curves.items()):
-        rank = number / max(1, len(curves) - 1)
-        colour, size = ("C0", 6.0) if alone else (colormaps["viridis"](0.85 * (1 - rank)), 10 - 6 * rank)
+        colour, size = _look(number, len(curves), largest=10)
         points = [(result.stations_allowed or result.stations or 0, _height(result, varies)) for result in curve]
         axes.plot(*zip(*points, strict=True), ":", color=colour)
         axes.plot([], [], "o", color=colour, markersize=size, label=None if alone else _name(line, list(curves)))
@@ -146,15 +140,14 @@ def draw_further_stations(axes: Axes, results: Sequence[Result]) -> tuple[str, l
         axes.set_yticks([tick for tick in axes.get_yticks() if max(0, axes.get_ylim()[0]) <= tick <= 1 + 1e-9])
     else:
         axes.set_ylabel(time_title("Largest load", results[0].line))
-    label = f"best found, not\nproven {'safest' if varies else 'evenest'}"
-    key = [Line2D([], [], linestyle="", marker="o", color="0.35", markerfacecolor="white", label=label)]
+    key = [_in_key("o", f"best found, not\nproven {'safest' if varies else 'evenest'}")]
     return "what each further station buys", key * any(result.plan and not result.safest_proven for result in results)
 
 
 def _height(result: Result, varies: bool) -> float:
     if varies:
         return plan_figures(result.line, result.plan or ()).all_stations_chance
-    return max(each.load.mean / each.load.copies for each in view_of(result).stations)
+    return max(each.per_copy(each.load.mean) for each in view_of(result).stations)
 
 
 def _name(line: Line, lines: Sequence[Line]) -> str:
