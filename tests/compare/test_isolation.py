@@ -66,7 +66,9 @@ def test_ctrl_c_ends_a_stuck_worker_after_the_grace_and_keeps_its_plan():
 
 @pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
 def test_killing_the_command_ends_a_real_solver_program_whose_version_was_stored():
-    chanceline.write(chanceline.random_line(40, seed=1), "lines/long.alb")
+    line = chanceline.random_line(40, seed=1)
+    tasks = [chanceline.Task(task.id, task.mean / 100) for task in line.tasks]  # to suit the study's cycle time
+    chanceline.write(chanceline.Line(tasks, line.precedence, cycle_time=11), "lines/long.alb")
     family = []
 
     def is_solving():
@@ -74,7 +76,7 @@ def test_killing_the_command_ends_a_real_solver_program_whose_version_was_stored
         with suppress(psutil.Error):
             return any(child.name() == "glpsol" and child.cpu_times().user > 0.1 for child in family)
 
-    with started("--methods", "mltt:solver=glpk", "--cycle-time", "1000", "--time-limit", "100") as process:
+    with started("--methods", "mltt:solver=glpk", "--time-limit", "100") as process:
         wait_for(is_solving)
         process.kill()
         wait_for(lambda: not living(child.pid for child in family))
