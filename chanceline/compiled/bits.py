@@ -1,11 +1,11 @@
 """Sets of tasks as rows of 64-bit words."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
+from numba.extending import lower_builtin, type_callable
 
 from chanceline.compiled.jit import Array, inline, kernel
 
@@ -22,17 +22,25 @@ def as_flags(rows: Array, size: int) -> Array:
     return np.unpackbits(rows.view(np.uint8), axis=-1, count=size, bitorder="little")
 
 
-@intrinsic
-def lowest_bit(_context: Any, _word: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
-
-    return types.int64(types.int64), generate
+def lowest_bit(word: int) -> Any:
+    return np.int64((int(word) & -int(word) or 1 << 64).bit_length() - 1)
 
 
-@intrinsic
-def count_bits(_context: Any, _word: Any) -> Any:
-    return types.int64(types.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+def count_bits(word: int) -> Any:
+    return np.int64((int(word) % (1 << 64)).bit_count())
+
+
+def _compile_as(function: Callable[[int], Any], instruction: Callable[[Any, Any, Any], Any]) -> None:
+    """In compiled code, the function is one instruction."""
+    type_callable(function)(lambda _context: lambda word: types.int64 if isinstance(word, types.Integer) else None)
+
+    @lower_builtin(function, types.Integer)
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return instruction(context, builder, context.cast(builder, arguments[0], signature.args[0], types.int64))
+
+
+_compile_as(lowest_bit, lambda context, builder, word: builder.cttz(word, context.get_constant(types.boolean, False)))
+_compile_as(count_bits, lambda context, builder, word: builder.ctpop(word))
 
 
 @inline
@@ -42,7 +50,7 @@ def has(tasks: Array, task: int) -> bool:
 
 @inline
 def flip(tasks: Array, task: int) -> None:
-    tasks[np.uint64(task >> 6)] ^= 1 << (task & 63)
+    tasks[np.uint64(task >> 6)] ^= np.int64(1) << (task & 63)
 
 
 @inline

@@ -11,10 +11,12 @@ from contextlib import contextmanager
 from functools import cache, cached_property
 from typing import Any, TypeVar, cast
 
+import numba
 import numpy as np
 from numba.core import event
 
 from chanceline.compiled.toolchain.compiler import Function, compiler
+from chanceline.compiled.toolchain.interpreter import interpret
 
 Array = np.ndarray[Any, Any]
 Record = Any  # one element of a structured array
@@ -58,6 +60,8 @@ class Kernel:
             return compiler().dispatcher(self.function)
 
     def __call__(self, *arguments: Any) -> Any:
+        if numba.config.DISABLE_JIT:
+            return interpret(self.function, arguments)
         return self.compiled(*arguments)
 
 
