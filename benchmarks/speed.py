@@ -1,6 +1,8 @@
 """What changes the speed of `bbr`: the published search, a second thread, a disguise, and starting up."""
 
 import random
+import os
+import tempfile
 import subprocess
 import sys
 import time
@@ -69,9 +71,21 @@ def disguised(bench: Bench) -> Rows:
 
 
 def startup(bench: Bench) -> Rows:
-    """Whole processes once compiled, as the median of seven."""
+    """Whole processes, as the median of seven. Then each built-in line once, with an empty cache."""
     solving, helping = bench.calls(whole_process, [("solve",), ("--help",)], alone=True)
-    yield {"figure": "`startup`", "result": f"`solve` {solving:.1f} s, `--help` {helping:.1f} s"}
+    first = bench.calls(first_solve, [(name,) for name in chanceline.examples()], alone=True)
+    yield {
+        "figure": "`startup`",
+        "result": f"`solve` {solving:.1f} s, `--help` {helping:.1f} s, "
+        f"a first `solve` {min(first):.1f} to {max(first):.1f} s",
+    }
+
+
+def first_solve(name: str) -> float:
+    with tempfile.TemporaryDirectory() as empty:
+        command, start = [sys.executable, "-m", "chanceline", "solve", name], time.perf_counter()
+        subprocess.run(command, env={**os.environ, "NUMBA_CACHE_DIR": empty}, check=True, capture_output=True)
+        return time.perf_counter() - start
 
 
 def whole_process(argument: str) -> float:

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-from chanceline import methods
 from chanceline.cli.command import read_line
 from chanceline.cli.display import print_facts, print_figures, print_line, print_plan, working
 from chanceline.cli.flags import AsJson, FileOrExample, LimitFlags, PlanFiles
@@ -53,8 +52,7 @@ def solve(
         note("Warning: --stations finds the cycle time, so the one that you gave is not used. See --keep-cycle-time.")
     line = read_line(file, settings, any_cycle_time=finds_cycle_time, any_level=line_alpha is not None)
     if sys.stderr.isatty() and (finds_cycle_time or not why_infeasible(line)):
-        methods.load_method(method)  # so that the clock on display leaves out compilation, as the limit does
-        planning.prepare(polishes, line_alpha is not None)
+        planning.prepare(line, method, polishes, line_alpha is not None)  # so that the clock on display leaves it out
     given = vars(limits) | ({} if keep_cycle_time else {"polish": polish})
     result = _solve_in_view(line, method, stations, keep_cycle_time, line_alpha, given)
     hand_over(result, None if as_json else lambda: _print_result(result), files)

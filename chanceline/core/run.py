@@ -2,13 +2,13 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
+from chanceline.core.clock import CLOCK
 from chanceline.core.errors import ContradictionError, InputError, require_count
 from chanceline.core.interrupts import on_first_interrupt
 from chanceline.core.line import Line, problem_of
@@ -58,11 +58,11 @@ class Run:
         self._history: list[Progress] = []
         self._progress = progress
         self._lock = threading.RLock()
-        self._start = time.perf_counter()
+        self._start = CLOCK.now()
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._start
+        return CLOCK.now() - self._start
 
     @property
     def seconds_left(self) -> float:

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 
-from chanceline.compiled.jit import announcing_compilation
+from chanceline.compiled.jit import warm_up
 from chanceline.core.features import features_named, require_handled
 from chanceline.core.line import Line, problem_of
 from chanceline.core.result import Result
@@ -16,8 +15,9 @@ from chanceline.least_cost.work import spend
 
 _HANDLES = features_named("together apart fixed machines limits parallel u_layout")
 _SECONDS_PER_WORK = 80e-9  # with room to spare on a laptop
-_TINY, _SMALL, _PROVABLE = 10, 25, 64  # numbers of tasks
+_SMALL, _OFTEN_EASY, _PROVABLE = 25, 40, 64  # numbers of tasks
 _EXACT_WIDTH = 200_000
+_QUICK_PROOF = 80_000  # work
 
 
 def work_for(size: int) -> int:
@@ -53,19 +53,21 @@ def polished(result: Result, seconds: float) -> Result:
 def _polish(best: Improver, should_stop: Callable[[], bool]) -> None:
     size = len(best.problem.tasks)
     work = work_for(size)
-    if size <= _PROVABLE:
+    if size <= _OFTEN_EASY:
+        # This is quicker than annealing where it succeeds, and needs no other kernel.
+        spend(best.prove(_EXACT_WIDTH), _QUICK_PROOF, should_stop)
+    if size <= _PROVABLE and not best.proven:
         # A good plan first lets the exact search discard more.
-        work -= spend(best.improve(), 0 if size <= _TINY else 8_000 * size, should_stop)
+        work -= spend(best.improve(), 8_000 * size, should_stop)
         work -= spend(best.prove(_EXACT_WIDTH), work * (0.8 if size <= _SMALL else 0.25), should_stop)
     if not best.proven:
         spend(best.improve(), work, should_stop)
 
 
-@cache
+@warm_up
 def prepare() -> None:
     """Compile or load everything, before the clock starts."""
     problem = problem_of(Line([Task(i, 1, sd=i) for i in range(9)], cycle_time=20, z=1))
     best = Improver(problem, shop_of(problem), [[0, 1, 2, 3], [4, 5, 6], [7, 8]], 3)
-    with announcing_compilation():
-        spend(best.improve(), 2_000, lambda: False)
-        spend(best.prove(1), 2_000, lambda: False)
+    spend(best.improve(), 2_000, lambda: False)
+    spend(best.prove(1), 2_000, lambda: False)

@@ -6,6 +6,7 @@ from fractions import Fraction
 from importlib import import_module
 
 from chanceline import methods
+from chanceline.compiled import on_demand
 from chanceline.core.errors import InputError, require_count
 from chanceline.core.line import Line, require_line
 from chanceline.core.numbers import Number, decimal_text, exact
@@ -136,15 +137,16 @@ def search_and_polish(
 ) -> Result:
     """Both within the one time limit. With `may_lack_plan`, nothing is compiled if a task cannot be a station."""
     clock = Run(line, limits)
-    if not polish or (may_lack_plan and why_infeasible(line)):
-        return _after(clock.seconds, search(clock.limits_left))
-    with clock.paused():
-        from chanceline.planning import polish as polishing
+    with on_demand.if_small(line):
+        if not polish or (may_lack_plan and why_infeasible(line)):
+            return _after(clock.seconds, search(clock.limits_left))
+        with clock.paused():
+            from chanceline.planning import polish as polishing
 
-        polishing.prepare()
-    seconds, spent = clock.seconds_left, clock.seconds
-    found = search(replace(limits, seconds=seconds - polishing.time_to_reserve(len(line.tasks), seconds)))
-    return _after(spent, polishing.polished(found, seconds - found.seconds))
+            polishing.prepare()
+        seconds, spent = clock.seconds_left, clock.seconds
+        found = search(replace(limits, seconds=seconds - polishing.time_to_reserve(len(line.tasks), seconds)))
+        return _after(spent, polishing.polished(found, seconds - found.seconds))
 
 
 def _after(seconds: float, result: Result) -> Result:
@@ -166,8 +168,10 @@ def within(fewest: Result, stations: int) -> Result:
     return result
 
 
-def prepare(polish: bool, line_alpha: bool) -> None:
-    """Compile or load what follows the method, for a caller that shows a clock."""
-    for module, wanted in ("polish", polish), ("line_alpha", line_alpha):
-        if wanted:
-            import_module(f"chanceline.planning.{module}").prepare()
+def prepare(line: Line, method: MethodLike, polish: bool, line_alpha: bool) -> None:
+    """Compile or load what solving would, for a caller that shows a clock."""
+    with on_demand.if_small(line):
+        methods.load_method(method)
+        for module, wanted in ("polish", polish), ("line_alpha", line_alpha):
+            if wanted:
+                import_module(f"chanceline.planning.{module}").prepare()

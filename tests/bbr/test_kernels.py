@@ -14,6 +14,7 @@ from chanceline.bbr.options import PaperOptions
 from chanceline.bbr.paper.binpacking import bin_packing_bound
 from chanceline.bbr.paper.root_bounds import paper_root_bounds
 from chanceline.bbr.weights.closed_form import dual_feasible
+from chanceline.methods import load_method
 from chanceline.compiled import jit
 from chanceline.compiled.instance import Instance
 from chanceline.compiled.line import View
@@ -131,6 +132,7 @@ def test_memory_tells_sets_apart_when_their_hashes_agree():
 
 @pytest.mark.parametrize("method", ["bbr", "bbr-paper"])
 def test_a_later_process_solves_from_the_cache_without_compiling(method):
+    load_method(method)
     expected = chanceline.solve(chanceline.example(), method).stations
     script = f"import chanceline as c; print(c.solve(c.example(), {method!r}).stations)"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)

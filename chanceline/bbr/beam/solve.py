@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from chanceline.bbr.weights.closed_form import counting_weights
 from chanceline.bbr.weights.placement import length_bound
 from chanceline.bbr.weights.pricing import Pricer, can_price
 from chanceline.compiled.instance import Instance
-from chanceline.compiled.jit import announcing_compilation
+from chanceline.compiled.jit import warm_up
 from chanceline.compiled.line import View
 from chanceline.compiled.memory import index_rows, new_memory
 from chanceline.core.line import Line, problem_of
@@ -121,14 +120,13 @@ def _helping(beam: Beam) -> Iterator[int]:
         yield _STRAIGHT_PRICE * steps
 
 
-@cache
+@warm_up
 def prepare(options: FastOptions) -> None:
     """Compile or load everything, on a line that no root bound closes."""
     chain = Line([Task(i, mean) for i, mean in enumerate([2, 9, 2])], [(0, 1), (1, 2)], cycle_time=10)
-    with announcing_compilation():
-        solve(Run(chain, Limits(None)), FastOptions())
-        index_rows(new_memory(1, 1), 0, 0)
-        pricer = Pricer(View(Instance(problem_of(chain))))
-        pricer.set_weights(np.ones(3, np.int64))
-        list(pricer.cap(1, 0, 1))
-        pricer.harvest(1, 1, 1)
+    solve(Run(chain, Limits(None)), FastOptions())
+    index_rows(new_memory(1, 1), 0, 0)
+    pricer = Pricer(View(Instance(problem_of(chain))))
+    pricer.set_weights(np.ones(3, np.int64))
+    list(pricer.cap(1, 0, 1))
+    pricer.harvest(1, 1, 1)

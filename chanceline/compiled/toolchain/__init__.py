@@ -1,1 +1,4 @@
-"""From a declared kernel to machine code. `compiler` hands it to Numba, and `cache` keeps the result."""
+"""From a declared kernel to machine code. `compiler` hands it to Numba, and `cache` keeps the result.
+
+`interpreter` runs a kernel without any.
+"""

@@ -7,18 +7,47 @@ import hashlib
 import os
 import re
 import stat
+import sys
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numba
 
 _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(rb"^from (chanceline\.(?!core\b)[\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 _CHECKSUM_BYTES = 32
+_COMPILING_SECONDS = 5.0  # about what one kernel takes
+_WORTH_NOTING = 0.1  # seconds
+
+
+class History:
+    """Whether a kernel is stored, and how long all runs so far have spent in it uncompiled."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = f"{stem(function)}.seconds"
+        self._is_stored = any(any(folder.glob(f"{stem(function)}-*")) for folder in _own_folders())
+        self._seconds = self._noted = float(load(self._name) or 0)
+
+    @property
+    def favours_compiling(self) -> bool:
+        return self._is_stored or self._seconds > _COMPILING_SECONDS
+
+    def add(self, seconds: float) -> None:
+        self._seconds += seconds
+        if self._seconds > self._noted + _WORTH_NOTING and writable_folder() is not None:
+            self._noted = self._seconds
+            save(self._name, str(self._seconds).encode())
+
+
+def stem(function: Callable[..., Any]) -> str:
+    """How the names of a kernel's files begin. It changes with the kernel's sources."""
+    key = sys.version, numba.__version__, function.__module__, source_digest(function.__module__)
+    return f"{function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:16]}"
 
 
 def load(name: str) -> bytes | None:

@@ -7,7 +7,7 @@ arguments are wrapped to behave alike. They still write to the caller's arrays.
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
-from time import process_time
+from time import thread_time
 from typing import Any
 
 import numpy as np
@@ -53,11 +53,11 @@ def _plain(value: Any) -> Any:
 
 class _Timer:
     def __init__(self, seconds: float) -> None:
-        self.end, self.looks = process_time() + seconds, 0
+        self.end, self.looks = thread_time() + seconds, 0
 
     def check(self) -> None:
         self.looks = _LOOKS_PER_CHECK
-        if process_time() > self.end:
+        if thread_time() > self.end:
             raise TimeoutError
 
 
@@ -104,26 +104,27 @@ class _Records:
         return found
 
     def __setitem__(self, index: Any, record: Any) -> None:
-        self.array[index] = record._whole
-
-
-class _Record:
-    __slots__ = "_columns", "_index", "_whole"
-    __getitem__, __setitem__ = object.__getattribute__, object.__setattr__
-
-    def __init__(self, columns: list[Any], index: Any, whole: np.void) -> None:
-        self._columns, self._index, self._whole = columns, index, whole
-
-    def __repr__(self) -> str:
-        return repr(self._whole)
+        self.array[index] = record.whole_
 
 
 @cache
 def _record_type(names: tuple[str, ...]) -> type:
+    class Record:
+        __slots__ = "columns_", "index_", "whole_"  # unlike any field's name
+        __getitem__, __setitem__ = object.__getattribute__, object.__setattr__
+
+        def __init__(self, columns: list[Any], index: Any, whole: np.void) -> None:
+            self.columns_, self.index_, self.whole_ = columns, index, whole
+
+        def __repr__(self) -> str:
+            return repr(self.whole_)
+
     def field(place: int) -> property:
-        def write(record: _Record, value: Any) -> None:
-            record._columns[place][record._index] = value
+        def write(record: Record, value: Any) -> None:
+            record.columns_[place][record.index_] = value
 
-        return property(lambda record: record._columns[place][record._index], write)
+        return property(lambda record: record.columns_[place][record.index_], write)
 
-    return type("Record", (_Record,), {"__slots__": (), **{name: field(place) for place, name in enumerate(names)}})
+    for place, name in enumerate(names):
+        setattr(Record, name, field(place))
+    return Record

@@ -11,7 +11,6 @@ They buy three things:
 
 import hashlib
 import pickle
-import sys
 from collections.abc import Callable
 from typing import Any, ClassVar
 
@@ -40,14 +39,8 @@ class _Cache(caching.NullCache, caching.CompileResultCacheImpl):
         cache.save(self._file_name(signature, compiled.codegen), serialize.dumps(self.reduce(compiled)))
 
     def _file_name(self, signature: Any, generator: Any) -> str:
-        versions = sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK
-        key = (
-            versions,
-            generator.magic_tuple(),
-            *map(cache.source_digest, (self.function.__module__, __name__)),
-            str(signature),
-        )
-        return f"{self.function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}"
+        key = np.__version__, numba.config.BOUNDSCHECK, generator.magic_tuple(), cache.source_digest(__name__)
+        return f"{cache.stem(self.function)}-{hashlib.sha256(repr((key, str(signature))).encode()).hexdigest()[:16]}"
 
 
 class _Dispatcher(CPUDispatcher):

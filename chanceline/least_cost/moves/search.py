@@ -4,13 +4,12 @@ Each beam runs from both ends of a straight line, since it pays to meet the hard
 """
 
 from collections.abc import Iterator
-from functools import cache
 from itertools import count, cycle
 from typing import NamedTuple
 
 import numpy as np
 
-from chanceline.compiled.jit import announcing_compilation
+from chanceline.compiled.jit import warm_up
 from chanceline.core.line import Line
 from chanceline.core.run import Limits, Run
 from chanceline.core.task import Task
@@ -108,11 +107,10 @@ def _mend(best: FewestMoves, front: _End) -> Iterator[int]:
         yield _HEAD_START // 10
 
 
-@cache
+@warm_up
 def prepare() -> None:
     """Compile or load the search, before the clock starts."""
     line = Line([Task(i, 1) for i in "AB"], cycle_time=1)
     best = FewestMoves(Run(line, Limits(None)), (("A", "B"),), (("A",), ("B",)), 2, None)
-    with announcing_compilation():
-        sum(MovesBeam(best.shop, [[0, 1]], 2, 2, 1))
-        next(repair(best))
+    sum(MovesBeam(best.shop, [[0, 1]], 2, 2, 1))
+    next(repair(best))

@@ -8,6 +8,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from chanceline import methods
+from chanceline.compiled import on_demand
 from chanceline.core.errors import InputError, listing, require_count
 from chanceline.core.features import features_named
 from chanceline.core.line import Line, problem_of, require_line
@@ -55,7 +56,7 @@ def rebalance(
     require_line(line, "rebalance", _HANDLES)
     check_settings(stations, method)
     whole = Run(line, Limits(time_limit, threads, memory_limit))
-    limits, problem, old = whole.limits, whole.problem, _known_tasks(line, today)
+    problem, old = whole.problem, _known_tasks(line, today)
     kept = problem.trimmed(problem.loads(old))
     wanted = problem.count(kept) if stations is None else int(stations)
     if not check_plan(line, old) and problem.count(kept) <= wanted:
@@ -64,6 +65,14 @@ def rebalance(
         return _as_rebalancing(unchanged, whole, method, old, 0)
     if why_infeasible(line):
         return _as_rebalancing(within(methods.solve(line), wanted), whole, method, old)
+    with on_demand.if_small(line):
+        return _search(whole, method, old, stations, wanted, progress)
+
+
+def _search(
+    whole: Run, method: str, old: Plan, stations: int | None, wanted: int, progress: Callable[[int, int], object] | None
+) -> Rebalancing:
+    line, limits, problem = whole.line, whole.limits, whole.problem
     with whole.paused():
         solver = load(method)
     share = replace(limits, seconds=whole.seconds_left * (_SHARE_FOR_THE_COUNT if stations is None else 0.9))
