@@ -1,10 +1,10 @@
 """What changes the speed of `bbr`: the published search, a second thread, a disguise, and starting up."""
 
-import random
 import os
-import tempfile
+import random
 import subprocess
 import sys
+import tempfile
 import time
 from statistics import geometric_mean, median
 
@@ -73,7 +73,7 @@ def disguised(bench: Bench) -> Rows:
 def startup(bench: Bench) -> Rows:
     """Whole processes, as the median of seven. Then each built-in line once, with an empty cache."""
     solving, helping = bench.calls(whole_process, [("solve",), ("--help",)], alone=True)
-    first = bench.calls(first_solve, [(name,) for name in chanceline.examples()], alone=True)
+    first = bench.calls(first_solve, [(name,) for name in chanceline.example_names(with_rules=True)], alone=True)
     yield {
         "figure": "`startup`",
         "result": f"`solve` {solving:.1f} s, `--help` {helping:.1f} s, "

@@ -4,7 +4,7 @@ Kernels cannot allocate: without reference counts, passing tuples of arrays betw
 amount of work and returns with its state in arrays, so that Python owns the clock, progress and Ctrl-C.
 
 A kernel gives the same results as plain Python. It runs that way under NUMBA_DISABLE_JIT=1, and at first for a small
-line: see `on_demand`.
+line: see `on_demand`. So write `int(a > b) + int(c > d)`, since NumPy adds two truth values as `or`.
 """
 
 import sys

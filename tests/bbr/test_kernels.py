@@ -14,13 +14,13 @@ from chanceline.bbr.options import PaperOptions
 from chanceline.bbr.paper.binpacking import bin_packing_bound
 from chanceline.bbr.paper.root_bounds import paper_root_bounds
 from chanceline.bbr.weights.closed_form import dual_feasible
-from chanceline.methods import load_method
 from chanceline.compiled import jit
 from chanceline.compiled.instance import Instance
 from chanceline.compiled.line import View
 from chanceline.compiled.memory import index_rows, locate, new_memory
 from chanceline.compiled.station_time import fits_exactly, may_fit, scaled_times, scratch_for, surely_fits
 from chanceline.core.line import problem_of
+from chanceline.methods import load_method
 
 
 def view_of(line):

@@ -31,7 +31,7 @@ def attempt(function: Callable[..., Any], arguments: tuple[Any, ...], seconds: f
     before = [array.copy() for array in arrays]
     try:
         return True, interpret(function, arguments, seconds)
-    except (TimeoutError, ArithmeticError, ValueError):  # Python refuses some arithmetic that machine code does
+    except Exception:  # out of time, or Python refuses some arithmetic that machine code does
         for array, content in zip(arrays, before, strict=True):
             array[...] = content
         return False, None
