@@ -165,7 +165,7 @@ def gather(placement: Placement, station: int, count: int, load: Array) -> int:
 @inline
 def store(placement: Placement, number: int, load: Array, size: int, verdict: tuple[float, float, int]) -> None:
     station, totals = placement.stations[number], placement.totals[0]
-    totals["overloaded"] += int(verdict[1] > 0) - int(station["excess"] > 0)
+    totals["overloaded"] += (verdict[1] > 0) - (station["excess"] > 0)
     totals["spare_copies"] += station["copies"] - verdict[2]
     station["cost"], station["excess"], station["copies"] = verdict
     station["size"] = size
