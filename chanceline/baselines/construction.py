@@ -21,8 +21,8 @@ def prepare(options: Options) -> None:
 
 def positional_weights(search: Search) -> Array:
     """Each task's mean time plus that of all the tasks that must follow it."""
-    tasks = search.view.tasks
-    return tasks.times.mean + sums_over(tasks.descendants, tasks.times.mean)
+    line = search.view.arrays
+    return line.times.mean + sums_over(line.descendants, line.times.mean)
 
 
 def _appeal(search: Search, power: float) -> Array:

@@ -11,8 +11,8 @@ import numpy as np
 
 from chanceline.compiled.bits import copy
 from chanceline.compiled.jit import Array, inline, kernel
-from chanceline.compiled.line import Lists, Tasks, span
-from chanceline.compiled.station_time import Times, fits_exactly, may_fit, scratch_for, share, surely_fits
+from chanceline.compiled.line import LineArrays, Lists, span
+from chanceline.compiled.station_time import Times, fits, may_fit, shares
 
 # A priority leaves its low bits free for a place in the ready list, so that one maximum finds both.
 _PLACE_BITS = 20
@@ -33,21 +33,18 @@ class Decoder(NamedTuple):
     ready: Array  # tasks that may still fit the open station
     held: Array  # ready tasks that must wait for the next one
     load: Array
-    scratch: Array
     station_of: Array
     best_station_of: Array
     best_cost: Array
 
 
-def new_decoder(tasks: Tasks) -> Decoder:
-    size = len(tasks.times.mean)
-    work = np.zeros(size, np.int64)
-    _measure_work(tasks.times, work)
+def new_decoder(line: LineArrays) -> Decoder:
+    size = len(line.times.mean)
     return Decoder(
-        tasks.times,
-        tasks.successors,
-        np.diff(tasks.predecessors.start).astype(np.int32),
-        work,
+        line.times,
+        line.successors,
+        np.diff(line.predecessors.start).astype(np.int32),
+        shares(line.times),
         priority=np.zeros(size, np.int64),
         wheels=np.ones((1, size)),
         stride=1,
@@ -56,17 +53,10 @@ def new_decoder(tasks: Tasks) -> Decoder:
         ready=np.zeros(size + 1, np.uint32),
         held=np.zeros(size + 1, np.uint32),
         load=np.zeros(size, np.int64),
-        scratch=scratch_for(tasks.times),
         station_of=np.zeros(size, np.int32),
         best_station_of=np.zeros(size, np.int32),
         best_cost=np.full(1, np.inf),
     )
-
-
-@kernel
-def _measure_work(times: Times, work: Array) -> None:
-    for task in range(len(work)):
-        work[task] = int(share(times, times.mean[task], times.spread[task]))
 
 
 @kernel
@@ -118,8 +108,7 @@ def _build(decoder: Decoder, draws: Array, by_roulette: bool) -> float:
             count -= _ONE
             ready[place] = ready[count]
             decoder.load[size] = task
-            sure = surely_fits(times, mean + times.mean[task], spread + times.spread[task])
-            if not (sure or fits_exactly(times, decoder.load[: size + 1], decoder.scratch)):
+            if not fits(times, decoder.load[: size + 1], mean + times.mean[task], spread + times.spread[task], 1):
                 held[held_count] = task
                 held_count += _ONE
                 continue
@@ -164,7 +153,7 @@ def _hold_misfits(
     times, kept = decoder.times, np.uint64(0)
     for place in range(count):
         task = decoder.ready[place]
-        fits = np.uint64(may_fit(times, mean + times.mean[task], spread + times.spread[task]))
+        fits = np.uint64(may_fit(times, mean + times.mean[task], spread + times.spread[task], 1))
         decoder.ready[kept] = decoder.held[held_count] = task
         kept += fits
         held_count += _ONE - fits

@@ -11,8 +11,7 @@ import numpy as np
 
 from chanceline.baselines.decoder import decode_draws, decode_keys, decode_orders, new_decoder
 from chanceline.baselines.options import Options, RestartOptions
-from chanceline.bbr.paper.root_bounds import paper_root_bounds
-from chanceline.compiled.instance import Instance
+from chanceline.bbr.paper.bounds import paper_root_bounds
 from chanceline.compiled.jit import Array, announcing_compilation
 from chanceline.compiled.line import View
 from chanceline.core.line import Line
@@ -40,15 +39,15 @@ class Search:
 
     def __init__(self, run: Run, options: Options) -> None:
         self.run = run
-        self.view = View(Instance(run.problem))
+        self.view = View(run.problem).in_order()
         self.size = self.view.size
-        self.decoder = new_decoder(self.view.tasks)
+        self.decoder = new_decoder(self.view.arrays)
         self.rng = np.random.default_rng(options.seed)
         self._limit = options.evaluations or math.inf
         self._patience = (options.patience if isinstance(options, RestartOptions) else 0) or math.inf
         self._evaluations = self._improved_at = 0
         self._best_of_start = math.inf
-        bounds = paper_root_bounds(self.view, run.problem.time.relaxation)
+        bounds = paper_root_bounds(self.view)
         run.prove(max(bounds.values()))
         run.stats.update(root_bounds=bounds, evaluations=0, restarts=0)
 

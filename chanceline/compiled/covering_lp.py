@@ -57,7 +57,7 @@ class Master:
     def solve(self) -> Iterator[int]:
         """Update `duals` and `pressed`, yielding the pivots made every so often."""
         for _ in range(_MOST_SLICES):
-            run_alone(self.highs)
+            _run_alone(self.highs)
             yield max(0, self.highs.getInfo().simplex_iteration_count)
             status = self.highs.getModelStatus()
             if status == highspy.HighsModelStatus.kUnbounded:  # a load outweighs a station even at the box's floor
@@ -85,7 +85,7 @@ class Master:
         self.highs.addCols(count, costs.astype(float), np.zeros(count), np.full(count, np.inf), len(rows), *entries)
 
 
-def run_alone(highs: highspy.Highs) -> None:
+def _run_alone(highs: highspy.Highs) -> None:
     """A first solve fixes HiGHS's thread count. Ours must neither clash with the user's nor decide it."""
     highs.setOptionValue("threads", 1)
     if highs.run() == highspy.HighsStatus.kError:

@@ -29,7 +29,7 @@ Array = np.ndarray[Any, Any]
 Record = Any  # one element of a structured array
 F = TypeVar("F", bound=Callable[..., Any])
 
-_unregistered: list[Function] = []
+_unregistered: list[tuple[Function, bool]] = []  # and whether to paste it in
 _lock = threading.Lock()
 
 
@@ -46,7 +46,13 @@ def _layout(fields: tuple[tuple[str, str], ...]) -> np.dtype[Any]:
 
 def inline(function: F) -> F:
     """A helper, which is pasted into the kernels that call it. Python may call it too."""
-    _unregistered.append(function)
+    _unregistered.append((function, True))
+    return function
+
+
+def seldom(function: F) -> F:
+    """A helper that is rarely reached, and not worth a copy at each call. It takes no named tuple."""
+    _unregistered.append((function, False))
     return function
 
 
@@ -66,7 +72,7 @@ class Kernel:
     def compiled(self) -> Any:
         with _lock:
             while _unregistered:
-                compiler().register(_unregistered.pop())
+                compiler().register(*_unregistered.pop())
             return compiler().dispatcher(self.function)
 
     @cached_property

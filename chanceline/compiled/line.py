@@ -1,19 +1,27 @@
-"""A line as kernels see it: from one of its ends, with tasks numbered in precedence order."""
+"""A line in arrays. A `View` numbers a problem's tasks as a search wants them, and kernels get its `LineArrays`."""
 
-from collections import Counter
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, reduce
 from itertools import accumulate, chain
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
 
-from chanceline.compiled.bits import as_flags, as_rows
-from chanceline.compiled.instance import Instance
-from chanceline.compiled.jackson import dominators
+from chanceline.compiled.bits import as_flags, as_rows, has
 from chanceline.compiled.jit import Array, inline, records
-from chanceline.compiled.rules import Restrictions, restrictions
-from chanceline.compiled.station_time import Times, scaled_times, with_copies
-from chanceline.core.graph import Graph
+from chanceline.compiled.rules import RuleArrays, keeps_rules, limit_digits
+from chanceline.compiled.station_time import Moments, Times, fits, moments_of, scaled_times
+from chanceline.core.errors import InputError
+from chanceline.core.graph import Graph, members
+from chanceline.core.problem import Problem
+
+Loads = list[list[int]]
+
+NO_DEADLINE = 2**40
+MOST_COPIES = 1000  # of one station; kernels count time in 28 bits, which all its cycles share
 
 
 class Lists(NamedTuple):
@@ -23,17 +31,189 @@ class Lists(NamedTuple):
     items: Array
 
 
-class Tasks(NamedTuple):
+class LineArrays(NamedTuple):
     times: Times
-    copies: int  # of the station to be filled; `times` has that many cycles
+    moments: Moments
+    rules: RuleArrays
     u_shaped: bool
     predecessors: Lists
     successors: Lists
     ancestors: Array
     descendants: Array
-    dominators: Array  # by the extended Jackson rule: a set for each leg and task
-    twins: Array  # see `_twins`
-    rules: Restrictions
+
+
+class View:
+    """Task i stands for the problem's tasks `parts[i]`, so a view can merge tasks, renumber them or leave some out.
+
+    By default it numbers them as the problem does. Sets are bit masks, and stations are indexed from 0.
+    """
+
+    def __init__(
+        self, problem: Problem, parts: Loads | None = None, *, backwards: bool = False, loose: bool = False
+    ) -> None:
+        """`backwards` reverses every arc. A `loose` view has no arcs, and no rule that names a task or a station."""
+        self.problem, self.backwards, self.u_shaped = problem, backwards, problem.u_shaped and not loose
+        self.time = problem.time if parts is None else problem.time.grouped(parts)
+        self.parts = [[task] for task in range(problem.graph.size)] if parts is None else parts
+        self.size = size = len(self.parts)
+        self.order = np.arange(size)  # each task's number in the view that this one renumbers
+        owner = {} if loose else {task: own for own, part in enumerate(self.parts) for task in part}
+        self.graph = problem.graph
+        if parts is not None or backwards:
+            arcs = {(owner[a], owner[b]) for a, b in problem.graph.arcs if owner and owner[a] != owner[b]}
+            self.graph = Graph(size, sorted(arc[::-1] if backwards else arc for arc in arcs))
+        self.copies = list(map(problem.copies, self.parts))
+        self.most_copies = max(self.copies)
+        if self.most_copies > MOST_COPIES:
+            raise InputError(
+                f"A task needs {self.most_copies} parallel stations, and bbr takes up to {MOST_COPIES}. "
+                "Check that task times and the cycle time have the same unit."
+            )
+        self.restricted, self.has_fixed = bool(problem.rules), bool(problem.fixed and owner)
+        self._take_load_rules(owner)
+        self._take_windows(owner)
+        # Tasks that must share a station, and are not merged, each name the next in a ring.
+        self.partner = list(range(size))
+        for group in problem.groups if problem.together and owner else ():
+            ring = list(dict.fromkeys(owner[task] for task in group))
+            for task, following in zip(ring, [*ring[1:], ring[0]], strict=True):
+                self.partner[task] = following
+
+    @classmethod
+    def merged(cls, problem: Problem) -> View:
+        """With each group of tasks kept together as one task. Not on a U, where a group may lie on both legs."""
+        return cls(problem, problem.groups if problem.together and not problem.u_shaped else None)
+
+    def in_order(self, order: Sequence[int] | None = None, backwards: bool = False) -> View:
+        """Renumbered in a precedence order from one end of the line."""
+        order = self.graph.order if order is None else order
+        view = View(self.problem, [self.parts[task] for task in order], backwards=backwards)
+        view.order = np.array(order)
+        return view
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether some task or group can go nowhere. Such a view has no `arrays`."""
+        problem = self.problem
+        return self.restricted and (
+            any(first > last for first, last in zip(self.first, self.last, strict=True))
+            or any(self._shares_no_station(group) for group in problem.groups if self.u_shaped and len(group) > 1)
+            or not all(problem.keeps_rules(g) and problem.time.fits(g, self.most_copies) for g in problem.groups)
+        )
+
+    @cached_property
+    def times(self) -> Times:
+        return scaled_times(self.time, self.most_copies)
+
+    @cached_property
+    def arrays(self) -> LineArrays:
+        size, graph = self.size, self.graph
+        placement = records(size, first="i8", last="i8", copies="i4", partner="i4", movable="?")
+        for name in "first", "last", "copies", "partner":
+            placement[name] = getattr(self, name)
+        # Taking any other task out of its station would split a group, or cost that station a copy.
+        placement["movable"] = (placement["copies"] == 1) & (placement["partner"] == np.arange(size))
+        rules = RuleArrays(
+            bool(any(self.incompatible) or self.kind_count or self.resources),
+            bool(self.has_fixed or not placement["movable"].all()),
+            self.most_kinds,
+            max(self.first),
+            as_rows(self.incompatible * any(self.incompatible), size),
+            as_rows(self.kinds, self.kind_count),
+            limit_digits(self.resources, size),
+            placement,
+        )
+        lists = _lists(graph.predecessors), _lists(graph.successors)
+        relatives = as_rows(graph.ancestors, size), as_rows(graph.descendants, size)
+        return LineArrays(self.times, moments_of(self.time), rules, self.u_shaped, *lists, *relatives)
+
+    @cached_property
+    def everything(self) -> Array:
+        return as_rows([(1 << self.size) - 1], self.size)[0]
+
+    def needs(self, task: int) -> tuple[int, ...]:
+        """What a task asks of its station, time first. All are 0 for one that asks nothing."""
+        amounts = (limit.values[task] for limit in self.resources)
+        return *self.time.demands(task), self.kinds[task], self.copies[task] - 1, *amounts
+
+    def most_alike(self, task: int) -> int:
+        """No station holds more tasks with this one's needs."""
+        rule = self.time.relaxation
+        return min(self.size, self.most_copies * rule.cycle // rule.means[task]) if rule.means[task] else self.size
+
+    def flags(self, sets: Array) -> Array:
+        """For each set, a 0 or 1 for each task, numbered as before `in_order`."""
+        return as_flags(sets, self.size)[..., self.order.argsort()]
+
+    def sets(self, flags: Array) -> Array:
+        padded = np.zeros((len(flags), 64 * len(self.everything)), np.uint8)
+        padded[:, : self.size] = flags[:, self.order]
+        return np.packbits(padded, axis=1, bitorder="little").view(np.int64)
+
+    def expanded(self, loads: Iterable[Iterable[int]]) -> Loads:
+        """The problem's own plan."""
+        plan = [[task for own in load for task in self.parts[own]] for load in loads]
+        return plan[::-1] if self.backwards else plan
+
+    def plan(self, left: Array) -> Loads:
+        """The same from the tasks left after each station."""
+        before = np.vstack([self.everything, left[:-1]])
+        return self.expanded(np.flatnonzero(as_flags(load, self.size)).tolist() for load in before & ~left)
+
+    def _shares_no_station(self, group: list[int]) -> bool:
+        return max(self.first[task] for task in group) > min(self.last[task] for task in group)
+
+    def _take_load_rules(self, owner: dict[int, int]) -> None:
+        problem, parts = self.problem, self.parts
+        self.incompatible, self.kinds = [0] * self.size, [0] * self.size
+        if problem.apart and owner:
+            self.incompatible = [
+                _mask(owner[b] for a in own for b in members(problem.incompatible[a])) for own in parts
+            ]
+        number = {kind: place for place, kind in enumerate(problem.kinds(problem.machines))}
+        if number:
+            self.kinds = [_mask(number[kind] for kind in problem.kinds(part)) for part in parts]
+        self.kind_count, self.most_kinds = len(number), min(problem.machines_per_station, len(number) or 1)
+        self.resources = [
+            limit._replace(values=tuple(sum(limit.values[task] for task in part) for part in parts))
+            for limit in problem.resources
+        ]
+
+    def _take_windows(self, owner: dict[int, int]) -> None:
+        """On a straight line, a task comes no earlier than its predecessors may, nor later than its successors must."""
+        problem, graph = self.problem, self.graph
+        self.first, self.last = [0] * self.size, [NO_DEADLINE] * self.size
+        for task, stations in problem.fixed.items() if owner else ():
+            self.first[owner[task]] = max(self.first[owner[task]], stations.start)
+            if stations.stop < problem.most_stations:
+                self.last[owner[task]] = min(self.last[owner[task]], stations.stop - 1)
+        if self.has_fixed and not self.u_shaped:
+            for task in graph.order:
+                self.first[task] = max(self.first[other] for other in [task, *graph.predecessors[task]])
+            for task in reversed(graph.order):
+                self.last[task] = min(self.last[other] for other in [task, *graph.successors[task]])
+
+
+def backwards(line: LineArrays) -> LineArrays:
+    """A straight line without fixed stations, seen from its end."""
+    turned = line._replace(predecessors=line.successors, successors=line.predecessors)
+    return turned._replace(ancestors=line.descendants, descendants=line.ancestors)
+
+
+def confined(line: LineArrays, first: Array, last: Array) -> LineArrays:
+    """With each task also held to a range of stations."""
+    placement = line.rules.placement.copy()
+    placement["first"], placement["last"] = np.maximum(placement["first"], first), np.minimum(placement["last"], last)
+    opening = int(placement["first"].max())
+    return line._replace(rules=line.rules._replace(on_plans=True, last_opening=opening, placement=placement))
+
+
+def _mask(places: Iterable[int]) -> int:
+    return reduce(or_, (1 << place for place in places), 0)
+
+
+def _lists(lists: list[list[int]]) -> Lists:
+    return Lists(np.array([0, *accumulate(map(len, lists))], np.uint32), np.array([*chain(*lists)], np.uint32))
 
 
 @inline
@@ -42,76 +222,16 @@ def span(lists: Lists, task: int) -> slice:
     return slice(lists.start[task], lists.start[task + 1])
 
 
-class View:
-    """`tasks` numbers the instance's tasks in `order`, a precedence order from the chosen end."""
-
-    def __init__(self, instance: Instance, order: Sequence[int] | None = None, backwards: bool = False) -> None:
-        order = instance.graph.order if order is None else order
-        self.instance, self.backwards = instance, backwards
-        self.size = size = instance.size
-        self.order = np.array(order)
-        number = {task: place for place, task in enumerate(order)}
-        arcs = (arc[::-1] if backwards else arc for arc in instance.graph.arcs)
-        graph = Graph(size, sorted((number[before], number[after]) for before, after in arcs))
-        times, rules = (
-            scaled_times(instance.time.relaxation, order, instance.most_copies),
-            restrictions(instance, order),
-        )
-        self.tasks = Tasks(
-            times,
-            1,
-            instance.u_shaped,
-            _lists(graph.predecessors),
-            _lists(graph.successors),
-            as_rows(graph.ancestors, size),
-            as_rows(graph.descendants, size),
-            dominators(instance, order, times, rules, graph),
-            _twins(instance, order),
-            rules,
-        )
-        self.everything = as_rows([(1 << size) - 1], size)[0]
-
-    def tasks_for(self, copies: int) -> Tasks:
-        """For a station of so many copies."""
-        return self.tasks._replace(
-            times=with_copies(self.tasks.times, self.instance.time.relaxation, copies), copies=copies
-        )
-
-    def flags(self, sets: Array) -> Array:
-        """For each set, a 0 or 1 for each task of the instance."""
-        return as_flags(sets, self.size)[..., self.order.argsort()]
-
-    def sets(self, flags: Array) -> Array:
-        padded = np.zeros((len(flags), 64 * len(self.everything)), np.uint8)
-        padded[:, : self.size] = flags[:, self.order]
-        return np.packbits(padded, axis=1, bitorder="little").view(np.int64)
-
-    def plan(self, left: Array) -> list[list[int]]:
-        """The problem's own plan, from the tasks left after each station."""
-        before = np.vstack([self.everything, left[:-1]])
-        loads = [self.order[as_flags(load, self.size).nonzero()].tolist() for load in before & ~left]
-        return self.instance.expanded(loads[::-1] if self.backwards else loads)
+@inline
+def any_in(tasks: Array, lists: Lists, task: int) -> bool:
+    """Whether the set holds one from this task's list."""
+    for other in lists.items[span(lists, task)]:  # noqa: SIM110, since a generator does not compile
+        if has(tasks, other):
+            return True
+    return False
 
 
-def _lists(lists: list[list[int]]) -> Lists:
-    return Lists(np.array([0, *accumulate(map(len, lists))], np.uint32), np.array([*chain(*lists)], np.uint32))
-
-
-def _twins(instance: Instance, order: Sequence[int]) -> Array:
-    """Twins can take each other's place in any load. They share a `family`, and `most` of them fit one station.
-
-    The family of a task without twins is -1. A `free` task fits into any load at all.
-    """
-    rule, families = instance.time.relaxation, dict[object, int]()
-    twins = records(instance.size, family="i4", most="i4", free="?")
-    needs = [
-        (*instance.needs(task), instance.incompatible[task], instance.partner[task] != task and task + 1)
-        for task in order
-    ]
-    counts = Counter(needs)
-    twins["family"] = [families.setdefault(own, len(families)) if counts[own] > 1 else -1 for own in needs]
-    twins["most"] = [
-        min(instance.size, instance.most_copies * rule.cycle // own[0]) if own[0] else instance.size for own in needs
-    ]
-    twins["free"] = [not any(own) for own in needs]
-    return twins
+@inline
+def may_join(line: LineArrays, load: Array, mean: int, spread: int, copies: int) -> bool:
+    """The one test of a load: whether it stays allowed with its last task, which brings it to these sums."""
+    return fits(line.times, load, mean, spread, copies) and keeps_rules(line.rules, load, len(load) - 1)

@@ -1,116 +1,143 @@
-"""The exact rule in compiled code.
+"""The twin of `core/station_time.py` for kernels: whether a load fits, and its risk of being late.
 
-Times are scaled to machine integers and rounded down. A load that fails on those cannot fit, and one that passes with
-room for all the rounding surely fits. The rare load in between is settled in long arithmetic.
+A search adds up the `mean` and `spread` of a relaxation as it builds a load. They are machine integers, rounded down,
+so a load that fails `may_fit` cannot fit. `fits` has the last word, and settles a close call in long arithmetic.
 """
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from chanceline.compiled.jit import Array, inline
-from chanceline.core.station_time import Relaxation
+from chanceline.compiled.jit import Array, inline, seldom
+from chanceline.core.station_time import Relaxation, StationTime
 
-LARGEST_CYCLE = 2**28
-_DIGIT_BITS = 16
+LARGEST_CYCLE = 2**28  # which all the copies of a station share
+ROUNDING = 1e-9  # more than floating point can be off by in a load's time, relative to that time
+_MEAN, _SCALED_MEAN, _SPREAD = range(3)
 
 
 class Times(NamedTuple):
-    """A load fits about when sum(mean) + sqrt(sum(spread)) <= cycle."""
+    """A load fits about when sum(mean) + sqrt(sum(spread)) <= cycle, for each copy of its station."""
 
     cycle: int
     mean_error: int  # the most that rounding took from any load's sum
     spread_error: int
     mean: Array
     spread: Array
-    digits: Array  # the rule's own integers, a row each: the means, the spreads, the cycle, the spread scale
+    digits: Array  # for each task and then the cycle, the exact integers in bytes
 
 
-def scaled_times(rule: Relaxation, order: Sequence[int], most_copies: int = 1) -> Times:
-    """The times of the tasks in `order`, for a single station. Each must fit `most_copies` cycles alone."""
-    largest = LARGEST_CYCLE // most_copies
+class Moments(NamedTuple):
+    """For the searches that weigh risk. Floats, with the cycle time as their unit."""
+
+    mean: Array
+    variance: Array
+    z: float
+    varies: bool
+
+
+def scaled_times(time: StationTime, most_copies: int) -> Times:
+    """Each task must fit `most_copies` cycles alone."""
+    rule, largest = time.relaxation, LARGEST_CYCLE // most_copies
     cycle = largest // rule.cycle * rule.cycle or largest
-    means, spreads = [rule.means[task] for task in order], [rule.spreads[task] for task in order]
-    largest_spread = rule.spread_scale * rule.cycle**2
-    mean, mean_error = _rounded_down(means, cycle, rule.cycle)
-    spread, spread_error = _rounded_down(spreads, cycle**2, largest_spread)
-    length = (largest_spread * most_copies**2).bit_length() // _DIGIT_BITS + 1
-    packed = b"".join(n.to_bytes(2 * length, "little") for n in [*means, *spreads, rule.cycle, rule.spread_scale])
-    digits = np.frombuffer(packed, "<u2").reshape(-1, length).astype(np.int32)
-    return Times(cycle, mean_error, spread_error, mean, spread, digits)
+    mean, mean_error = _rounded_down(rule.means, cycle, rule.cycle)
+    spread, spread_error = _rounded_down(rule.spreads, cycle**2, rule.spread_scale * rule.cycle**2)
+    return Times(cycle, mean_error, spread_error, mean, spread, _digits(rule))
 
 
-def with_copies(times: Times, rule: Relaxation, copies: int) -> Times:
-    """The same for a station of so many copies."""
-    digits = times.digits.copy()
-    digits[-2] = np.frombuffer((copies * rule.cycle).to_bytes(2 * digits.shape[1], "little"), "<u2")
-    return times._replace(cycle=copies * times.cycle, digits=digits)
+def moments_of(time: StationTime) -> Moments:
+    cycle = float(time.cycle_time)
+    mean, variance = np.array(time.means, float) / cycle, np.array(time.variances, float) / cycle**2
+    return Moments(mean, variance, float(time.z), time.varies)
 
 
-def _rounded_down(values: list[int], times: int, over: int) -> tuple[Array, int]:
+def _rounded_down(values: tuple[int, ...], times: int, over: int) -> tuple[Array, int]:
     parts = [divmod(value * times, over) for value in values]
     return np.array([whole for whole, _ in parts], np.int64), sum(rest > 0 for _, rest in parts)
 
 
-def scratch_for(times: Times) -> Array:
-    """The working space of `fits_exactly`."""
-    return np.zeros((3, times.digits.shape[1]), np.int64)
+def _digits(rule: Relaxation) -> Array:
+    rows = zip([*rule.means, rule.cycle], [*rule.spreads, 0], strict=True)
+    numbers = [number for mean, spread in rows for number in (mean, mean * rule.spread_scale, spread)]
+    length = max(numbers).bit_length() // 8 + 1
+    packed = b"".join(number.to_bytes(length, "little") for number in numbers)
+    return np.frombuffer(packed, np.uint8).reshape(-1, 3, length).astype(np.int64)
 
 
 @inline
-def may_fit(times: Times, mean: int, spread: int) -> bool:
-    slack = times.cycle - mean
+def may_fit(times: Times, mean: int, spread: int, copies: int) -> bool:
+    slack = copies * times.cycle - mean
     return (slack >= 0) & (spread <= slack * slack)
 
 
 @inline
-def surely_fits(times: Times, mean: int, spread: int) -> bool:
-    return may_fit(times, mean + times.mean_error, spread + times.spread_error)
+def fits(times: Times, load: Array, mean: int, spread: int, copies: int) -> bool:
+    """The exact test of the tasks listed in `load`, which have these sums."""
+    if may_fit(times, mean + times.mean_error, spread + times.spread_error, copies):
+        return True
+    return may_fit(times, mean, spread, copies) and _fits_exactly(times.digits, load, copies)
+
+
+@seldom
+def _fits_exactly(digits: Array, load: Array, copies: int) -> bool:
+    """Long arithmetic, from the lowest digit up. What is left at the top is negative iff the number is."""
+    length, slack, room = digits.shape[2], 0, 0
+    for place in range(2 * length):
+        room >>= 8
+        if place < length:
+            slack = (slack >> 8) + _left(digits, load, copies, _MEAN, place)
+            room += _left(digits, load, copies, _SPREAD, place)
+        for low in range(max(0, place + 1 - length), min(place + 1, length)):
+            room += _left(digits, load, copies, _MEAN, low) * _left(digits, load, copies, _SCALED_MEAN, place - low)
+    return slack >= 0 and room >= 0
 
 
 @inline
-def share(times: Times, mean: int, spread: int) -> float:
-    """The part of the cycle time that a load takes in a station filled with more of the same mix of mean and variance.
+def _left(digits: Array, load: Array, copies: int, column: int, place: int) -> int:
+    """One digit of the cycles less the load, without its carry."""
+    left = copies * digits[-1, column, place]
+    for task in load:
+        left -= digits[task, column, place]
+    return left
 
-    A load fits iff its share is at most the cycle time, and pooling two loads never gives less than their two shares.
+
+@inline
+def share(cycle: Any, mean: Any, spread: Any) -> Any:
+    """The part of the cycle that a load takes in a station filled with more of the same mix of mean and spread.
+
+    A load passes iff its share is at most the cycle, and pooling two loads never gives less than their two shares.
+    Python may call this on arrays.
     """
-    return mean + (spread + math.sqrt(spread * (spread + 4.0 * times.cycle * mean))) * (0.5 / times.cycle)
+    return mean + (spread + np.sqrt(spread * (spread + 4.0 * cycle * mean))) * (0.5 / cycle)
+
+
+def shares(times: Times, copies: int = 1) -> Array:
+    """Each task's share, rounded down. Those of a load that fits add up to at most its cycles."""
+    margin = share(copies * times.cycle, times.mean, times.spread.astype(float)) - times.mean
+    return times.mean + np.maximum(margin - 1e-6, 0).astype(np.int64)
 
 
 @inline
-def fits_exactly(times: Times, load: Array, scratch: Array) -> bool:
-    """The rule itself, on the tasks listed in `load`."""
-    size = len(times.mean)
-    slack, square, room = scratch[0], scratch[1], scratch[2]
-    for place in range(len(slack)):
-        slack[place] = times.digits[2 * size, place]
-        square[place] = room[place] = 0
-        for task in load:
-            slack[place] -= times.digits[task, place]
-            room[place] -= times.digits[size + task, place]
-    if _carry(slack) < 0:
-        return False
-    _add_product(square, slack, slack)
-    _carry(square)
-    _add_product(room, square, times.digits[2 * size + 1])
-    return _carry(room) >= 0
+def needed(moments: Moments, mean: Any, variance: Any) -> Any:
+    """The least time that a load with these sums needs. Python may call this on arrays."""
+    return mean + moments.z * np.sqrt(variance)
 
 
 @inline
-def _add_product(total: Array, left: Array, right: Array) -> None:
-    for i in range(len(total)):
-        for j in range(len(total) - i):
-            total[i + j] += left[i] * right[j]
+def risk(mean: float, variance: float, copies: int) -> float:
+    """-log of the chance that a load with these sums finishes. It never falls as the mean or the variance grows."""
+    return -math.log1p(-0.5 * math.erfc(max(copies - mean, 0.0) / math.sqrt(2 * variance))) if variance else 0.0
 
 
 @inline
-def _carry(number: Array) -> int:
-    """Bring each digit into range. What is carried out of the top is negative iff the number is."""
-    carry = 0
-    for place in range(len(number)):
-        carry += number[place]
-        number[place] = carry & ((1 << _DIGIT_BITS) - 1)
-        carry >>= _DIGIT_BITS
-    return carry
+def weigh(times: Times, moments: Moments, load: Array, copies: int) -> tuple[float, float, float]:
+    """The mean, risk and overload of the tasks listed in `load`. The overload is 0 if and only if they fit."""
+    mean = variance = 0.0
+    for task in load:
+        mean += moments.mean[task]
+        variance += moments.variance[task]
+    overload = needed(moments, mean, variance) - copies
+    if abs(overload) <= ROUNDING * copies:
+        overload = 0.0 if _fits_exactly(times.digits, load, copies) else ROUNDING
+    return mean, risk(mean, variance, copies), max(overload, 0.0)

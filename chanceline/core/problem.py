@@ -126,14 +126,17 @@ class Problem:
         return self.time.fits(load, self.copies(load))
 
     def allows(self, load: Collection[int]) -> bool:
-        """Whether a load may be a station: it fits, and keeps the rules on tasks apart, machines and limits.
+        """Whether a load may be a station: it fits, and keeps the rules on loads.
 
         Precedence, fixed stations and tasks kept together concern the whole plan, and are for `check_plan`.
         """
+        return self.fits(load) and self.keeps_rules(load)
+
+    def keeps_rules(self, load: Collection[int]) -> bool:
+        """Those on tasks apart, machines and limits. If a load keeps them, so does every part of it."""
         tasks = sum(1 << task for task in load) if self.apart else 0
         return (
-            self.fits(load)
-            and not (tasks and any(self.incompatible[task] & tasks for task in load))
+            not (tasks and any(self.incompatible[task] & tasks for task in load))
             and (not self.machines or len(self.kinds(load)) <= self.machines_per_station)
             and all(resource.holds(load) for resource in self.resources)
         )

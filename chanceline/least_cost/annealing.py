@@ -6,12 +6,15 @@ neighbours. Only valid plans are kept.
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from chanceline.compiled.bits import copy
-from chanceline.compiled.jit import Record, inline, kernel
+from chanceline.compiled.jit import Array, Record, inline, kernel
+from chanceline.compiled.line import LineArrays, Loads
 from chanceline.core.problem import Problem
+from chanceline.least_cost.costs import assess, effort, plan_cost
 from chanceline.least_cost.placement import (
     NO_HOME,
     Placement,
@@ -24,33 +27,51 @@ from chanceline.least_cost.placement import (
     new_placement,
     propose,
     set_up,
+    station_at,
     store,
     undo,
 )
-from chanceline.least_cost.shop import Loads, Shop
-from chanceline.least_cost.stations import assess, effort, plan_cost
 from chanceline.least_cost.work import Steps
 
 _STAGES = 40
 _COLD = 0.007  # temperatures are parts of the average station's cost
 _LONGEST_CALL = 200_000
 _MOVE_OVERLOAD = 0.02  # one move too many is priced like an overload by this part of the cycle
+_STEPS_PER_TASK = 3  # between two changes of the stations' own prices
+_FOCUS = 4  # draws for a task that is away from home or in an overloaded station
+LEAST_PRICE, _MOST_PRICE = 0.01, 1e5  # of the least overload, where each station has its own
+
+
+class Objective(NamedTuple):
+    heat: float
+    risk: float = 1.0  # the weight of the stations' costs
+    move: float = 0.0  # and that of each task away from home
+    least_overload: float = 0.0  # added to every overload, as a part of the cycle
+    rise: float = 1.0  # of a station's own price, while it is overloaded
+    fall: float = 1.0
 
 
 class Annealer:
-    """Improves a valid plan within `most_stations`.
+    """Makes a valid plan safer, within `most_stations`.
 
     `home` gives each task a station. No more tasks end up away from theirs than at the start.
     """
 
     def __init__(
-        self, problem: Problem, shop: Shop, plan: Loads, most_stations: int, *, seed: int = 0, home: Sequence[int] = ()
+        self,
+        problem: Problem,
+        line: LineArrays,
+        plan: Loads,
+        most_stations: int,
+        *,
+        seed: int = 0,
+        home: Sequence[int] = (),
     ) -> None:
-        self.shop, self._count = shop, problem.count(plan)
+        self.line, self._count = line, problem.count(plan)
         self._placement = new_placement(problem, plan, most_stations, seed, home)
         self._totals = self._placement.totals[0]
-        self._totals["best"] = plan_cost(shop, plan)
-        self._floor = 0.0 if shop.varies else shop.mean.sum() ** 2 / most_stations
+        self._totals["best"] = plan_cost(line, plan)
+        self._floor = 0.0 if line.moments.varies else line.moments.mean.sum() ** 2 / most_stations
 
     @property
     def cost(self) -> float:
@@ -67,55 +88,90 @@ class Annealer:
             scale = (self.cost - self._floor) / self._count
             for done in range(0, work // _STAGES if scale > 0 else 0, _LONGEST_CALL):
                 steps = min(_LONGEST_CALL, work // _STAGES - done)
-                valid = _anneal(self.shop, self._placement, steps, heat * scale, price * scale)
+                prices = np.full(len(self._placement.stations), price * scale)
+                valid = anneal(self.line, self._placement, prices, Objective(float(heat * scale)), steps)
                 price = max(price * 0.7, 1.0) if valid > 0.05 else min(price * 1.5, 1e9)
                 yield steps
 
 
 @inline
+def _penalty(objective: Objective, station: float, excess: float, price: float) -> float:
+    """What a station with this cost and overload adds to the objective."""
+    return objective.risk * station + (price * (objective.least_overload + excess) if excess else 0.0)
+
+
+@inline
+def _choose(placement: Placement, objective: Objective) -> tuple[int, int]:
+    """A task, and the station that it should try first."""
+    totals = placement.totals[0]
+    if not objective.move:
+        return draw(totals, len(placement.place)), NO_HOME
+    for _ in range(_FOCUS + 1):
+        task = draw(totals, len(placement.place))
+        station, home = station_at(placement, placement.place[task]), placement.home[task]
+        if home != station or placement.stations[station]["excess"]:
+            break
+    return task, home if home != station and draw(totals, 3) == 0 else NO_HOME
+
+
+@inline
 def _accept(
-    shop: Shop, placement: Placement, change: tuple[int, int, int], heat: float, price: float
+    line: LineArrays, placement: Placement, change: tuple[int, int, int], prices: Array, objective: Objective
 ) -> tuple[float, int]:
     """Judge the change that has been made to the places. Gives what it adds to the cost, or infinity, and the work."""
     count, source, target = change
     totals, old_source, old_target = placement.totals[0], placement.stations[source], placement.stations[target]
-    spare, old_cost = totals["spare_moves"] - moves_added(placement, count), old_source["cost"] + old_target["cost"]
-    allowance = old_cost + price * (old_source["excess"] + old_target["excess"])
-    allowance += price * _MOVE_OVERLOAD * (min(spare, 0) - min(totals["spare_moves"], 0))
-    allowance += leeway(totals, heat)
-    target_size = gather(placement, target, count, placement.loads[1])
-    at_target, work = assess(shop, placement.loads[1], target_size), effort(shop, target_size)
-    allowance -= at_target[0] + price * at_target[1]
+    added, most = moves_added(placement, count), totals["most_moves"]
+    surplus = max(totals["moves"] + added - most, 0) - max(totals["moves"] - most, 0)
+    allowance = leeway(totals, objective.heat) - objective.move * added - prices[source] * _MOVE_OVERLOAD * surplus
+    allowance += _penalty(objective, old_source["cost"], old_source["excess"], prices[source])
+    allowance += _penalty(objective, old_target["cost"], old_target["excess"], prices[target])
     if allowance < 0:
+        return math.inf, 0
+    at_target = placement.loads[1, : gather(placement, target, count, placement.loads[1])]
+    new_target, work = assess(line, at_target), effort(line, len(at_target))
+    allowance -= _penalty(objective, new_target[0], new_target[1], prices[target])
+    if new_target[0] == math.inf or allowance < 0:
         return math.inf, work
-    source_size = gather(placement, source, count, placement.loads[0])
-    at_source, work = assess(shop, placement.loads[0], source_size), work + effort(shop, source_size)
-    copies = at_source[2] + at_target[2] - old_source["copies"] - old_target["copies"]
-    if at_source[0] + price * at_source[1] > allowance or copies > totals["spare_copies"]:
+    at_source = placement.loads[0, : gather(placement, source, count, placement.loads[0])]
+    new_source, work = assess(line, at_source), work + effort(line, len(at_source))
+    allowance -= _penalty(objective, new_source[0], new_source[1], prices[source])
+    copies = new_source[2] + new_target[2] - old_source["copies"] - old_target["copies"]
+    if new_source[0] == math.inf or allowance < 0 or copies > totals["spare_copies"]:
         return math.inf, work
-    store(placement, source, placement.loads[0], source_size, at_source)
-    store(placement, target, placement.loads[1], target_size, at_target)
-    totals["spare_moves"] = spare
-    return at_source[0] + at_target[0] - old_cost, work
+    cost = new_source[0] + new_target[0] - old_source["cost"] - old_target["cost"]
+    store(placement, source, at_source, new_source)
+    store(placement, target, at_target, new_target)
+    totals["moves"] += added
+    return objective.risk * cost + objective.move * added, work
 
 
 @inline
 def _is_valid(totals: Record) -> bool:
-    return totals["overloaded"] == 0 and totals["spare_moves"] >= 0
+    return totals["overloaded"] == 0 and totals["moves"] <= totals["most_moves"]
 
 
 @kernel
-def _anneal(shop: Shop, placement: Placement, work: int, heat: float, price: float) -> float:
-    """Gives the share of the steps at which the plan was valid."""
-    totals, cost = placement.totals[0], set_up(shop, placement)
-    steps = valid = 0
+def anneal(line: LineArrays, placement: Placement, prices: Array, objective: Objective, work: int) -> float:
+    """`prices` are those of each station's overload. Gives the share of the steps at which the plan was valid."""
+    totals = placement.totals[0]
+    cost = objective.risk * set_up(line, placement)
+    cost += objective.move * totals["moves"]
+    steps = valid = until_repricing = 0
     while work > 0:
         work, steps, valid = work - 1, steps + 1, valid + _is_valid(totals)
-        count, source, target = propose(shop, placement, draw(totals, len(placement.place)), NO_HOME)
-        if count and is_in_order(shop, placement, count):
+        if steps > until_repricing and objective.rise != 1:
+            until_repricing += _STEPS_PER_TASK * len(placement.place)
+            for number in range(len(prices)):
+                price = prices[number] * (objective.rise if placement.stations[number]["excess"] else objective.fall)
+                prices[number] = min(max(price * objective.least_overload, LEAST_PRICE), _MOST_PRICE)
+                prices[number] /= objective.least_overload
+        task, wanted = _choose(placement, objective)
+        count, source, target = propose(line, placement, task, wanted)
+        if count and is_in_order(line, placement, count):
             if source == target:  # a task of a U has only changed its leg
                 continue
-            added, used = _accept(shop, placement, (count, source, target), heat, price)
+            added, used = _accept(line, placement, (count, source, target), prices, objective)
             work -= used
             if added < math.inf:
                 cost += added

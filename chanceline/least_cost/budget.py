@@ -7,15 +7,14 @@ them gets twice the work in every round.
 import math
 from itertools import accumulate
 
+from chanceline.compiled.line import Loads, View
 from chanceline.core.run import Run
 from chanceline.least_cost.beam import Beam, widest
-from chanceline.least_cost.bounds import Bound, least_risks, quick_bounds
+from chanceline.least_cost.bounds import Bound, least_risks, quick_bounds, share_bounds
 from chanceline.least_cost.columns import ColumnGeneration
+from chanceline.least_cost.costs import plan_cost
 from chanceline.least_cost.cutting import Cuts
-from chanceline.least_cost.grid import share_bounds
 from chanceline.least_cost.improving import Improver
-from chanceline.least_cost.shop import Loads, shop_of
-from chanceline.least_cost.stations import plan_cost
 from chanceline.least_cost.work import Steps, spend
 
 FEW_TASKS = 10  # the exact search alone is quicker than setting up the rest
@@ -33,7 +32,7 @@ class BudgetSearch:
 
     def __init__(self, run: Run, budget: float) -> None:
         self.run, self.problem, self.budget = run, run.problem, budget
-        self.shop, self.size = shop_of(self.problem), len(self.problem.tasks)
+        self.line, self.size = View(self.problem).arrays, len(self.problem.tasks)
         self._bounds: list[Bound] = []  # the strongest at the run's lower bound comes first
         self._improvers: dict[int, Improver] = {}  # by count of stations
         self._columns: ColumnGeneration | None = None
@@ -43,13 +42,13 @@ class BudgetSearch:
     def solve(self, start: Loads | None) -> None:
         """`start` is a valid plan, whatever its risk."""
         run, work = self.run, _WORK_PER_TASK * max(self.size, 50)
-        if (least := least_risks(self.shop).least_cost(0)) > self.budget:
+        if (least := least_risks(self.line).least_cost(0)) > self.budget:
             self._give_up(f"all finish together with a chance of at most {math.ceil(math.exp(-least) * 1e4) / 1e4}")
             return
         if start is not None:
             self._learn_from(start)
         if self.size > FEW_TASKS and not run.should_stop():
-            self._bounds = share_bounds(self.shop, self.budget)
+            self._bounds = share_bounds(self.line, self.budget)
             self._raise_bound()
         while not run.should_stop():
             if self.size > FEW_TASKS:
@@ -71,16 +70,16 @@ class BudgetSearch:
 
     def _learn_from(self, plan: Loads) -> None:
         """Offer the fewest stations that the plan's order of tasks allows. Its cut into one fewer is the next start."""
-        if plan_cost(self.shop, plan) <= self.budget:
+        if plan_cost(self.line, plan) <= self.budget:
             self.run.offer(plan)
-        cuts = Cuts(self.problem, self.shop, plan, self._next_count)
+        cuts = Cuts(self.problem, self.line, plan, self._next_count)
         for work in accumulate(cuts):
             if work > _LEAST_CUTTING and self.run.should_stop():  # a little is done even with no time, to have a plan
                 return
         if len(enough := (cuts.costs <= self.budget).nonzero()[0]):
             self.run.offer(cuts.plan(enough[0]))
         if (cut := cuts.best(stations := self._next_count)) is not None:
-            self._improvers.setdefault(stations, Improver(self.problem, self.shop, cut, stations)).offer(cut)
+            self._improvers.setdefault(stations, Improver(self.problem, self.line, cut, stations)).offer(cut)
         if self._columns is not None:
             self._columns.add(plan)
 
@@ -104,7 +103,7 @@ class BudgetSearch:
 
     def _weigh(self) -> Steps:
         if self._columns is None:
-            self._columns = ColumnGeneration(self.problem, self.shop, self.budget, self.run.limits.megabytes)
+            self._columns = ColumnGeneration(self.problem, self.line, self.budget, self.run.limits.megabytes)
             self._columns.add([load for best in self._improvers.values() for load in best.plan])
         while (stations := self.run.lower_bound) != self._weighed and not self.run.proven:
             self._bounds.insert(0, self._bounds[0])
@@ -119,8 +118,8 @@ class BudgetSearch:
         while not self.run.should_stop():
             stations = self.run.lower_bound
             width = min(self._width, widest(self.size, stations, self.run.limits.megabytes))
-            bounds = [*quick_bounds(self.shop, stations, self.budget), *self._bounds]
-            beam = Beam(self.shop, bounds, stations, self.budget, width, _PATIENCE * self._width, _TRUST)
+            bounds = [*quick_bounds(self.line, stations, self.budget), *self._bounds]
+            beam = Beam(self.line, bounds, stations, self.budget, width, _PATIENCE * self._width, _TRUST)
             yield from beam
             if beam.plan is not None:
                 self.run.offer(beam.plan)

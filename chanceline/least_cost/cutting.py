@@ -6,9 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from chanceline.compiled.jit import Array, kernel, records
+from chanceline.compiled.line import NO_DEADLINE, LineArrays, Loads
+from chanceline.compiled.rules import splits_partners
+from chanceline.compiled.station_time import ROUNDING
 from chanceline.core.problem import Problem
-from chanceline.least_cost.shop import ROUNDING, Loads, Shop
-from chanceline.least_cost.stations import assess_summed, effort, splits_partners
+from chanceline.least_cost.costs import assess, effort
 
 _MOST_CELLS = 12_000_000
 _LONGEST_CALL = 200_000
@@ -17,7 +19,7 @@ _LONGEST_CALL = 200_000
 class Cuts:
     """The best plans on up to `most` stations that keep the tasks in the order of `plan`."""
 
-    def __init__(self, problem: Problem, shop: Shop, plan: Loads, most: int) -> None:
+    def __init__(self, problem: Problem, line: LineArrays, plan: Loads, most: int) -> None:
         # On a U, a task of the way back is ready once its successors are placed.
         back = problem.return_leg(plan)
         rank = {task: (task in back, -k if task in back else k) for k, task in enumerate(problem.graph.order)}
@@ -30,14 +32,14 @@ class Cuts:
             size + 1, -1
         )
         self._table["cost"].flat[1:] = math.inf
-        self._shop = shop
+        self._line = line
         self.costs: Array = self._table["cost"][-1]  # by count of stations, infinite where there is no plan
 
     def __iter__(self) -> Iterator[int]:
         """Work out the costs."""
-        order, load, start = np.array(self._order), np.zeros(len(self._order) + 1, np.int64), 0
+        order, most_copies, start = np.array(self._order), int(self._line.rules.placement["copies"].max()), 0
         while start < len(order):
-            start, work = _fill(self._shop, order, self._table, load, int(self._shop.copies.max()), start)
+            start, work = _fill(self._line, order, self._table, most_copies, start)
             yield work
 
     def plan(self, stations: int) -> Loads:
@@ -54,27 +56,24 @@ class Cuts:
 
 
 @kernel
-def _fill(shop: Shop, order: Array, table: Array, load: Array, most_copies: int, start: int) -> tuple[int, int]:
+def _fill(line: LineArrays, order: Array, table: Array, most_copies: int, start: int) -> tuple[int, int]:
     """`table[k, m]` is the best way to put the first k tasks on m stations. `place` is the next station's index.
 
     Gives the start to go on from, and the work done.
     """
     work = 0
     while start < len(order) and work < _LONGEST_CALL:
-        first, last, mean, variance, neediest, has_partners = 0, 2**31, 0.0, 0.0, order[start], False
+        first, last = 0, NO_DEADLINE
         for end in range(start, len(order) + 1):
-            size, cost, excess, copies = end - start, 0.0, 0.0, 1
-            if size:
-                task = load[size - 1] = order[end - 1]
-                first, last = max(first, shop.first[task]), min(last, shop.last[task])
-                mean, variance = mean + shop.mean[task], variance + shop.variance[task]
-                neediest = task if shop.copies[task] > shop.copies[neediest] else neediest
-                has_partners |= shop.partner[task] != task
-                cost, excess, copies = assess_summed(shop, load, size, mean, variance, neediest)
-            work += effort(shop, size * (has_partners or shop.has_load_rules)) + table.shape[1] // 32
+            load = order[start:end]
+            if len(load):
+                placement = line.rules.placement[load[-1]]
+                first, last = max(first, placement.first), min(last, placement.last)
+            cost, excess, copies = assess(line, load)
+            work += effort(line, len(load) // 4) + table.shape[1] // 32
             if cost == math.inf or copies + excess > most_copies * (1 + ROUNDING):
                 break
-            if excess or (has_partners and splits_partners(shop, load, size)):
+            if excess or splits_partners(line.rules, load):
                 continue
             for count in range(table.shape[1] - copies):
                 before, after = table[start, count], table[end, count + copies]

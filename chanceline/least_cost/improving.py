@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from itertools import count
 
+from chanceline.compiled.line import LineArrays, Loads, backwards, confined
 from chanceline.core.problem import Problem
 from chanceline.least_cost.annealing import Annealer
 from chanceline.least_cost.beam import Beam
 from chanceline.least_cost.bounds import quick_bounds
+from chanceline.least_cost.costs import plan_cost, stations_of
 from chanceline.least_cost.cutting import Cuts
-from chanceline.least_cost.shop import Loads, Shop, backwards, confined, stations_of
-from chanceline.least_cost.stations import plan_cost
 from chanceline.least_cost.work import Steps
 
 _TIE = 1e-12  # costs that differ by less than this part are equal
@@ -26,20 +26,20 @@ _TOLERATED = 1.3  # a beam's plan may cost this much more than the best, since a
 class Improver:
     """Holds the best plan so far on at most `stations`. It starts from a valid one."""
 
-    def __init__(self, problem: Problem, shop: Shop, plan: Loads, stations: int) -> None:
-        self.problem, self.shop, self.stations = problem, shop, stations
-        self.plan, self.cost = plan, plan_cost(shop, plan)
+    def __init__(self, problem: Problem, line: LineArrays, plan: Loads, stations: int) -> None:
+        self.problem, self.line, self.stations = problem, line, stations
+        self.plan, self.cost = plan, plan_cost(line, plan)
         self.proven = False
         self._turns, self._seeds = count(), count()
 
     def offer(self, plan: Loads | None) -> None:
-        if plan is not None and (cost := plan_cost(self.shop, plan)) < self.cost * (1 - _TIE):
+        if plan is not None and (cost := plan_cost(self.line, plan)) < self.cost * (1 - _TIE):
             self.plan, self.cost = self.problem.trimmed(plan), cost
 
     def improve(self) -> Steps:
         """Never ends."""
-        size, problem = len(self.shop.mean), self.problem
-        reverse = None if problem.u_shaped or problem.fixed else backwards(self.shop, problem.graph)
+        size, problem = len(self.line.ancestors), self.problem
+        reverse = None if problem.u_shaped or problem.fixed else backwards(self.line)
         yield from self._recut()
         yield from self._anneal(self.plan, size * _WORK_PER_TASK // 20, _FINISHING_HEAT)  # in case time is short
         for turn in self._turns:
@@ -51,7 +51,7 @@ class Improver:
     def prove(self, width: int) -> Steps:
         """Search all plans. That sets `proven` if the width suffices."""
         limit = self.cost * (1 - _TIE)
-        beam = Beam(self.shop, quick_bounds(self.shop, self.stations, limit), self.stations, limit, width)
+        beam = Beam(self.line, quick_bounds(self.line, self.stations, limit), self.stations, limit, width)
         try:
             yield from beam
         finally:
@@ -59,25 +59,25 @@ class Improver:
         self.proven = beam.complete
 
     def _recut(self) -> Iterator[int]:
-        cuts = Cuts(self.problem, self.shop, self.plan, self.stations)
+        cuts = Cuts(self.problem, self.line, self.plan, self.stations)
         yield from cuts
         self.offer(cuts.best(self.stations))
 
     def _anneal(self, plan: Loads, work: int, heat: float) -> Iterator[int]:
-        annealer = Annealer(self.problem, self.shop, plan, self.stations, seed=next(self._seeds))
+        annealer = Annealer(self.problem, self.line, plan, self.stations, seed=next(self._seeds))
         try:
             yield from annealer.cool(work, heat)
         finally:
             self.offer(annealer.plan)
 
-    def _search_nearby(self, turn: int, reverse: Shop | None) -> Iterator[int]:
+    def _search_nearby(self, turn: int, reverse: LineArrays | None) -> Iterator[int]:
         kind, size = _NEIGHBOURHOODS[turn % len(_NEIGHBOURHOODS)]
-        shop, way = (self.shop, 1) if reverse is None else (reverse, -1)
+        line, way = (self.line, 1) if reverse is None else (reverse, -1)
         station = stations_of(self.plan[::way])
         first = station - ((station + 3 * turn) % size if kind == "blocks" else size)
-        near = confined(shop, first, first + size - 1 if kind == "blocks" else station + size)
+        near = confined(line, first, first + size - 1 if kind == "blocks" else station + size)
         limit, trust = self.cost * _TOLERATED, _FREE_TRUST if kind == "free" else 1.0
-        beam = Beam(near, quick_bounds(shop, self.stations, limit), self.stations, limit, _WIDTH, _PATIENCE, trust)
+        beam = Beam(near, quick_bounds(line, self.stations, limit), self.stations, limit, _WIDTH, _PATIENCE, trust)
         if kind != "free":
             beam.follow(self.plan[::way])
         yield from beam

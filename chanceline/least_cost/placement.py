@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from chanceline.compiled.jit import Array, Record, inline, records
+from chanceline.compiled.line import LineArrays, Loads, span
 from chanceline.core.problem import Problem
-from chanceline.least_cost.shop import AFTER, BEFORE, Loads, Shop
-from chanceline.least_cost.stations import assess, neighbours
+from chanceline.least_cost.costs import assess
 
 NO_HOME = -1
 
@@ -26,7 +26,7 @@ class Placement(NamedTuple):
 
 
 def new_placement(problem: Problem, plan: Loads, most_stations: int, seed: int, home: Sequence[int]) -> Placement:
-    """With `home`, its `most_moves` are those of the plan."""
+    """Its `most_moves` are those of the plan."""
     size, back = len(problem.tasks), problem.return_leg(plan)
     best, homes, away = np.zeros(size, np.int64), np.array(home or [NO_HOME] * size, np.int64), 0
     for number, load in enumerate(plan):
@@ -38,8 +38,8 @@ def new_placement(problem: Problem, plan: Loads, most_stations: int, seed: int, 
         best="f8",  # the best plan's cost
         most_stations="i8",
         spare_copies="i8",
+        moves="i8",
         most_moves="i8",
-        spare_moves="i8",
         overloaded="i8",  # stations
     )
     totals["seed"], totals["most_stations"], totals["most_moves"] = seed, most_stations, away
@@ -80,39 +80,39 @@ def station_at(placement: Placement, place: int) -> int:
 
 
 @inline
-def _window(shop: Shop, placement: Placement, task: int) -> tuple[int, int]:
+def _window(line: LineArrays, placement: Placement, task: int) -> tuple[int, int]:
     """The places that precedence leaves a task."""
-    low, high = 0, len(placement.stations) * (1 + shop.u_shaped) - 1
-    for other in shop.neighbours[neighbours(shop, task, BEFORE)]:
+    low, high = 0, len(placement.stations) * (1 + line.u_shaped) - 1
+    for other in line.predecessors.items[span(line.predecessors, task)]:
         low = max(low, placement.place[other])
-    for other in shop.neighbours[neighbours(shop, task, AFTER)]:
+    for other in line.successors.items[span(line.successors, task)]:
         high = min(high, placement.place[other])
     return low, high
 
 
 @inline
-def _send(shop: Shop, placement: Placement, task: int, station: int, turn: bool, count: int) -> int:
+def _send(line: LineArrays, placement: Placement, task: int, station: int, turn: bool, count: int) -> int:
     """Put a task and its partners at a station, on their other leg if `turn`. Gives the new count of moved tasks."""
     member, stations = task, len(placement.stations)
     while True:
         placement.moved[count, 0], placement.moved[count, 1] = member, placement.place[member]
         returning = (placement.place[member] >= stations) != turn
         placement.place[member] = 2 * stations - 1 - station if returning else station
-        member, count = shop.partner[member], count + 1
+        member, count = line.rules.placement[member].partner, count + 1
         if member == task:
             return count
 
 
 @inline
-def propose(shop: Shop, placement: Placement, task: int, wanted: int) -> tuple[int, int, int]:
+def propose(line: LineArrays, placement: Placement, task: int, wanted: int) -> tuple[int, int, int]:
     """Change the places of a task and perhaps some others. Gives their count, and the two stations.
 
     The task goes to the station `wanted` if it may, and otherwise to any.
     """
     totals = placement.totals[0]
-    low, high = _window(shop, placement, task)
-    if shop.partner[task] != task:  # its partners hem it in, but will come along
-        low, high = max(low - 2, 0), min(high + 2, len(placement.stations) * (1 + shop.u_shaped) - 1)
+    low, high = _window(line, placement, task)
+    if line.rules.placement[task].partner != task:  # its partners hem it in, but will come along
+        low, high = max(low - 2, 0), min(high + 2, len(placement.stations) * (1 + line.u_shaped) - 1)
     if low == high:
         return 0, 0, 0
     place = low + draw(totals, high - low)
@@ -121,23 +121,26 @@ def propose(shop: Shop, placement: Placement, task: int, wanted: int) -> tuple[i
         place = way if wanted != NO_HOME and low <= way <= high else place
     source, target = station_at(placement, placement.place[task]), station_at(placement, place)
     turn = (place >= len(placement.stations)) != (placement.place[task] >= len(placement.stations))
-    count = _send(shop, placement, task, target, turn, 0)
+    count = _send(line, placement, task, target, turn, 0)
     for _ in range((draw(totals, 6) + 2) // 3 if source != target and placement.stations[target]["size"] else 0):
         other = placement.stations[target]["head"]
         for _ in range(draw(totals, placement.stations[target]["size"])):
             other = placement.following[other]
         if station_at(placement, placement.place[other]) == target:
-            count = _send(shop, placement, other, source, shop.u_shaped and draw(totals, 2) == 0, count)
+            count = _send(line, placement, other, source, line.u_shaped and draw(totals, 2) == 0, count)
     return count, source, target
 
 
 @inline
-def is_in_order(shop: Shop, placement: Placement, count: int) -> bool:
+def is_in_order(line: LineArrays, placement: Placement, count: int) -> bool:
     for k in range(count - 1, -1, -1):
         task = placement.moved[k, 0]
-        low, high = _window(shop, placement, task)
+        low, high = _window(line, placement, task)
         station = station_at(placement, placement.place[task])
-        if not (low <= placement.place[task] <= high and shop.first[task] <= station <= shop.last[task]):
+        if not (
+            low <= placement.place[task] <= high
+            and line.rules.placement[task].first <= station <= line.rules.placement[task].last
+        ):
             return False
     return True
 
@@ -163,14 +166,14 @@ def gather(placement: Placement, station: int, count: int, load: Array) -> int:
 
 
 @inline
-def store(placement: Placement, number: int, load: Array, size: int, verdict: tuple[float, float, int]) -> None:
+def store(placement: Placement, number: int, load: Array, verdict: tuple[float, float, int]) -> None:
     station, totals = placement.stations[number], placement.totals[0]
     totals["overloaded"] += (verdict[1] > 0) - (station["excess"] > 0)
     totals["spare_copies"] += station["copies"] - verdict[2]
     station["cost"], station["excess"], station["copies"] = verdict
-    station["size"] = size
-    for k in range(size):
-        placement.following[load[k]], station["head"] = station["head"], load[k]
+    station["size"] = len(load)
+    for task in load:
+        placement.following[task], station["head"] = station["head"], task
 
 
 @inline
@@ -185,23 +188,19 @@ def moves_added(placement: Placement, count: int) -> int:
 
 
 @inline
-def set_up(shop: Shop, placement: Placement) -> float:
+def set_up(line: LineArrays, placement: Placement) -> float:
     """Work out everything else from the places. Gives the cost."""
     totals, cost = placement.totals[0], 0.0
-    totals["overloaded"], totals["spare_copies"], totals["spare_moves"] = (
-        0,
-        totals["most_stations"],
-        totals["most_moves"],
-    )
+    totals["overloaded"], totals["moves"], totals["spare_copies"] = 0, 0, totals["most_stations"]
     for station in placement.stations:
         station["size"] = station["copies"] = station["excess"] = 0
     for task in range(len(placement.place)):
         number = station_at(placement, placement.place[task])
         station = placement.stations[number]
         placement.following[task], station["head"], station["size"] = station["head"], task, station["size"] + 1
-        totals["spare_moves"] -= placement.home[task] != NO_HOME and placement.home[task] != number
+        totals["moves"] += placement.home[task] != NO_HOME and placement.home[task] != number
     for number in range(len(placement.stations)):
-        size = gather(placement, number, 0, placement.loads[0])
-        store(placement, number, placement.loads[0], size, assess(shop, placement.loads[0], size))
+        load = placement.loads[0, : gather(placement, number, 0, placement.loads[0])]
+        store(placement, number, load, assess(line, load))
         cost += placement.stations[number]["cost"]
     return cost

@@ -12,10 +12,10 @@ import numpy as np
 
 from chanceline.compiled.bits import as_rows, has
 from chanceline.compiled.jit import Array, inline, kernel, records
+from chanceline.compiled.line import LineArrays, Loads
 from chanceline.core.problem import Problem
-from chanceline.least_cost.grid import RiskGrid
-from chanceline.least_cost.shop import Loads, Shop
-from chanceline.least_cost.stations import assess
+from chanceline.least_cost.bounds import RiskGrid
+from chanceline.least_cost.costs import assess
 
 _PATIENCE = 30_000  # steps for the loads that start with one task
 _CELLS_PER_WORK = 30
@@ -35,9 +35,9 @@ class Tables(NamedTuple):
 
 
 class Pricer:
-    def __init__(self, problem: Problem, shop: Shop, rows: int, columns: int) -> None:
-        size = len(shop.mean)
-        self.shop, self.grid = shop, RiskGrid(shop, rows, columns)
+    def __init__(self, problem: Problem, line: LineArrays, rows: int, columns: int) -> None:
+        size = len(line.ancestors)
+        self.line, self.grid = line, RiskGrid(line, rows, columns)
         self.loads: Loads = []  # those found to weigh more than the cap allows
         self.excess = 0.0  # no load outweighs its risk and caps by more
         self.exhaustive = True
@@ -62,13 +62,13 @@ class Pricer:
         self.loads, self.excess, self.exhaustive = [], 0.0, True
         for rank in reversed(range(len(weights))):
             task = tables.order[rank]
-            excess, size, steps = _best_load(self.shop, tables, rank, _PATIENCE)
+            excess, size, steps = _best_load(self.line, tables, rank, _PATIENCE)
             self.excess, self.exhaustive = max(self.excess, excess), self.exhaustive and steps < _PATIENCE
             if size:
                 self.loads.append(tables.best[:size].tolist())
             row, column = (
-                int(self.shop.mean[task] / tables.mean_step),
-                int(self.shop.variance[task] / tables.variance_step),
+                int(self.line.moments.mean[task] / tables.mean_step),
+                int(self.line.moments.variance[task] / tables.variance_step),
             )
             gain[rank] = gain[rank + 1]
             within = gain[rank, : max(rows - row, 0), : max(columns - column, 0)]
@@ -99,23 +99,29 @@ def _leaves_a_gap(tables: Tables, first: int, rank: int, size: int) -> bool:
 
 
 @kernel
-def _best_load(shop: Shop, tables: Tables, first: int, patience: int) -> tuple[float, int, int]:
+def _best_load(line: LineArrays, tables: Tables, first: int, patience: int) -> tuple[float, int, int]:
     """Of the loads whose first task has this rank: a bound on the excess, the best one's size, and the steps."""
     best, best_size, steps, waiting = 0.0, 0, 0, 0
     task = tables.load[0] = tables.order[first]
-    rank, size, mean, variance, weight = first + 1, 1, shop.mean[task], shop.variance[task], tables.weights[task]
+    rank, size, mean, variance, weight = (
+        first + 1,
+        1,
+        line.moments.mean[task],
+        line.moments.variance[task],
+        tables.weights[task],
+    )
     at_most = _promise(tables, rank, mean, variance, weight)
     while steps < patience:
         steps += 1
         if rank == len(tables.order):
-            cost, overload, copies = assess(shop, tables.load, size)
+            cost, overload, copies = assess(line, tables.load[:size])
             if not overload and weight - cost - tables.cap * copies > best:
                 best, best_size = weight - cost - tables.cap * copies, size
                 for k in range(size):
                     tables.best[k] = tables.load[k]
         elif _promise(tables, rank, mean, variance, weight) > best:
             task = tables.order[rank]
-            more = mean + shop.mean[task], variance + shop.variance[task], weight + tables.weights[task]
+            more = mean + line.moments.mean[task], variance + line.moments.variance[task], weight + tables.weights[task]
             taken = _promise(tables, rank + 1, *more)
             if taken > best and not _leaves_a_gap(tables, first, rank, size):
                 other, waiting = tables.stack[waiting], waiting + 1

@@ -7,9 +7,9 @@ import numpy as np
 
 from chanceline.compiled.bits import copy, flip, has
 from chanceline.compiled.jit import Array, Record, inline, records
+from chanceline.compiled.line import LineArrays, Lists, span
 from chanceline.compiled.memory import Memory, locate, new_memory, remember
-from chanceline.least_cost.shop import AFTER, BEFORE, ROUNDING, Shop
-from chanceline.least_cost.stations import neighbours
+from chanceline.compiled.station_time import ROUNDING, needed
 
 _DRIFT = 1e-12  # taken off a sum of weights, so that rounding leaves nothing once all its tasks are placed
 
@@ -72,57 +72,61 @@ def new_walk(weights: Array, caps: Array) -> Walk:
 
 
 @inline
-def _list_if_ready(shop: Shop, walk: Walk, task: int, step: Record) -> None:
-    if walk.is_listed[task] or has(walk.key, task) or shop.first[task] > walk.state[0]["station"]:
+def _list_if_ready(line: LineArrays, walk: Walk, task: int, step: Record) -> None:
+    if walk.is_listed[task] or has(walk.key, task) or line.rules.placement[task].first > walk.state[0]["station"]:
         return
-    for side in range(BEFORE, AFTER + shop.u_shaped):
-        ready = True
-        for other in shop.neighbours[neighbours(shop, task, side)]:
-            ready &= has(walk.key, other)
-        if ready:
-            walk.ready[step["listed"]], walk.is_listed[task] = task, 1
-            step["listed"] += 1
-            return
+    if _all_in(walk.key, line.predecessors, task) or (line.u_shaped and _all_in(walk.key, line.successors, task)):
+        walk.ready[step["listed"]], walk.is_listed[task] = task, 1
+        step["listed"] += 1
 
 
 @inline
-def start_walk(shop: Shop, walk: Walk, key: Array) -> None:
+def _all_in(tasks: Array, lists: Lists, task: int) -> bool:
+    held = True
+    for other in lists.items[span(lists, task)]:
+        held &= has(tasks, other)
+    return held
+
+
+@inline
+def start_walk(line: LineArrays, walk: Walk, key: Array) -> None:
     state, step = walk.state[0], walk.steps[0]
     copy(key, walk.key)
     state["size"], state["steps_left"], state["longest"] = 0, state["patience"], 0.0
     step["next"] = step["listed"] = step["due"] = state["mean"] = state["variance"] = 0
     for bound in range(len(walk.caps)):
         walk.weight_left[0, bound] = 0
-    for task in range(len(shop.mean)):
+    for task in range(len(line.ancestors)):
         walk.is_listed[task] = 0
         if not has(key, task):
-            _list_if_ready(shop, walk, task, step)
-            state["mean"] += shop.mean[task]
-            state["variance"] += shop.variance[task]
-            step["due"] += shop.last[task] <= state["station"]
-            state["longest"] = max(state["longest"], shop.copies[task] * (1 + ROUNDING))
+            _list_if_ready(line, walk, task, step)
+            state["mean"] += line.moments.mean[task]
+            state["variance"] += line.moments.variance[task]
+            step["due"] += line.rules.placement[task].last <= state["station"]
+            state["longest"] = max(state["longest"], line.rules.placement[task].copies * (1 + ROUNDING))
             for bound in range(len(walk.caps)):
                 walk.weight_left[0, bound] += walk.weights[task, bound] * (1 - _DRIFT)
 
 
 @inline
-def try_next(shop: Shop, walk: Walk) -> bool:
+def try_next(line: LineArrays, walk: Walk) -> bool:
     """Add the next ready task to the load, if there may be time for it."""
     state = walk.state[0]
     size = state["size"]
     step, after = walk.steps[size], walk.steps[size + 1]
     task = walk.ready[step["next"]]
     step["next"] += 1
-    mean, variance = step["mean"] + shop.mean[task], step["variance"] + shop.variance[task]
-    if mean + shop.z * math.sqrt(variance) > state["longest"]:
+    mean, variance = step["mean"] + line.moments.mean[task], step["variance"] + line.moments.variance[task]
+    if needed(line.moments, mean, variance) > state["longest"]:
         return False
     after["mean"], after["variance"], after["next"], after["listed"] = mean, variance, step["next"], step["listed"]
-    after["due"] = step["due"] - (shop.last[task] <= state["station"])
+    after["due"] = step["due"] - (line.rules.placement[task].last <= state["station"])
     walk.load[size], state["size"] = task, size + 1
     flip(walk.key, task)
-    for side in range(AFTER - shop.u_shaped, AFTER + 1):
-        for other in shop.neighbours[neighbours(shop, task, side)]:
-            _list_if_ready(shop, walk, other, after)
+    for leg in range(1 - line.u_shaped, 2):
+        followers = line.successors if leg else line.predecessors
+        for other in followers.items[span(followers, task)]:
+            _list_if_ready(line, walk, other, after)
     for bound in range(len(walk.caps)):
         walk.weight_left[size + 1, bound] = walk.weight_left[size, bound] - walk.weights[task, bound]
     return True

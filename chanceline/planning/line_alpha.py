@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cache, partial
 
 from chanceline.compiled.jit import announcing_compilation
+from chanceline.compiled.line import View
 from chanceline.core.conflicts import name_conflict
 from chanceline.core.errors import InputError, listing
 from chanceline.core.features import features_named, require_handled
@@ -18,7 +19,6 @@ from chanceline.core.task import Task, TaskId
 from chanceline.least_cost.bounds import least_risks, least_z
 from chanceline.least_cost.budget import REMEDY, BudgetSearch
 from chanceline.least_cost.columns import ColumnGeneration
-from chanceline.least_cost.shop import shop_of
 from chanceline.least_cost.work import spend
 from chanceline.methods import MethodLike, load_method, method_name, require_method_handles, run_method
 from chanceline.planning import polish
@@ -110,8 +110,8 @@ def _checked_start(line: Line, initial_plan: Iterable[Iterable[TaskId]], budget:
 def prepare() -> None:
     """Compile or load everything, before the clock starts."""
     problem = problem_of(Line([Task(i, 1, sd=1) for i in range(3)], cycle_time=5, z=1))
-    shop = shop_of(problem)
+    arrays = View(problem).arrays
     polish.prepare()
     with announcing_compilation():
-        columns = ColumnGeneration(problem, shop, 1.0, 100)
-        spend(columns.improve([least_risks(shop)], 2), 10_000, lambda: False)
+        columns = ColumnGeneration(problem, arrays, 1.0, 100)
+        spend(columns.improve([least_risks(arrays)], 2), 10_000, lambda: False)

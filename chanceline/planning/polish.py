@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from chanceline.compiled.jit import warm_up
+from chanceline.compiled.line import MOST_COPIES, View
 from chanceline.core.features import features_named, require_handled
 from chanceline.core.line import Line, problem_of
 from chanceline.core.result import Result
 from chanceline.core.run import Limits, Run, checked
 from chanceline.core.task import Task
 from chanceline.least_cost.improving import Improver
-from chanceline.least_cost.shop import shop_of
 from chanceline.least_cost.work import spend
 
 _HANDLES = features_named("together apart fixed machines limits parallel u_layout")
@@ -36,11 +36,11 @@ def polished(result: Result, seconds: float) -> Result:
     if result.plan is None or result.stations is None or result.stopped_by == "interrupt":
         return result
     clock, problem = Run(result.line, Limits(max(seconds, 0))), problem_of(result.line)
-    if clock.should_stop():
+    if clock.should_stop() or max(problem.copies_needed) > MOST_COPIES:
         return replace(result, safest_proven=False)
     with clock.interruptible():
         stations = min(result.stations_allowed or result.stations, problem.most_stations)
-        best = Improver(problem, shop_of(problem), problem.loads(result.plan), stations)
+        best = Improver(problem, View(problem).arrays, problem.loads(result.plan), stations)
         _polish(best, clock.should_stop)
     result = replace(result, plan=checked(result.line, best.plan), safest_proven=best.proven)
     if result.max_stations is None:
@@ -68,6 +68,6 @@ def _polish(best: Improver, should_stop: Callable[[], bool]) -> None:
 def prepare() -> None:
     """Compile or load everything, before the clock starts."""
     problem = problem_of(Line([Task(i, 1, sd=i) for i in range(9)], cycle_time=20, z=1))
-    best = Improver(problem, shop_of(problem), [[0, 1, 2, 3], [4, 5, 6], [7, 8]], 3)
+    best = Improver(problem, View(problem).arrays, [[0, 1, 2, 3], [4, 5, 6], [7, 8]], 3)
     spend(best.improve(), 2_000, lambda: False)
     spend(best.prove(1), 2_000, lambda: False)

@@ -12,7 +12,7 @@ from chanceline.bbr.beam.passes import Beam
 from chanceline.bbr.beam.search import Search
 from chanceline.bbr.options import FastOptions
 from chanceline.bbr.weights.closed_form import Weights
-from chanceline.compiled.instance import Instance
+from chanceline.compiled.line import View
 from chanceline.core.run import Limits, Run
 
 
@@ -28,7 +28,7 @@ def claims_of(line, seed, spare):
     """What a few passes from each end claim about arbitrary weights, for plans of `spare` stations over the optimum."""
     run = Run(line, Limits(), enough=oracle.optimum(line) + spare)
     run.offer = lambda plan: False  # so that the target stays
-    search, claims = Search(run, Instance(run.problem), FastOptions()), []
+    search, claims = Search(run, View.merged(run.problem), FastOptions()), []
     values = np.random.default_rng(seed).integers(0, 10**6, len(line.tasks))
     search.add(Weights("arbitrary", values, oracle.heaviest(values, oracle.convex_loads(line))))
     note = search.note

@@ -3,6 +3,7 @@ import random
 import subprocess
 import sys
 
+import numba
 import numpy as np
 import oracle
 import pytest
@@ -10,44 +11,38 @@ import rules_oracle
 
 import chanceline
 from chanceline import Line, Task
+from chanceline.bbr.loads.relations import dominance_in
 from chanceline.bbr.options import PaperOptions
 from chanceline.bbr.paper.binpacking import bin_packing_bound
-from chanceline.bbr.paper.root_bounds import paper_root_bounds
+from chanceline.bbr.paper.bounds import paper_root_bounds
 from chanceline.bbr.weights.closed_form import dual_feasible
 from chanceline.compiled import jit
-from chanceline.compiled.instance import Instance
 from chanceline.compiled.line import View
 from chanceline.compiled.memory import index_rows, locate, new_memory
-from chanceline.compiled.station_time import fits_exactly, may_fit, scaled_times, scratch_for, surely_fits
+from chanceline.compiled.station_time import fits, may_fit
 from chanceline.core.line import problem_of
 from chanceline.methods import load_method
 
 
 def view_of(line):
-    return View(Instance(problem_of(line)))
+    return View.merged(problem_of(line)).in_order()
 
 
-def test_the_three_fit_tests_bracket_and_equal_the_exact_rule():
-    judge = jit.numba.njit(
-        lambda times, load, mean, spread, scratch: (
-            surely_fits(times, mean, spread),
-            fits_exactly(times, load, scratch),
-            may_fit(times, mean, spread),
-        )
-    )
-    undecided = set()
+def test_the_compiled_fit_test_equals_the_exact_rule():
+    judge, close_calls = jit.kernel(fits), set()
     for seed in range(400):
         line = oracle.random_line(seed, most=6)
-        times = scaled_times(problem_of(line).time.relaxation, range(len(line.tasks)))
-        for size in range(1, 5):
+        times = View(problem_of(line)).times
+        for size, copies in itertools.product(range(1, 5), (1, 2)):
             for load in map(np.array, itertools.combinations(range(len(line.tasks)), size)):
-                sums = times.mean[load].sum(), times.spread[load].sum()
-                surely, exactly, maybe = judge(times, load, *sums, scratch_for(times))
-                assert surely <= exactly <= maybe
-                assert exactly == oracle.fits(line, [line.tasks[i] for i in load])
-                if surely != maybe:
-                    undecided.add(exactly)
-    assert undecided == {True, False}
+                mean, spread = int(times.mean[load].sum()), int(times.spread[load].sum())
+                exactly = judge(times, load, mean, spread, copies)
+                longer = line.replace(cycle_time=copies * line.cycle_time) if copies > 1 else line
+                assert exactly == oracle.fits(longer, [line.tasks[i] for i in load])
+                rounded_up = mean + times.mean_error, spread + times.spread_error
+                if may_fit(times, mean, spread, copies) != may_fit(times, *rounded_up, copies):
+                    close_calls.add(exactly)
+    assert close_calls == {True, False}
 
 
 def test_no_feasible_load_weighs_more_than_a_station_under_a_dual_feasible_function():
@@ -71,7 +66,7 @@ def test_root_bounds_never_exceed_the_optimum_and_each_is_sometimes_the_best():
     best = set()
     for seed in range(400):
         line = oracle.random_line(seed)
-        found = paper_root_bounds(view_of(line), problem_of(line).time.relaxation, PaperOptions(bin_packing=False))
+        found = paper_root_bounds(view_of(line), PaperOptions(bin_packing=False))
         assert max(found.values()) <= oracle.optimum(line), seed
         best.update(name for name in found if sorted(found.values())[1] < found[name])
     assert best == {"lb1", "lb2", "lb3"}
@@ -82,12 +77,12 @@ def test_the_bin_packing_bound_is_the_optimum_of_small_packing_problems():
         rng = random.Random(seed)
         line = Line([Task(i, rng.randint(rng.choice([0, 6]), 16)) for i in range(rng.randint(1, 9))], cycle_time=24)
         view = view_of(line)
-        assert bin_packing_bound(view.tasks.times, view.everything, 1) == oracle.optimum(line), seed
+        assert bin_packing_bound(view.times, view.everything, 1) == oracle.optimum(line), seed
 
 
 def test_of_two_identical_tasks_exactly_one_dominates():
     view = view_of(Line([Task(name, 4, sd=1) for name in "ab"], cycle_time=10, z=1))
-    assert view.tasks.dominators.tolist() == [[[0], [1]]]
+    assert dominance_in(view).dominators.tolist() == [[[0], [1]]]
 
 
 @pytest.mark.parametrize("kinds", [(), ("apart",), ("machines",), ("limits",), ("parallel",)], ids=str)
@@ -96,7 +91,7 @@ def test_a_task_is_allowed_wherever_its_dominator_is_with_the_same_copies(kinds)
     for seed in range(150):
         line = rules_oracle.ruled_line(seed, kinds)
         view, loads = view_of(line), rules_oracle.allowed_loads(line)
-        for task, flags in zip(view.order.tolist(), view.flags(view.tasks.dominators[0]), strict=True):
+        for task, flags in zip(view.order.tolist(), view.flags(dominance_in(view).dominators[0]), strict=True):
             for other, load in itertools.product(np.flatnonzero(flags).tolist(), loads):
                 if load >> other & 1 and not load >> task & 1:
                     assert loads.get(load ^ 1 << other | 1 << task) == loads[load], seed
@@ -112,7 +107,7 @@ def test_on_either_leg_a_task_may_go_as_late_as_its_dominator():
         view, problem = view_of(line), problem_of(line)
         ends = [problem.fixed.get(task, range(99)).stop for task in range(view.size)]
         for sets, waiting in zip(
-            view.tasks.dominators, [problem.graph.descendants, problem.graph.ancestors], strict=True
+            dominance_in(view).dominators, [problem.graph.descendants, problem.graph.ancestors], strict=True
         ):
             for place, other in np.argwhere(view.flags(sets)):
                 task, pairs = view.order[place], pairs + 1
@@ -121,7 +116,7 @@ def test_on_either_leg_a_task_may_go_as_late_as_its_dominator():
 
 
 def test_memory_tells_sets_apart_when_their_hashes_agree():
-    find = jit.numba.njit(lambda memory, tasks: locate(memory, tasks))
+    find = jit.kernel(locate)
     memory = new_memory(4, 2)
     memory.sets[0] = wanted = np.array([5, 7])
     index_rows(memory, 0, 1)
@@ -142,5 +137,5 @@ def test_a_later_process_solves_from_the_cache_without_compiling(method):
 def test_compiling_is_announced_once(capsys, monkeypatch):
     monkeypatch.setattr(jit._Notice, "said", False)
     with jit.announcing_compilation():
-        assert jit.numba.njit(lambda: 1)() + jit.numba.njit(lambda: 2)() == 3
+        assert numba.njit(lambda: 1)() + numba.njit(lambda: 2)() == 3
     assert capsys.readouterr().err.count("Compiling") == 1

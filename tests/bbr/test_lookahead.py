@@ -13,9 +13,9 @@ from chanceline.core.run import Limits, Run
 def first_loads(line, outlook, need=0):
     """The weights of the first station's loads that weigh at least `need`."""
     search = solve.start(Run(line, Limits()), FastOptions(outlook=outlook, lb2=False, lb3=False))
-    expander, main = Expander(search.views[0], search.dominance), search.residuals[0]
-    guides = Guides(search, expander.view, expander.stations, [main], 0)
-    guides.guides[0].allowed[WEIGHT] = main.weights.total - need
+    expander, main = Expander(search.views[0], search.dominance[0]), search.residuals[0]
+    guides = Guides(search, 0, [main], 0)
+    guides.by_copies[1].allowed[WEIGHT] = main.weights.total - need
     steps = expander.next_level(guides, [expander.begin(1000, np.inf)])
     try:
         while True:

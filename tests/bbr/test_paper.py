@@ -7,8 +7,9 @@ import pytest
 
 import chanceline
 from chanceline import Line, Task
-from chanceline.bbr.paper import root_bounds as paper_bounds
+from chanceline.bbr.paper import bounds as paper_bounds
 from chanceline.bbr.paper import solve as paper
+from chanceline.core.station_time import StationTime
 from chanceline.methods import GROUPS
 
 
@@ -17,7 +18,7 @@ def search_alone(monkeypatch):
     """Without the heuristic and the root's packing bound, small lines reach the search."""
     paper.prepare(paper.PaperOptions())
     monkeypatch.setattr(paper, "hoffmann", lambda run, view: None)
-    monkeypatch.setattr(paper, "next_fit", lambda rule, order: [[task] for task in order])
+    monkeypatch.setattr(StationTime, "next_fit", lambda time, order: [[task] for task in order])
     monkeypatch.setattr(paper_bounds, "bin_packing_bound", lambda times, left, start: start)
 
 

@@ -10,7 +10,7 @@ from rules_oracle import RULES
 from chanceline import Line, Rules, Task
 from chanceline.bbr.beam import search
 from chanceline.bbr.weights.placement import length_bound
-from chanceline.compiled.instance import Instance
+from chanceline.compiled.line import View
 from chanceline.core.graph import members
 from chanceline.core.line import problem_of
 from chanceline.core.run import Limits, Run
@@ -60,7 +60,7 @@ def test_no_load_of_any_plan_outweighs_its_copies_and_the_lp_is_reached(eager, m
     for line in lines_of(kinds, layout):
         solved(line, "bbr")
     for own, weights in reported:
-        line, graph, parts = own.run.line, own.instance.graph, own.instance.parts
+        line, graph, parts = own.run.line, own.base.graph, own.base.parts
         for tasks, copies in rules_oracle.allowed_loads(line).items():
             load = sum(1 << merged for merged, part in enumerate(parts) if all(tasks >> task & 1 for task in part))
             between = (i for i in range(graph.size) if graph.ancestors[i] & load and graph.descendants[i] & load)
@@ -94,7 +94,7 @@ def test_the_length_of_a_line_and_its_copies_bound_the_optimum_and_often_meet_it
     for seed in range(200):
         line = rules_oracle.long_line(seed)
         line = line.replace(rules=Rules(parallel=True, fixed_stations={"t0": 2 + seed % 5}))
-        bound, optimum = length_bound(Instance(problem_of(line))), rules_oracle.optimum(line)
+        bound, optimum = length_bound(View.merged(problem_of(line))), rules_oracle.optimum(line)
         assert bound <= optimum, seed
         met += bound == optimum
     assert met > 100
@@ -104,7 +104,7 @@ def test_two_long_tasks_count_once_if_they_may_meet_in_the_copies_of_a_third():
     """The tasks a and b need two copies each, and fit together only beside c. Only c fits beside d."""
     tasks = [Task("a", 3, sd=15), Task("b", 3, sd=15), Task("c", 0, sd="60.1"), Task("d", 0, sd=998)]
     line = Line(tasks, cycle_time=10, z=1, rules=Rules(parallel=True, fixed_stations={"a": 3}))
-    assert length_bound(Instance(problem_of(line))) == 3 + 99 + 1
+    assert length_bound(View.merged(problem_of(line))) == 3 + 99 + 1
     assert solved(line, "bbr").stations == 104
 
 

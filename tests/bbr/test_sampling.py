@@ -14,9 +14,9 @@ from chanceline.bbr.paper import solve as paper
 from chanceline.bbr.paper.sampling import Sampler, packing_bound
 from chanceline.compare.run_spec import Setting
 from chanceline.compiled.bits import as_rows
-from chanceline.compiled.instance import Instance
 from chanceline.compiled.line import View
 from chanceline.core.run import Limits, Run
+from chanceline.core.station_time import StationTime
 from chanceline.methods import GROUPS
 
 each_bound = pytest.mark.parametrize("bound", SAMPLED_BOUNDS)
@@ -26,12 +26,12 @@ each_bound = pytest.mark.parametrize("bound", SAMPLED_BOUNDS)
 def search_alone(monkeypatch):
     paper.prepare(paper.PaperOptions())
     monkeypatch.setattr(paper, "hoffmann", lambda run, view: None)
-    monkeypatch.setattr(paper, "next_fit", lambda rule, order: [[task] for task in order])
+    monkeypatch.setattr(StationTime, "next_fit", lambda time, order: [[task] for task in order])
 
 
 def sampler_of(line, bound, seed=0):
     run = Run(line, Limits(None))
-    view = View(Instance(run.problem))
+    view = View.merged(run.problem).in_order()
     return Sampler(run, view, bound, seed), view
 
 
@@ -55,14 +55,14 @@ def test_an_estimate_is_the_alpha_quantile_of_the_scenarios_bounds(bound, monkey
     sampler, view = sampler_of(Line(tasks, cycle_time=12, alpha=0.8), bound)
     for chosen in [255, *random.Random(0).sample(range(255), 6), 0]:
         times = sampler.times[[task for task in range(8) if chosen >> task & 1]]
-        bounds = sorted(fixed_bound(bound, scenario, view.tasks.times.cycle) for scenario in times.T)
+        bounds = sorted(fixed_bound(bound, scenario, view.times.cycle) for scenario in times.T)
         assert sampler.estimate(as_rows([chosen], 8)[0]) == bounds[15]
 
 
 def test_scenarios_follow_each_tasks_own_distribution_and_the_seed():
     line = Line([Task("a", 30, variance=4), Task("b", 50, variance=25)], [("b", "a")], cycle_time=100, alpha=0.9)
     sampler, view = sampler_of(line, "lb1")
-    times = sampler.times / view.tasks.times.cycle * 100
+    times = sampler.times / view.times.cycle * 100
     assert times.mean(axis=1) == pytest.approx([50, 30], rel=0.01)
     assert times.std(axis=1) == pytest.approx([5, 2], rel=0.03)
     assert (sampler_of(line, "lb1")[0].times == sampler.times).all()

@@ -127,13 +127,13 @@ def test_the_lp_ends_when_pricing_admits_a_load_that_exact_weights_forbid():
 
 @pytest.mark.parametrize("rate", [0, 90, 1000])
 def test_a_knapsack_table_bounds_every_subset_at_any_real_room(rate):
-    add = jit.numba.njit(lambda row, rest, size, value, rate: add_item(row, rest, rest, size, value, rate))
+    add = jit.kernel(add_item)
     rng = random.Random(rate)
     for _ in range(60):
         items = [(rng.choice([rng.randint(0, 13), rng.uniform(0, 13)]) * 1.0, rng.randint(0, 900)) for _ in range(6)]
         row = np.zeros(12, np.int32)
         for size, value in items:
-            add(row, row.copy(), size, value, rate)
+            add(row, row.copy(), row.copy(), size, value, rate)
         for subset in itertools.chain(*(itertools.combinations(items, k) for k in range(7))):
             room = sum(size for size, _ in subset) + rng.choice([1e-9, rng.random()])
             assert room >= 12 or row[int(room)] + rate * (room % 1) >= sum(value for _, value in subset) - 1e-6

@@ -10,16 +10,15 @@ import rules_oracle
 
 from chanceline import check_plan
 from chanceline.compiled.jit import kernel
+from chanceline.compiled.line import View
 from chanceline.core.line import problem_of
 from chanceline.least_cost.annealing import Annealer
-from chanceline.least_cost.bounds import least_risks, quick_bounds
+from chanceline.least_cost.bounds import least_risks, quick_bounds, share_bounds
 from chanceline.least_cost.columns import ColumnGeneration
+from chanceline.least_cost.costs import assess, plan_cost
 from chanceline.least_cost.cutting import Cuts
-from chanceline.least_cost.grid import share_bounds
 from chanceline.least_cost.improving import Improver
 from chanceline.least_cost.pricing import Pricer
-from chanceline.least_cost.shop import shop_of
-from chanceline.least_cost.stations import assess, plan_cost
 from chanceline.least_cost.work import spend
 
 
@@ -29,7 +28,7 @@ def lines():
     cases = []
     for line in [*risk_oracle.assorted_lines(160), *(risk_oracle.risky_line(seed, 7) for seed in range(20))]:
         problem, plans = problem_of(line), risk_oracle.safest(line)
-        cases.append((line, problem, shop_of(problem), problem.loads(plans[min(plans)][1])))
+        cases.append((line, problem, View(problem).arrays, problem.loads(plans[min(plans)][1])))
     return cases
 
 
@@ -46,19 +45,19 @@ def assert_valid(line, loads, stations):
 
 
 def test_a_load_is_allowed_exactly_when_the_rules_say_so(lines):
-    for line, _, shop, _ in lines[:80]:
+    for line, _, arrays, _ in lines[:80]:
         for size in range(1, 5):
             for load in combinations(range(len(line.tasks)), size):
                 tasks = [line.tasks[task] for task in load]
-                cost, overload, copies = assessed(shop, np.array([*load, 0]), size)
+                cost, overload, copies = assessed(arrays, np.array(load))
                 assert (cost < math.inf and not overload) == rules_oracle.is_allowed(line, tasks)
                 assert copies == rules_oracle.copies_of(line, tasks)
 
 
 def test_the_exact_search_finds_the_least_cost_on_each_number_of_stations(lines):
-    for line, problem, shop, plan in lines:
+    for line, problem, arrays, plan in lines:
         for stations in range(problem.count(plan), problem.count(plan) + 3):
-            best = Improver(problem, shop, plan, stations)
+            best = Improver(problem, arrays, plan, stations)
             best.cost = 1e3  # so that the search gets no help from the start
             sum(best.prove(10_000))
             assert best.proven and best.cost == near(risk_oracle.least_cost(line, stations))
@@ -67,7 +66,7 @@ def test_the_exact_search_finds_the_least_cost_on_each_number_of_stations(lines)
 
 def test_a_beam_that_drops_nodes_proves_nothing():
     line = risk_oracle.risky_line(0, 9)
-    best = Improver(problem_of(line), shop_of(problem_of(line)), [[task] for task in range(9)], 9)
+    best = Improver(problem_of(line), View(problem_of(line)).arrays, [[task] for task in range(9)], 9)
     best.cost = 1e3
     sum(best.prove(2))
     assert not best.proven
@@ -75,16 +74,16 @@ def test_a_beam_that_drops_nodes_proves_nothing():
 
 def test_the_heuristics_keep_every_rule_and_nearly_always_find_the_best(lines):
     missed = 0
-    for line, problem, shop, plan in lines:
+    for line, problem, arrays, plan in lines:
         stations = problem.count(plan) + 1
-        cuts = Cuts(problem, shop, plan, stations)
+        cuts = Cuts(problem, arrays, plan, stations)
         sum(cuts)
         assert_valid(line, cuts.best(stations), stations)
-        assert cuts.costs.min() == near(plan_cost(shop, cuts.best(stations)))
-        annealer = Annealer(problem, shop, cuts.best(stations), stations)
+        assert cuts.costs.min() == near(plan_cost(arrays, cuts.best(stations)))
+        annealer = Annealer(problem, arrays, cuts.best(stations), stations)
         sum(annealer.cool(8_000, 1.0))
         assert_valid(line, annealer.plan, stations)
-        best = Improver(problem, shop, plan, stations)
+        best = Improver(problem, arrays, plan, stations)
         spend(best.improve(), 60_000, lambda: False)
         assert_valid(line, best.plan, stations)
         missed += best.cost != near(risk_oracle.least_cost(line, stations))
@@ -92,10 +91,10 @@ def test_the_heuristics_keep_every_rule_and_nearly_always_find_the_best(lines):
 
 
 def test_no_load_outweighs_the_cap_of_any_bound(lines):
-    for line, problem, shop, plan in lines[::5]:
-        bounds = quick_bounds(shop, len(plan), math.inf)
-        if shop.varies:
-            bounds += share_bounds(shop, 0.1)
+    for line, problem, arrays, plan in lines[::5]:
+        bounds = quick_bounds(arrays, len(plan), math.inf)
+        if arrays.moments.varies:
+            bounds += share_bounds(arrays, 0.1)
         for load, copies in rules_oracle.allowed_loads(line).items():
             tasks = risk_oracle.tasks_in(line, load)
             positions, cost = problem.loads([[task.id for task in tasks]])[0], risk_oracle.cost_of(line, tasks)
@@ -104,9 +103,12 @@ def test_no_load_outweighs_the_cap_of_any_bound(lines):
 
 def test_pricing_finds_the_greatest_excess_even_on_a_coarse_grid(lines):
     rng = np.random.default_rng(0)
-    for line, problem, shop, _ in lines:
-        if shop.varies and not problem.together:
-            weights, pricer = shop.mean * rng.uniform(0.1, 0.5, len(shop.mean)), Pricer(problem, shop, 8, 4)
+    for line, problem, arrays, _ in lines:
+        if arrays.moments.varies and not problem.together:
+            weights, pricer = (
+                arrays.moments.mean * rng.uniform(0.1, 0.5, len(arrays.moments.mean)),
+                Pricer(problem, arrays, 8, 4),
+            )
             sum(pricer.price(weights, 0.1))
             excess = 0
             for load, copies in rules_oracle.allowed_loads(line).items():
@@ -126,9 +128,9 @@ def test_pricing_finds_the_greatest_excess_even_on_a_coarse_grid(lines):
 
 def test_the_weights_of_the_lp_are_a_bound_and_usually_a_close_one(lines):
     ratios = []
-    for line, problem, shop, plan in lines[-20:]:
+    for line, problem, arrays, plan in lines[-20:]:
         least = risk_oracle.least_cost(line, len(plan))
-        bounds = [least_risks(shop)]
-        sum(ColumnGeneration(problem, shop, 2 * least, 100).improve(bounds, len(plan)))
+        bounds = [least_risks(arrays)]
+        sum(ColumnGeneration(problem, arrays, 2 * least, 100).improve(bounds, len(plan)))
         ratios.append(bounds[0].least_cost(len(plan)) / least)
     assert max(ratios) <= 1 + 1e-9 and np.median(ratios) > 0.8

@@ -43,7 +43,7 @@ class Bounding:
             return
         if (carried := self.best_values) is not None:
             yield from self._try(tasks.pricer, "lp", carried)
-        families = by_family(search.instance)
+        families = by_family(search.base)
         coverings = [families] * (families.size <= _FEW_FAMILIES * tasks.size or self._has_large_tasks)
         for covering in [*coverings, tasks]:
             self.columns = columns = Columns(covering)
@@ -68,7 +68,7 @@ class Bounding:
 
     def _linear(self, pricer: Pricer) -> Iterator[int]:
         """Mean + k * variance, for a few k around the slope of the square root at a typical station."""
-        times, search = self.view.tasks.times, self.search
+        times, search = self.view.times, self.search
         deviation = np.sqrt(times.spread.sum(dtype=float) / max(1.0, search.shares.stations))
         for factor in (0.35, 0.5, 0.7) if deviation else ():
             sizes = times.mean + times.spread * (factor / deviation)
@@ -80,7 +80,7 @@ class Bounding:
         values = (sizes * (SCALE / max(1, sizes.max(), sizes.sum() / max(1.0, search.shares.stations)))).astype(int)
         pricer.set_weights(values[self.view.order])
         cap = yield from pricer.cap(SCALE // 2, SCALE // 2000, _LINEAR_EFFORT if name == "linear" else _CARRIED_EFFORT)
-        if cap * search.instance.most_copies <= LARGEST_CAP:
+        if cap * search.base.most_copies <= LARGEST_CAP:
             weights = Weights(name, values, cap)
             better = weights.stations > search.residuals[0].weights.stations
             (search.add if better else search.report)(weights)

@@ -35,14 +35,13 @@ class Kept(NamedTuple):
 class Expander:
     def __init__(self, view: View, dominance: Dominance) -> None:
         self.view = view
-        self.station = new_station(view.tasks, dominance, BUCKETS + 1)
-        self.stations = [view.tasks_for(copies) for copies in sorted({1, *view.instance.copies})]
+        self.station = new_station(view.arrays, dominance, BUCKETS + 1)
         self.begin(1, 0)
 
     def begin(self, width: int, room: float, effort: float = 1) -> Kept:
         """Start a pass that may take `room` bytes and `effort` times the usual steps, and give its root."""
         self._steps = int(effort * _STEPS_PER_NODE * (width + 3))
-        self._width, self._room, self._mode = width, room - 4 * self.view.tasks.ancestors.nbytes, EXACT
+        self._width, self._room, self._mode = width, room - 4 * self.view.arrays.ancestors.nbytes, EXACT
         return Kept(self.view.everything[None].copy(), levels.new_children(1), 0)
 
     def next_level(self, guides: Guides, kept: list[Kept]) -> Generator[int, None, Kept]:
@@ -50,17 +49,18 @@ class Expander:
         state, heap, counts = levels.new_state(self._mode), np.empty(self._width, np.int64), self.station.counts
         level = Level(state, kept[-1].sets, kept[-1].nodes, *self._room_for(4 * len(kept[-1].sets)), heap)
         outcome = levels.WORKING
-        for tasks, guide in zip(self.stations, guides.guides, strict=True):
-            if tasks.copies > len(kept) or outcome == levels.SOLVED:
+        for copies, guide in guides.by_copies.items():
+            if copies > len(kept) or outcome == levels.SOLVED:
                 break
-            if tasks.copies > 1:
-                level = level._replace(parents=kept[-tasks.copies].sets, nodes=kept[-tasks.copies].nodes)
+            if copies > 1:
+                level = level._replace(parents=kept[-copies].sets, nodes=kept[-copies].nodes)
+            station = self.station._replace(copies=copies) if copies > 1 else self.station
             state["parent"], state["steps"] = 0, counts[STEPS] + self._steps
             outcome = levels.WORKING
             while outcome not in (levels.SOLVED, levels.FINISHED):
                 level = self._compacted(level) if outcome == levels.FULL else level
                 before = counts[STEPS]
-                outcome = levels.expand(tasks, self.station, guide, level)
+                outcome = levels.expand(self.view.arrays, station, guide, level)
                 yield int(counts[STEPS] - before) + STEPS_PER_CALL
         rows, self._mode = self._best(level), int(state["mode"][0])
         sets, nodes = level.memory.sets[rows], level.children[rows]

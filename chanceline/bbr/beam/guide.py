@@ -6,11 +6,11 @@ import numpy as np
 
 from chanceline.bbr.beam.residuals import Residuals
 from chanceline.bbr.beam.search import Search
-from chanceline.bbr.weights.closed_form import shares
 from chanceline.bbr.weights.placement import by_deadline, by_machine
 from chanceline.compiled.bits import sums_over
 from chanceline.compiled.jit import Array
-from chanceline.compiled.line import Tasks, View
+from chanceline.compiled.line import View
+from chanceline.compiled.station_time import shares
 
 # The first columns of `Guide.terms`. A set's cost is never below its main weight. The other weights follow, then the
 # work due by each deadline, then the work on each kind of machine.
@@ -39,13 +39,11 @@ class Guide(NamedTuple):
 class Guides:
     """The guides of one pass, for each count of copies that a station may have."""
 
-    def __init__(
-        self, search: Search, view: View, stations: list[Tasks], residuals: list[Residuals], turn: int
-    ) -> None:
-        self._residuals, self._other_end = residuals, int(not view.backwards)
-        instance, main = search.instance, residuals[0].weights
-        self._most_kinds, self._deadlines = instance.most_kinds, by_deadline(instance, main)
-        kinds = by_machine(instance, main)
+    def __init__(self, search: Search, end: int, residuals: list[Residuals], turn: int) -> None:
+        self._residuals, self._other_end = residuals, 1 - end
+        base, view, main = search.base, search.views[end], residuals[0].weights
+        self._most_kinds, self._deadlines = base.most_kinds, by_deadline(base, main)
+        kinds = by_machine(base, main)
         weights = np.column_stack([*(r.weights.values for r in residuals), *self._deadlines.values(), *kinds])
         bonus = _bonus(search, view, turn)
         urgency = np.zeros(view.size)
@@ -55,26 +53,24 @@ class Guides:
         cost = main.values[view.order] + ((bonus + urgency) * main.cap).astype(np.int64) + 1
         terms = np.column_stack([cost, weights[view.order]])
         self._allowed = np.full(terms.shape[1] + 1, NEVER)
-        self._due_cap = main.cap if instance.most_copies == 1 else 0
-        cycle, has_twins = view.tasks.times.cycle, bool(view.tasks.twins["family"].max() >= 0)
-        self.guides = []
-        for tasks in stations:
-            unit = -(-tasks.times.cycle // BUCKETS)
-            if (tick := cycle // instance.time.relaxation.cycle) > unit and not tasks.times.spread.any():
+        self._due_cap = main.cap if view.most_copies == 1 else 0
+        cycle, has_twins = view.times.cycle, bool(search.dominance[end].twins_of["family"].max() >= 0)
+        self.by_copies = {}
+        for copies in sorted({1, *view.copies}):
+            unit = -(-copies * cycle // BUCKETS)
+            if (tick := cycle // view.time.relaxation.cycle) > unit and not view.times.spread.any():
                 unit = tick  # every time is a whole number of these, so the look-ahead is exact
-            self.guides.append(
-                Guide(
-                    terms,
-                    shares(tasks.times),
-                    self._allowed,
-                    np.zeros((2, terms.shape[1]), np.int64),
-                    unit * search.options.outlook,
-                    unit * main.cap // cycle,
-                    len(kinds),
-                    main.cap,
-                    has_twins,
-                    int(instance.has_fixed),
-                )
+            self.by_copies[copies] = Guide(
+                terms,
+                shares(view.times, copies),
+                self._allowed,
+                np.zeros((2, terms.shape[1]), np.int64),
+                unit * search.options.outlook,
+                unit * main.cap // cycle,
+                len(kinds),
+                main.cap,
+                has_twins,
+                int(view.has_fixed),
             )
 
     def aim(self, used: int, rest: int) -> int:
@@ -89,9 +85,9 @@ class Guides:
 
 def _bonus(search: Search, view: View, turn: int) -> Array:
     """Among equally heavy loads, prefer long tasks and those with much work behind them: the rest fill gaps later."""
-    sizes, tasks = search.shares.values[view.order], view.tasks
-    part = sizes / tasks.times.cycle
-    behind = sums_over(tasks.descendants | tasks.ancestors if tasks.u_shaped else tasks.descendants, sizes)
+    sizes, line = search.shares.values[view.order], view.arrays
+    part = sizes / line.times.cycle
+    behind = sums_over(line.descendants | line.ancestors if line.u_shaped else line.descendants, sizes)
     bonus = _BONUSES[turn % len(_BONUSES)] * part * (np.minimum(part, 1) + behind / max(1, sizes.sum()))
     if not search.prices.any():
         return bonus

@@ -38,7 +38,7 @@ class Learning:
     def __iter__(self) -> Iterator[int]:
         """Yields the steps done. It ends only at the memory limit."""
         search, random, width = self.search, np.random.default_rng(0), float(_FIRST_WIDTH)
-        self._ends = [Expander(view, search.dominance) for view in search.views]
+        self._ends = list(map(Expander, search.views, search.dominance))
         for self.passes in count():
             weights = search.residuals[0].weights
             turn = int(random.uniform(0, _LATEST_TURN) * search.target) if self._ends[1:] else 0
@@ -54,7 +54,7 @@ class Learning:
         """Offer a plan with `turn` stations from the other end and the rest from `first`. Gives its loads as built."""
         search, most = self.search, int(_SPARE_STATIONS * self.search.target) + 2
         residuals = [Residuals(weights, most)]
-        guides = [Guides(search, end.view, end.stations, residuals, 0) for end in self._ends]
+        guides = [Guides(search, end, residuals, 0) for end in range(len(self._ends))]
         ends = [1 - first] * turn + [first] * (most - turn)
         effort = _EFFORTS[min(self.passes, len(_EFFORTS) - 1)]
         kept = [[end.begin(width, search.room * _MEMORY_SHARE, effort) for end in self._ends][ends[0]]]
@@ -77,7 +77,7 @@ class Learning:
             [load for load, end in zip(loads, ends, strict=False) if (end == BACK) == side] for side in (0, 1)
         )
         if len(loads) <= search.target:
-            search.run.offer(search.instance.expanded(front + back[::-1]))
+            search.run.offer(search.base.expanded(front + back[::-1]))
         return loads
 
     def _learn(self, weights: Weights, loads: list[Array]) -> None:

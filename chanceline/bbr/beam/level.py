@@ -20,7 +20,7 @@ from chanceline.bbr.loads.station import (
 from chanceline.bbr.loads.walk import EXHAUSTED, FOUND, next_load
 from chanceline.compiled.bits import add_up, is_empty, take_away
 from chanceline.compiled.jit import Array, inline, kernel, records
-from chanceline.compiled.line import Tasks
+from chanceline.compiled.line import LineArrays
 from chanceline.compiled.memory import Memory, locate, remember
 
 WORKING, SOLVED, FULL, FINISHED = range(4)
@@ -69,7 +69,7 @@ def new_state(mode: int) -> Array:
 
 
 @kernel
-def expand(tasks: Tasks, station: Station, guide: Guide, level: Level) -> int:
+def expand(line: LineArrays, station: Station, guide: Guide, level: Level) -> int:
     """Work for a while. After SOLVED, one child is a whole plan."""
     state, counts, sums = level.state[0], station.counts, guide.sums[0]
     pause = counts[STEPS] + _SLICE
@@ -86,7 +86,7 @@ def expand(tasks: Tasks, station: Station, guide: Guide, level: Level) -> int:
         by_cost = need_cost / sums[COST] > need / (sums[WEIGHT] + 1)
         if not state.opened or by_cost > state.by_cost:
             state.by_cost = by_cost
-            seeded = _open(tasks, station, guide, level)
+            seeded = _open(line, station, guide, level)
             if seeded == NO_LOAD:
                 state.seed += 1
                 continue
@@ -95,10 +95,10 @@ def expand(tasks: Tasks, station: Station, guide: Guide, level: Level) -> int:
                 continue
         need = max(need, need_cost) if state.by_cost else need
         station.state[0].need = need if guide.unit else 0
-        outcome = next_load(tasks, station, min(pause, state.until))
+        outcome = next_load(line, station, min(pause, state.until))
         if outcome == FOUND:
             state.fruitful = True
-            if _keep(tasks, station, guide, level):
+            if _keep(station, guide, level):
                 return SOLVED
         elif outcome == EXHAUSTED:
             # A load passed over for its cost weighs less than `need`.
@@ -110,17 +110,17 @@ def expand(tasks: Tasks, station: Station, guide: Guide, level: Level) -> int:
 
 
 @inline
-def _open(tasks: Tasks, station: Station, guide: Guide, level: Level) -> int:
+def _open(line: LineArrays, station: Station, guide: Guide, level: Level) -> int:
     state, counts = level.state[0], station.counts
     empty_station(station, level.parents[state.parent], level.nodes[state.parent].index)
-    seeded = preload(tasks, station, state.seed)
+    seeded = preload(line, station, state.seed)
     state.opened = seeded == LOADED
     if not state.opened:
         return seeded
-    list_candidates(tasks, station)
+    list_candidates(line, station)
     if guide.unit:
         values = guide.terms[:, COST if state.by_cost else WEIGHT]
-        fill_lookahead(tasks.times, station, values, guide.sizes, guide.unit, guide.rate)
+        fill_lookahead(line.times, station, values, guide.sizes, guide.unit, guide.rate)
     counts[NODES] += 1
     counts[STEPS] += 20 + len(guide.terms) // 4
     # A parent may use several fair parts of the level's steps: the best come first, and most need few.
@@ -148,7 +148,7 @@ def _end_parent(station: Station, guide: Guide, level: Level, ran_out: bool) -> 
 
 
 @inline
-def _keep(tasks: Tasks, station: Station, guide: Guide, level: Level) -> bool:
+def _keep(station: Station, guide: Guide, level: Level) -> bool:
     """Store the child that the station's load makes, if it is new and among the best. True if it is a whole plan."""
     state, sums = level.state[0], guide.sums[1]
     take_away(guide.sums[0], station.load[: station.state[0].depth], guide.terms, sums)
@@ -167,7 +167,7 @@ def _keep(tasks: Tasks, station: Station, guide: Guide, level: Level) -> bool:
     remember(level.memory, station.left, state.count, slot, tag)
     child = level.children[state.count]
     child.cost, child.weight, child.parent = sums[COST], sums[WEIGHT], state.parent
-    child.index, child.copies = index, tasks.copies
+    child.index, child.copies = index, station.copies
     state.count += 1
     _note_cost(level, sums[COST])
     return is_empty(station.left)

@@ -24,7 +24,7 @@ class Beam:
         self._meets = search.options.meet and len(search.views) == 2
         # The no-successor rule moves weight away from this end, which would void what the other end learns from us.
         no_successor = not search.options.meet and not search.run.problem.features
-        self.expander = Expander(self.view, search.dominance._replace(no_successor=no_successor))
+        self.expander = Expander(self.view, search.dominance[end]._replace(no_successor=no_successor))
         self.width = 1
         self.passes = 0
 
@@ -50,13 +50,14 @@ class Beam:
             return Residuals(main.weights, self.search.target + 1)
         # Swaps must not move weight away from this end either.
         weights = main.weights.values[self.view.order].tolist()
-        dominators = self.view.tasks.dominators & as_rows(at_least(weights, weights), self.view.size)
-        self.expander.stations = [tasks._replace(dominators=dominators) for tasks in self.expander.stations]
+        station, dominators = self.expander.station, self.search.dominance[self.end].dominators
+        dominators = dominators & as_rows(at_least(weights, weights), self.view.size)
+        self.expander.station = station._replace(dominance=station.dominance._replace(dominators=dominators))
         return main
 
     def _pass(self, residuals: list[Residuals]) -> Iterator[int]:
         search, main, cap = self.search, residuals[0], residuals[0].weights.cap
-        guides = Guides(search, self.view, self.expander.stations, residuals, self.passes)
+        guides = Guides(search, self.end, residuals, self.passes)
         kept = [self.expander.begin(self.width, search.room * _MEMORY_SHARE)._replace(least_weight=main.weights.total)]
         # The least weight left by a plan that runs through a kept node, and by one that was dropped on the way.
         kept_left, dropped_left = main.weights.total, NEVER
@@ -70,7 +71,7 @@ class Beam:
             if dropped_left > allowed:
                 dropped_left = NEVER
             # In the middle of a parallel station, a plan has done at most a cap for each copy so far.
-            recent = kept[: -1 - (search.instance.most_copies if rest else 1) : -1]
+            recent = kept[: -1 - (search.base.most_copies if rest else 1) : -1]
             kept_left = min(earlier.least_weight - copies * cap for copies, earlier in enumerate(recent))
             search.note(main, self.end, len(kept) - 1, min(kept_left, dropped_left))
         self._leave_sample(kept)

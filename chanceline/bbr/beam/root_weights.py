@@ -24,7 +24,7 @@ def root_weights(line: Line, plan: Iterable[Iterable[str]], limits: Limits) -> l
     search = start(run, FastOptions(deep_lp=False))
     assert search is not None
     found = [residual.weights for residual in search.residuals]
-    if found[0].bound <= search.target and can_price(search.instance, limits.megabytes):
+    if found[0].bound <= search.target and can_price(search.base, limits.megabytes):
         best = _improved(search)
         if best is not found[0]:
             found.insert(0, best)

@@ -2,21 +2,21 @@
 
 import threading
 from collections import deque
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from chanceline.bbr.beam.residuals import BACK, Residuals
+from chanceline.bbr.loads.relations import dominance_in
 from chanceline.bbr.loads.station import Dominance
 from chanceline.bbr.options import FastOptions
 from chanceline.bbr.weights.closed_form import Weights, share_weights
 from chanceline.bbr.weights.placement import placement_bound
 from chanceline.compiled.bits import as_rows, sums_over
-from chanceline.compiled.instance import Instance
 from chanceline.compiled.jit import Array
 from chanceline.compiled.line import View
 from chanceline.compiled.memory import USABLE
-from chanceline.compiled.station_time import scaled_times
 from chanceline.core.run import Run
 
 _ROOT_WEIGHTS = 6
@@ -31,30 +31,37 @@ class Sample(NamedTuple):
 
 
 class Search:
-    def __init__(self, run: Run, instance: Instance, options: FastOptions) -> None:
-        self.run, self.instance, self.options = run, instance, options
-        times = scaled_times(instance.time.relaxation, range(instance.size), instance.most_copies)
-        self.shares = share_weights(instance, times)
+    def __init__(self, run: Run, view: View, options: FastOptions) -> None:
+        self.run, self.options = run, options
+        self.base = view  # weights and prices number the tasks as it does
+        times = view.times
+        self.shares = share_weights(view)
         self.means = Weights("means", times.mean, times.cycle)
         # A U has one end only, and fixed stations are counted from the front.
-        graphs = [instance.graph] + [instance.graph.reversed()] * (not (instance.u_shaped or instance.has_fixed))
+        graphs = [view.graph] + [view.graph.reversed()] * (not (view.u_shaped or view.has_fixed))
         # Tasks are numbered by positional weight, so that neither their names nor their order in the file matter.
         sizes = self.shares.values
         self.views = []
         for end, graph in enumerate(graphs):
             positional = sizes + sums_over(as_rows(graph.descendants, graph.size), sizes)
-            ranks = np.lexsort((-times.spread, -sizes, -positional, np.array(instance.last))).argsort()
-            self.views.append(View(instance, graph.sorted_by(ranks.tolist()), end == BACK))
-        self.dominance = Dominance(options.maximal_load, options.jackson, False, options.memory, options.jackson)
+            ranks = np.lexsort((-times.spread, -sizes, -positional, np.array(view.last))).argsort()
+            self.views.append(view.in_order(graph.sorted_by(ranks.tolist()), end == BACK))
         self.room = run.limits.megabytes * 2**20 * USABLE  # in bytes
         # What `learning` has found each task to cost beyond its weight, as a part of a station.
-        self.prices: Array = run.carried.get("prices", np.zeros(instance.size))
+        self.prices: Array = run.carried.get("prices", np.zeros(view.size))
         self.good_loads: deque[Array] = deque(maxlen=8)  # those of the latest plans, for the LP to take
         self.root_bounds: dict[str, int] = {}
         self.samples: list[Sample | None] = [None, None]
         self._root: list[Residuals] = []
         self._deep: list[Residuals] = []
         self._lock = threading.Lock()
+
+    @cached_property
+    def dominance(self) -> list[Dominance]:
+        """For each end."""
+        options = self.options
+        rules = {"maximal_load": options.maximal_load, "jackson": options.jackson, "memory": options.memory}
+        return [dominance_in(view, no_successor=False, twins=options.jackson, **rules) for view in self.views]
 
     @property
     def target(self) -> int:
@@ -70,7 +77,7 @@ class Search:
 
     def report(self, weights: Weights) -> None:
         self.root_bounds[weights.name] = max(weights.bound, self.root_bounds.get(weights.name, 0))
-        self.run.prove(max(weights.bound, placement_bound(self.instance, weights)))
+        self.run.prove(max(weights.bound, placement_bound(self.base, weights)))
 
     def add(self, weights: Weights) -> None:
         self.report(weights)

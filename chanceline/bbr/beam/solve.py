@@ -17,7 +17,6 @@ from chanceline.bbr.options import FastOptions
 from chanceline.bbr.weights.closed_form import counting_weights
 from chanceline.bbr.weights.placement import length_bound
 from chanceline.bbr.weights.pricing import Pricer, can_price
-from chanceline.compiled.instance import Instance
 from chanceline.compiled.jit import warm_up
 from chanceline.compiled.line import View
 from chanceline.compiled.memory import index_rows, new_memory
@@ -45,11 +44,11 @@ def solve(run: Run, options: FastOptions) -> None:
         return
     beams, bounding = _beams(search), Bounding(search)
     activities = [Activity(iter(beam)) for beam in beams]
-    if options.learning and search.instance.most_copies == 1:
+    if options.learning and search.base.most_copies == 1:
         activities.append(Activity(_learning(search, bounding), HEAD_START, essential=False))
     if straight is not None:
         activities += [Activity(_helping(beam), essential=False) for beam in _beams(straight)]
-    if problem.graph.size <= _MOST_TASKS_TO_WEIGH and can_price(search.instance, run.limits.megabytes):
+    if problem.graph.size <= _MOST_TASKS_TO_WEIGH and can_price(search.base, run.limits.megabytes):
         activities.append(Activity(iter(bounding), HEAD_START, essential=False))
     interleave(activities, run.limits.threads, run.should_stop)
     if not run.should_stop():
@@ -66,18 +65,18 @@ def solve(run: Run, options: FastOptions) -> None:
 
 def start(run: Run, options: FastOptions) -> Search | None:
     """The first plans, and the bounds that cost nothing. None if the rules leave some task no station."""
-    instance = Instance(run.problem)
-    if instance.is_hopeless:
+    view = View.merged(run.problem)
+    if view.is_hopeless:
         run.prove(run.problem.most_stations + 1)
         return None
-    search = Search(run, instance, options)
-    search.root_bounds["lb1"] = instance.time.fewest_cycles()
+    search = Search(run, view, options)
+    search.root_bounds["lb1"] = view.time.fewest_cycles()
     search.report(search.shares if options.shares else search.means)
-    run.prove(max(search.root_bounds["lb1"], length_bound(instance)))
-    if not instance.u_shaped:
+    run.prove(max(search.root_bounds["lb1"], length_bound(view)))
+    if not view.u_shaped:
         offer_first_plans(search)
     search.add(search.shares if options.shares else search.means)
-    for weights in counting_weights(instance, options.lb2, options.lb3):
+    for weights in counting_weights(view, options.lb2, options.lb3):
         search.add(weights)
     return search
 
@@ -88,7 +87,7 @@ def _beams(search: Search) -> list[Beam]:
 
 def _learning(search: Search, bounding: Bounding) -> Iterator[int]:
     """Short lines mostly wait for a proof, and long ones for a plan. So the longer the line, the cheaper is a step."""
-    price = min(max((_EVEN_SIZE / search.instance.size) ** 2, _LEAST_PRICE), _MOST_PRICE)
+    price = min(max((_EVEN_SIZE / search.base.size) ** 2, _LEAST_PRICE), _MOST_PRICE)
     for steps in Learning(search):
         yield int(steps * price * (_TIGHT_PRICE if bounding.is_tight else 1))
 
@@ -126,7 +125,7 @@ def prepare(options: FastOptions) -> None:
     chain = Line([Task(i, mean) for i, mean in enumerate([2, 9, 2])], [(0, 1), (1, 2)], cycle_time=10)
     solve(Run(chain, Limits(None)), FastOptions())
     index_rows(new_memory(1, 1), 0, 0)
-    pricer = Pricer(View(Instance(problem_of(chain))))
+    pricer = Pricer(View(problem_of(chain)))
     pricer.set_weights(np.ones(3, np.int64))
     list(pricer.cap(1, 0, 1))
     pricer.harvest(1, 1, 1)

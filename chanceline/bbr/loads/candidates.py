@@ -9,36 +9,36 @@ from chanceline.bbr.loads.station import STEPS, Station, empty_station, is_open_
 from chanceline.bbr.loads.twins import is_surplus
 from chanceline.compiled.bits import copy, flip, has, lowest_bit
 from chanceline.compiled.jit import Array, inline
-from chanceline.compiled.line import Lists, Tasks, span
+from chanceline.compiled.line import LineArrays, any_in, span
 from chanceline.compiled.station_time import may_fit
 
 
 @inline
-def open_station(tasks: Tasks, station: Station, left: Array) -> None:
+def open_station(line: LineArrays, station: Station, left: Array) -> None:
     """For a line without rules."""
     empty_station(station, left, 0)
-    list_candidates(tasks, station)
+    list_candidates(line, station)
 
 
 @inline
-def list_candidates(tasks: Tasks, station: Station) -> None:
+def list_candidates(line: LineArrays, station: Station) -> None:
     state, candidates = station.state[0], station.candidates
-    for leg in range(1 + tasks.u_shaped):
+    for leg in range(1 + line.u_shaped):
         back = leg == 1
         state.serial += 1
-        height = _stack_ready_tasks(tasks, station, back)
+        height = _stack_ready_tasks(line, station, back)
         while height:
             height -= 1
             top, candidate = station.stack[height], candidates[state.count]
             task = candidate.task = top.task
             candidate.parent, candidate.end = top.parent, state.count + 1
             candidate.joins, candidate.back = top.joins or back, back
-            candidate.mean, candidate.spread = tasks.times.mean[task], tasks.times.spread[task]
-            candidate.family = tasks.twins[task].family if station.dominance.twins or state.mode else -1
-            candidate.movable = station.dominance.maximal_load and tasks.rules.placement[task].movable
+            candidate.mean, candidate.spread = line.times.mean[task], line.times.spread[task]
+            candidate.family = station.dominance.twins_of[task].family if station.dominance.twins or state.mode else -1
+            candidate.movable = station.dominance.maximal_load and line.rules.placement[task].movable
             station.places[task] = state.count
             flip(station.unlisted, task)
-            height = _stack_followers(tasks, station, task, height, back)
+            height = _stack_followers(line, station, task, height, back)
             state.count += 1
     for k in range(state.count - 1, -1, -1):
         parent = candidates[k].parent
@@ -49,12 +49,12 @@ def list_candidates(tasks: Tasks, station: Station) -> None:
 
 
 @inline
-def _stack_ready_tasks(tasks: Tasks, station: Station, back: bool) -> int:
+def _stack_ready_tasks(line: LineArrays, station: Station, back: bool) -> int:
     rest, ready, found = station.unlisted, station.load[station.state[0].depth :], 0
     copy(station.left, rest)
     if back:
         for task in range(len(station.load) - 1, -1, -1):
-            if has(rest, task) and not _any_in(rest, tasks.successors, task):
+            if has(rest, task) and not any_in(rest, line.successors, task):
                 ready[found] = task
                 found += 1
         station.counts[STEPS] += len(station.load) // 2
@@ -66,11 +66,11 @@ def _stack_ready_tasks(tasks: Tasks, station: Station, back: bool) -> int:
                 found += 1
                 flip(rest, task)
                 for later in range(word, len(rest)):
-                    rest[later] &= ~tasks.descendants[task, later]
+                    rest[later] &= ~line.descendants[task, later]
         copy(station.left, rest)
     height = 0
     for k in range(found):
-        if _is_wanted(tasks, station, ready[k], back, True):
+        if _is_wanted(line, station, ready[k], back, True):
             ready[height] = ready[k]
             height += 1
     for k in range(height):
@@ -81,9 +81,9 @@ def _stack_ready_tasks(tasks: Tasks, station: Station, back: bool) -> int:
 
 
 @inline
-def _stack_followers(tasks: Tasks, station: Station, task: int, height: int, back: bool) -> int:
+def _stack_followers(line: LineArrays, station: Station, task: int, height: int, back: bool) -> int:
     state = station.state[0]
-    onward, backward = (tasks.predecessors, tasks.successors) if back else (tasks.successors, tasks.predecessors)
+    onward, backward = (line.predecessors, line.successors) if back else (line.successors, line.predecessors)
     followers = onward.items[span(onward, task)]
     for k in range(len(followers) - 1, -1, -1):
         follower = int(followers[k])
@@ -95,8 +95,8 @@ def _stack_followers(tasks: Tasks, station: Station, task: int, height: int, bac
         if (
             not unlisted
             and has(station.left, follower)
-            and _may_fit_with(tasks, station, follower, tasks.descendants if back else tasks.ancestors)
-            and _is_wanted(tasks, station, follower, back, False)
+            and _may_fit_with(line, station, follower, line.descendants if back else line.ancestors)
+            and _is_wanted(line, station, follower, back, False)
         ):
             entry = station.stack[height]
             entry.task, entry.parent, entry.joins = follower, state.count, waits_for > 1
@@ -105,15 +105,15 @@ def _stack_followers(tasks: Tasks, station: Station, task: int, height: int, bac
 
 
 @inline
-def _is_wanted(tasks: Tasks, station: Station, task: int, back: bool, is_root: bool) -> bool:
-    if not is_open_to(tasks, station, task) or (back and not _any_in(station.left, tasks.predecessors, task)):
+def _is_wanted(line: LineArrays, station: Station, task: int, back: bool, is_root: bool) -> bool:
+    if not is_open_to(line, station, task) or (back and not any_in(station.left, line.predecessors, task)):
         return False
-    return not is_surplus(tasks, station, task, back, is_root)
+    return not is_surplus(station, task, back, is_root)
 
 
 @inline
-def _may_fit_with(tasks: Tasks, station: Station, task: int, relatives: Array) -> bool:
-    times, base = tasks.times, station.prefixes[station.state[0].depth]
+def _may_fit_with(line: LineArrays, station: Station, task: int, relatives: Array) -> bool:
+    times, base = line.times, station.prefixes[station.state[0].depth]
     mean, spread = base.mean + times.mean[task], base.spread + times.spread[task]
     for word in range(len(station.left)):
         rest = station.left[word] & relatives[task, word]
@@ -122,26 +122,18 @@ def _may_fit_with(tasks: Tasks, station: Station, task: int, relatives: Array) -
             rest ^= 1 << bit
             mean += times.mean[64 * word + bit]
             spread += times.spread[64 * word + bit]
-            if not may_fit(times, mean, spread):
+            if not may_fit(times, mean, spread, station.copies):
                 return False
     return True
 
 
 @inline
-def _any_in(tasks: Array, lists: Lists, task: int) -> bool:
-    for other in lists.items[span(lists, task)]:  # noqa: SIM110, since a generator does not compile
-        if has(tasks, other):
-            return True
-    return False
-
-
-@inline
-def is_ready(tasks: Tasks, station: Station, k: int) -> bool:
+def is_ready(line: LineArrays, station: Station, k: int) -> bool:
     """Whether a candidate whose parent is in the load has nothing else to wait for."""
     candidate = station.candidates[k]
     if not candidate.joins:
         return True
-    waits = _any_in(station.left, tasks.predecessors, candidate.task)
+    waits = any_in(station.left, line.predecessors, candidate.task)
     if candidate.back:
-        return waits and not _any_in(station.left, tasks.successors, candidate.task)
+        return waits and not any_in(station.left, line.successors, candidate.task)
     return not waits

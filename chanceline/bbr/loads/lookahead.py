@@ -18,7 +18,7 @@ _CELLS_PER_STEP = 64
 def fill_lookahead(times: Times, station: Station, values: Array, sizes: Array, unit: int, rate: int) -> None:
     """`sizes` are the tasks' shares, and `unit` is the width of a bucket."""
     state, candidates, table = station.state[0], station.candidates, station.lookahead
-    buckets = times.cycle // unit + 1
+    buckets = station.copies * times.cycle // unit + 1
     state.buckets, state.per_unit, state.rate = buckets, 1 / unit, rate
     base = station.prefixes[state.base]
     base.value = 0
@@ -37,7 +37,8 @@ def fill_lookahead(times: Times, station: Station, values: Array, sizes: Array, 
 @inline
 def look_ahead(times: Times, station: Station, prefix: Record) -> None:
     """Note how much room a new prefix has, and what its value and the odd part of a bucket are worth."""
-    state, room = station.state[0], max(times.cycle - share(times, prefix.mean, prefix.spread), 0.0)
+    state, cycle = station.state[0], station.copies * times.cycle
+    room = max(cycle - share(cycle, prefix.mean, prefix.spread), 0.0)
     buckets = (room + 0.01) * state.per_unit  # the 0.01 outweighs any error of floating point
     prefix.bucket = int(buckets)
     prefix.credit = prefix.value + int(state.rate * (buckets - prefix.bucket)) + 1

@@ -6,9 +6,7 @@ import numpy as np
 
 from chanceline.compiled.bits import copy
 from chanceline.compiled.jit import Array, inline, records
-from chanceline.compiled.line import Tasks
-from chanceline.compiled.rules import keeps_rules
-from chanceline.compiled.station_time import fits_exactly, may_fit, scratch_for, surely_fits
+from chanceline.compiled.line import LineArrays, may_join
 
 # The places in `Station.counts`.
 _PRUNES = ("maximal_load", "jackson", "no_successor", "memory", "bound", "bin_packing", "outlook")
@@ -35,6 +33,10 @@ _PREFIX = {"mean": "i8", "spread": "i8", "value": "i8", "credit": "i8", "serial"
 
 
 class Dominance(NamedTuple):
+    """Which task dominates which, and the rules that are in use. See relations.py."""
+
+    dominators: Array
+    twins_of: Array
     maximal_load: bool = True
     jackson: bool = True
     no_successor: bool = True
@@ -44,6 +46,7 @@ class Dominance(NamedTuple):
 
 class Station(NamedTuple):
     dominance: Dominance
+    copies: int
     state: Array
     candidates: Array  # see candidates.py
     places: Array  # where each task was last listed among them
@@ -53,16 +56,16 @@ class Station(NamedTuple):
     unlisted: Array
     families: Array  # see twins.py
     stack: Array
-    scratch: Array
     counts: Array
     lookahead: Array  # see lookahead.py
 
 
-def new_station(tasks: Tasks, dominance: Dominance, buckets: int = 0) -> Station:
-    size, words = tasks.ancestors.shape
-    most = size * (1 + tasks.u_shaped)
+def new_station(line: LineArrays, dominance: Dominance, buckets: int = 0) -> Station:
+    size, words = line.ancestors.shape
+    most = size * (1 + line.u_shaped)
     return Station(
         dominance,
+        1,
         records(1, **_STATE, **_LOOKAHEAD),
         records(
             most,
@@ -84,7 +87,6 @@ def new_station(tasks: Tasks, dominance: Dominance, buckets: int = 0) -> Station
         np.zeros(words, np.int64),
         records(size, listed_at="i8", passed_at="i8", depth="i4", passed="i4", root="i4", roots="i4", others="i4"),
         records(most, task="i4", parent="i4", joins="?"),
-        scratch_for(tasks.times),
         np.zeros(len(_COUNTED), np.int64),
         np.empty((most + 1) * buckets, np.int32),
     )
@@ -106,19 +108,15 @@ def empty_station(station: Station, left: Array, index: int) -> None:
 
 
 @inline
-def can_join(tasks: Tasks, station: Station, task: int, mean: int, spread: int) -> bool:
+def can_join(line: LineArrays, station: Station, task: int, mean: int, spread: int) -> bool:
     """Whether the load stays allowed with this task, which brings it to these sums."""
     depth = station.state[0].depth
     station.load[depth] = task
-    if not surely_fits(tasks.times, mean, spread) and not (
-        may_fit(tasks.times, mean, spread) and fits_exactly(tasks.times, station.load[: depth + 1], station.scratch)
-    ):
-        return False
-    return keeps_rules(tasks.rules, station.load, depth, task, -1)
+    return may_join(line, station.load[: depth + 1], mean, spread, station.copies)
 
 
 @inline
-def is_open_to(tasks: Tasks, station: Station, task: int) -> bool:
+def is_open_to(line: LineArrays, station: Station, task: int) -> bool:
     """Whether a task may be at this place in the line, and needs no more copies than the station has."""
-    placement = tasks.rules.placement[task]
-    return not tasks.rules.on_plans or (placement.first <= station.state[0].index and placement.copies <= tasks.copies)
+    placement = line.rules.placement[task]
+    return not line.rules.on_plans or (placement.first <= station.state[0].index and placement.copies <= station.copies)

@@ -7,13 +7,12 @@ never built. Outside the EXACT mode, any earlier twin counts as dominating.
 from chanceline.bbr.loads.station import EXACT, Station
 from chanceline.compiled.bits import has
 from chanceline.compiled.jit import inline
-from chanceline.compiled.line import Tasks
 
 
 @inline
-def is_surplus(tasks: Tasks, station: Station, task: int, back: bool, is_root: bool) -> bool:
+def is_surplus(station: Station, task: int, back: bool, is_root: bool) -> bool:
     """Called as candidates are listed: whether a chain of better twins would fill the station before this one."""
-    state, twin = station.state[0], tasks.twins[task]
+    state, twin = station.state[0], station.dominance.twins_of[task]
     if twin.family < 0 or (state.mode == EXACT and not (is_root and station.dominance.twins)):
         return False
     family = station.families[twin.family]
@@ -22,7 +21,7 @@ def is_surplus(tasks: Tasks, station: Station, task: int, back: bool, is_root: b
     if not is_root:
         family.others += 1
         return family.others > twin.most
-    if family.roots and state.mode == EXACT and not has(tasks.dominators[int(back), task], family.root):
+    if family.roots and state.mode == EXACT and not has(station.dominance.dominators[int(back), task], family.root):
         family.roots = 0
     family.root = task
     family.roots += 1
@@ -43,12 +42,14 @@ def note_passed_over(station: Station, k: int) -> None:
 
 
 @inline
-def yields_to_twin(tasks: Tasks, station: Station, k: int) -> bool:
+def yields_to_twin(station: Station, k: int) -> bool:
     candidate = station.candidates[k]
     if candidate.family < 0 or not _has_passed_over(station, candidate.family):
         return False
     passed = station.families[candidate.family].passed
-    return station.state[0].mode != EXACT or has(tasks.dominators[int(candidate.back), candidate.task], passed)
+    return station.state[0].mode != EXACT or has(
+        station.dominance.dominators[int(candidate.back), candidate.task], passed
+    )
 
 
 @inline

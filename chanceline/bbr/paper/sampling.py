@@ -23,7 +23,7 @@ class Sampler:
     """Once the run should stop, every estimate is 0, which prunes nothing."""
 
     def __init__(self, run: Run, view: View, bound: str, seed: int) -> None:
-        self._run, self._bound, self._cycle = run, bound, view.tasks.times.cycle
+        self._run, self._bound, self._cycle = run, bound, view.times.cycle
         self._rank = max(1, math.ceil(round(run.line.alpha * SCENARIOS, 6))) - 1
         self._k = np.array(_FUNCTIONS.get(bound, [0]), float)[:, None]
         self._caps = self._cycle if bound == "lb1" else self._k * (self._k + 1)
@@ -35,7 +35,7 @@ class Sampler:
         rng, scale = np.random.default_rng(seed), self._cycle / float(run.line.cycle_time)
         for task, position in enumerate(view.order):
             if not run.should_stop():
-                drawn = rng.normal(view.tasks.times.mean[task], float(run.line.tasks[position].sd) * scale, SCENARIOS)
+                drawn = rng.normal(view.times.mean[task], float(run.line.tasks[position].sd) * scale, SCENARIOS)
                 self.times[task] = drawn.clip(0, self._cycle)
 
     def estimate(self, left: Array) -> int:

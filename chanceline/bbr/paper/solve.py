@@ -4,15 +4,14 @@ from functools import cache
 
 import numpy as np
 
-from chanceline.bbr.loads.station import Dominance, Station, new_station, statistics
+from chanceline.bbr.loads.relations import dominance_in
+from chanceline.bbr.loads.station import Station, new_station, statistics
 from chanceline.bbr.options import SEARCHES, NoOptions, PaperOptions
 from chanceline.bbr.paper import tree as trees
 from chanceline.bbr.paper.binpacking import new_packing
-from chanceline.bbr.paper.bounds import Sizes
+from chanceline.bbr.paper.bounds import Sizes, paper_root_bounds, paper_sizes
 from chanceline.bbr.paper.hoffmann import hoffmann
-from chanceline.bbr.paper.root_bounds import paper_root_bounds, paper_sizes
 from chanceline.bbr.paper.sampling import Sampler
-from chanceline.compiled.instance import Instance
 from chanceline.compiled.jit import announcing_compilation
 from chanceline.compiled.line import View
 from chanceline.compiled.memory import USABLE, bytes_per_set, index_rows, new_memory
@@ -28,9 +27,10 @@ _ROWS_AT_ONCE = 500_000
 
 def solve(run: Run, options: PaperOptions) -> None:
     view = _first_phase(run, options)
-    rules = Dominance(options.maximal_load, options.jackson, options.no_successor, options.memory)
-    station, sizes = new_station(view.tasks, rules), paper_sizes(view, run.problem.time.relaxation, options)
-    unit = float(run.line.cycle_time) / view.tasks.times.cycle
+    names = "maximal_load", "jackson", "no_successor", "memory"
+    rules = dominance_in(view, **{name: getattr(options, name) for name in names})
+    station, sizes = new_station(view.arrays, rules), paper_sizes(view, options)
+    unit = float(run.line.cycle_time) / view.times.cycle
     run.stats.update(hoffmann_stations=run.stations, phase=1, capped_nodes=0)
     sampler = None if options.sampling == "off" else Sampler(run, view, options.sampling, options.seed)
     if sampler:
@@ -56,8 +56,8 @@ def solve_first_phase(run: Run, options: NoOptions) -> None:
 
 def _first_phase(run: Run, options: PaperOptions) -> View:
     run.offer(run.problem.time.next_fit(run.problem.graph.order))
-    view = View(Instance(run.problem))
-    run.stats["root_bounds"] = bounds = paper_root_bounds(view, run.problem.time.relaxation, options)
+    view = View(run.problem).in_order()
+    run.stats["root_bounds"] = bounds = paper_root_bounds(view, options)
     run.prove(max(bounds.values(), default=1))
     hoffmann(run, view)
     return view
@@ -75,10 +75,10 @@ def _search(
     while capacities[-1] > _FIRST_CAPACITY:
         capacities.append(capacities[-1] // 2)
     tree = trees.new_tree(new_memory(capacities.pop(), words), sizes, view.everything, run.lower_bound, run.stations)
-    packing = new_packing(view.tasks.times)
+    packing = new_packing(view.times)
     outcome = trees.WORKING
     while outcome != trees.FINISHED and not run.should_stop():
-        outcome = trees.grow(view.tasks, station, sizes, packing, settings, tree)
+        outcome = trees.grow(view.arrays, station, sizes, packing, settings, tree)
         if outcome == trees.IMPROVED:
             run.offer(view.plan(tree.memory.sets[_path_to_last(tree)]))
         elif outcome == trees.FULL and capacities:

@@ -11,7 +11,7 @@ from chanceline.bbr.paper.binpacking import NODE_STEPS, Packing, cannot_pack
 from chanceline.bbr.paper.bounds import COUNT, MEAN, Sizes, stations_needed
 from chanceline.compiled.bits import add_up, take_away
 from chanceline.compiled.jit import Array, inline, kernel, records
-from chanceline.compiled.line import Tasks
+from chanceline.compiled.line import LineArrays
 from chanceline.compiled.memory import Memory, locate, remember
 
 MODIFIED_CYCLIC, CYCLIC, BEST_FIRST, DEPTH_FIRST, BREADTH_FIRST = range(5)  # as in options.SEARCHES
@@ -68,7 +68,7 @@ def new_tree(memory: Memory, sizes: Sizes, everything: Array, lower: int, upper:
 
 
 @kernel
-def grow(tasks: Tasks, station: Station, sizes: Sizes, packing: Packing, settings: Settings, tree: Tree) -> int:
+def grow(line: LineArrays, station: Station, sizes: Sizes, packing: Packing, settings: Settings, tree: Tree) -> int:
     """Search for a while. After IMPROVED, the last node stored is a whole plan."""
     state, counts = tree.state[0], station.counts
     pause = counts[STEPS] + _SLICE
@@ -81,10 +81,10 @@ def grow(tasks: Tasks, station: Station, sizes: Sizes, packing: Packing, setting
             node = _select(tree, settings.strategy)
             if node == _NONE:
                 return FINISHED
-            _start(tasks, station, sizes, packing, settings, tree, node)
+            _start(line, station, sizes, packing, settings, tree, node)
             continue
         bound = tree.nodes[state.node].bound
-        outcome = EXHAUSTED if bound >= state.upper else next_load(tasks, station, pause)
+        outcome = EXHAUSTED if bound >= state.upper else next_load(line, station, pause)
         if outcome == FOUND and _branch(station, sizes, settings, tree):
             return IMPROVED
         if outcome == EXHAUSTED:
@@ -124,7 +124,7 @@ def _select(tree: Tree, strategy: int) -> int:
 
 @inline
 def _start(
-    tasks: Tasks, station: Station, sizes: Sizes, packing: Packing, settings: Settings, tree: Tree, index: int
+    line: LineArrays, station: Station, sizes: Sizes, packing: Packing, settings: Settings, tree: Tree, index: int
 ) -> None:
     """Open the node's next station, unless the node has become useless while it waited."""
     state, node, left, counts = tree.state[0], tree.nodes[index], tree.memory.sets[index], station.counts
@@ -133,7 +133,7 @@ def _start(
         counts[MEMORY] += 1
     elif node.bound >= state.upper:
         counts[BOUND] += 1
-    elif settings.bin_packing and cannot_pack(tasks.times, packing, left, state.upper - 1 - node.depth, NODE_STEPS):
+    elif settings.bin_packing and cannot_pack(line.times, packing, left, state.upper - 1 - node.depth, NODE_STEPS):
         counts[BIN_PACKING] += 1
         counts[STEPS] += NODE_STEPS
     elif node.estimate >= state.upper:
@@ -141,7 +141,7 @@ def _start(
         return
     else:
         add_up(left, sizes.terms, tree.sums[0])
-        open_station(tasks, station, left)
+        open_station(line, station, left)
         counts[NODES] += 1
         counts[STEPS] += tree.sums[0, COUNT]
         state.node = index

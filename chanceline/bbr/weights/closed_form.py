@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from chanceline.compiled.instance import Instance
 from chanceline.compiled.jit import Array
-from chanceline.compiled.station_time import Times
+from chanceline.compiled.line import View
+from chanceline.compiled.station_time import shares
 from chanceline.core.station_time import Relaxation
 
 LARGEST_CAP = 2**28  # times the most copies of a station, so that knapsack tables fit 32 bits
@@ -45,26 +45,20 @@ def dual_feasible(rule: Relaxation, k: int) -> tuple[list[int], int]:
     return weights, k * (k + 1)
 
 
-def shares(times: Times) -> Array:
-    """`fit.share` of each task, rounded down. The shares of a feasible load add up to at most the cycle time."""
-    spread = times.spread.astype(float)
-    margin = (spread + np.sqrt(spread * (spread + 4.0 * times.cycle * times.mean))) * (0.5 / times.cycle)
-    return times.mean + (margin * (1 - 1e-12)).astype(np.int64)
-
-
-def share_weights(instance: Instance, times: Times) -> Weights:
-    """`times` are those of a single station. A station of k copies weighs at most k caps.
+def share_weights(view: View) -> Weights:
+    """A station of k copies weighs at most k caps.
 
     Deviations pool over more cycles, so shares are smaller there. Either all tasks take the shares of the largest
     station, or the short ones keep theirs, and each long one pays for what its station's other tasks may gain.
     """
-    cycle, needs = times.cycle, np.array(instance.copies)
-    pooled = Weights("shares", shares(times._replace(cycle=cycle * instance.most_copies)), cycle)
-    if instance.most_copies == 1:
+    times = view.times
+    cycle, needs = times.cycle, np.array(view.copies)
+    pooled = Weights("shares", shares(times, view.most_copies), cycle)
+    if view.most_copies == 1:
         return pooled
     values = np.where(needs == 1, shares(times), pooled.values)
-    for copies in sorted(set(instance.copies) - {1}):  # what a task may gain depends on the weights of shorter ones
-        own = shares(times._replace(cycle=cycle * copies))
+    for copies in sorted(set(view.copies) - {1}):  # what a task may gain depends on the weights of shorter ones
+        own = shares(times, copies)
         gain = max(1.0, (values / np.maximum(own, 1e-9))[needs < copies].max(initial=1)) * (1 + 1e-9)
         paying = np.floor(copies * cycle - gain * np.maximum(copies * cycle - own, 0))[needs == copies]
         if paying.min() < 0:
@@ -73,12 +67,12 @@ def share_weights(instance: Instance, times: Times) -> Weights:
     return max(pooled, Weights("shares", values, cycle), key=lambda weights: weights.total)
 
 
-def counting_weights(instance: Instance, halves: bool, sixths: bool) -> Iterator[Weights]:
+def counting_weights(view: View, halves: bool, sixths: bool) -> Iterator[Weights]:
     """LB2S and LB3S, which hold for single stations only, and each limit as a weight."""
     functions = [("lb2", 1)] * halves + [("lb3", 2)] * sixths
-    for name, k in functions if instance.most_copies == 1 else ():
-        values, cap = dual_feasible(instance.time.relaxation, k)
+    for name, k in functions if view.most_copies == 1 else ():
+        values, cap = dual_feasible(view.time.relaxation, k)
         yield Weights(name, np.array(values) * _FINE, cap * _FINE)
-    cap = LARGEST_CAP // instance.most_copies
-    for limit in instance.resources:
+    cap = LARGEST_CAP // view.most_copies
+    for limit in view.resources:
         yield Weights("limits", np.array([value * cap // max(1, limit.bound) for value in limit.values]), cap)

@@ -31,12 +31,12 @@ class Columns:
     """
 
     def __init__(self, covering: Covering) -> None:
-        self.covering, self.pricer, self._top = covering, covering.pricer, covering.view.instance.most_copies
+        self.covering, self.pricer, self._top = covering, covering.pricer, covering.view.most_copies
         self.master = Master(covering.size, covering.exchanges, self._top)
         self.rounds = 0
 
     def start(self, best: Weights, demand: Array, reach: Array) -> None:
-        """`demand` and `reach`, the half-width of the box, go by task of the instance."""
+        """`demand` and `reach`, the half-width of the box, go by task of the base view."""
         self.best = best
         self.demand: Array = np.bincount(self.covering.row_of_task, demand)
         self._reach = self._by_row(reach)
@@ -86,7 +86,7 @@ class Columns:
         """A row of 0 and 1 for each load, numbered as pricing does."""
         if len(loads):
             covering, starts = self.covering, np.searchsorted(self.covering.row_in_view, range(self.master.size))
-            copies = (loads * covering.view.tasks.rules.placement["copies"]).max(axis=1)
+            copies = (loads * np.array(covering.view.copies)).max(axis=1)
             self.master.add(np.add.reduceat(loads, starts, 1, np.int32), copies)
 
     def _price(self, fractions: Array) -> Iterator[int]:

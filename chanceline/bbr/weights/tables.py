@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from chanceline.bbr.loads.knapsack import add_item
-from chanceline.bbr.weights.closed_form import shares
 from chanceline.compiled.jit import Array, kernel, records
-from chanceline.compiled.line import Tasks
-from chanceline.compiled.station_time import Times
+from chanceline.compiled.line import LineArrays
+from chanceline.compiled.station_time import Times, shares
 
 SCALE = 2**24  # about what a full station weighs
 CELLS = 8192  # for each task, in the tables of all ranges together
@@ -29,6 +28,7 @@ _FEW_TASKS = 2.5  # to a station
 
 
 class Pricing(NamedTuple):
+    copies: int
     state: Array
     ranges: Array
     sizes: Array  # of each task in each range
@@ -44,32 +44,33 @@ class Pricing(NamedTuple):
     found: Array  # the loads to report
 
 
-def new_pricing(tasks: Tasks) -> Pricing:
-    times = tasks.times
-    size, words = tasks.ancestors.shape
+def new_pricing(line: LineArrays, copies: int) -> Pricing:
+    times, cycle = line.times, copies * line.times.cycle
+    size, words = line.ancestors.shape
     # With few tasks to a station, weights rise in steps. Tables then do best with fine buckets, and sizes rounded down.
-    stepped = shares(times).sum() * _FEW_TASKS > size * times.cycle
+    stepped = shares(times, copies).sum() * _FEW_TASKS > size * cycle
     ranges = _RANGES // (1 + stepped) if times.spread.any() else 1
     buckets = CELLS // max(ranges, 2 if stepped else 8)
-    ends = _widest_deviation(times) * np.linspace(0, 1, ranges + 1) ** 2  # equal error in each range
+    ends = _widest_deviation(times, cycle) * np.linspace(0, 1, ranges + 1) ** 2  # equal error in each range
     chords = records(ranges, slope="f8", room="f8", per_unit="f8", most_spread="f8", next="i8")
     chords["slope"] = 1 / (ends[:-1] + ends[1:])
-    chords["room"] = times.cycle - ends[:-1] * ends[1:] * chords["slope"] + 0.01
+    chords["room"] = cycle - ends[:-1] * ends[1:] * chords["slope"] + 0.01
     chords["per_unit"] = (buckets - 0.5) / chords["room"]
     rate = 0 if stepped else SCALE // buckets
-    if ranges == 1 and times.cycle // (tick := np.gcd.reduce(times.mean, initial=times.cycle)) < CELLS // 2:
+    if ranges == 1 and cycle // (tick := np.gcd.reduce(times.mean, initial=cycle)) < CELLS // 2:
         # Every time is a whole number of buckets, so the table is exact.
         buckets, rate, chords["room"], chords["per_unit"] = (
-            times.cycle // tick + 1,
+            cycle // tick + 1,
             0,
-            times.cycle + tick / 2,
+            cycle + tick / 2,
             (1 + 1e-9) / tick,
         )
     chords["most_spread"] = ends[1:] ** 2 * (1 + 1e-9)
     state = records(1, **_STATE)
     state["rate"] = rate
-    state["openers"] = _long_tasks(tasks).sum() if tasks.copies > 1 else size
+    state["openers"] = _long_tasks(line, copies).sum() if copies > 1 else size
     return Pricing(
+        copies,
         state,
         chords,
         times.mean + np.outer(chords["slope"], times.spread),
@@ -86,28 +87,28 @@ def new_pricing(tasks: Tasks) -> Pricing:
     )
 
 
-def sort_and_fill_tables(tasks: Tasks, pricing: Pricing, families: Array) -> None:
+def sort_and_fill_tables(line: LineArrays, pricing: Pricing, families: Array) -> None:
     """After the weights have changed. The twins of a family must be numbered in a run."""
     density = pricing.weights / (pricing.sizes + 1e-3)
-    opens = _long_tasks(tasks)
+    opens = _long_tasks(line, pricing.copies)
     density += opens * (density.max() + 1)
     pricing.state["useful"] = np.sum(opens | (pricing.weights > 0))  # the others come last, and add nothing
     pricing.orders[:] = np.argsort(-density, axis=1, kind="stable")
     pricing.state["count"] = pricing.state["cut_short"] = 0
-    _fill_tables(tasks.times, pricing, families)
+    _fill_tables(line.times, pricing, families)
 
 
-def _long_tasks(tasks: Tasks) -> Array:
+def _long_tasks(line: LineArrays, copies: int) -> Array:
     """Flags those that need all the copies of a parallel station. Each of its loads holds one."""
-    return (tasks.rules.placement["copies"] == tasks.copies) & (tasks.copies > 1)
+    return (line.rules.placement["copies"] == copies) & (copies > 1)
 
 
-def _widest_deviation(times: Times) -> float:
+def _widest_deviation(times: Times, cycle: int) -> float:
     """No load's deviation is greater: take the tasks of most spread per mean until they no longer fit."""
     order = np.argsort(-times.spread / (times.mean + 1e-9))
     deviation = np.sqrt(np.cumsum(times.spread[order], dtype=float))
-    over = np.flatnonzero(np.cumsum(times.mean[order]) + deviation > times.cycle + 1)
-    return min(float(deviation[over[0] if len(over) else -1]), times.cycle) + 1
+    over = np.flatnonzero(np.cumsum(times.mean[order]) + deviation > cycle + 1)
+    return min(float(deviation[over[0] if len(over) else -1]), cycle) + 1
 
 
 @kernel

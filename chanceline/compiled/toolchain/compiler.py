@@ -17,9 +17,9 @@ class Compiler(NamedTuple):
     dispatcher: Callable[[Function], Any]  # makes the object that compiles a kernel, or loads it, and calls it
     helper_options: dict[str, Any]
 
-    def register(self, helper: Function) -> None:
+    def register(self, helper: Function, pasted: bool = True) -> None:
         """Let compiled code call a helper."""
-        register_jitable(forceinline=True, **self.helper_options)(helper)
+        register_jitable(forceinline=pasted, **self.helper_options)(helper)
 
 
 @cache

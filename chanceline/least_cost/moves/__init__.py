@@ -1,1 +1,5 @@
-"""The plan that moves the fewest tasks."""
+"""The plan that moves the fewest tasks from today's.
+
+`search` takes turns at the `beam`, which `counting` prunes, and at `repairing`. They report to the ledger in `best`.
+`matching` says which tasks of a plan count as moved.
+"""

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
+from chanceline.compiled.line import Loads, View
 from chanceline.core.errors import ContradictionError
 from chanceline.core.plan import Plan
 from chanceline.core.run import Run, checked
 from chanceline.least_cost.moves.matching import count_moves, origins
 from chanceline.least_cost.placement import NO_HOME
-from chanceline.least_cost.shop import Loads, shop_of
 
 
 class FewestMoves:
@@ -19,7 +19,7 @@ class FewestMoves:
         self.clock, self.problem, self.today = clock, clock.problem, today
         self.stations = min(stations, self.problem.most_stations)
         self.plan, self.moves, self.lower_bound = plan, count_moves(today, plan), 0
-        self.shop, self._progress = shop_of(self.problem), progress
+        self.line, self._progress = View(self.problem).arrays, progress
 
     @property
     def proven(self) -> bool:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from chanceline.compiled.bits import has
 from chanceline.compiled.jit import Array, inline
-from chanceline.least_cost.shop import AFTER, ROUNDING, Shop
-from chanceline.least_cost.stations import neighbours
+from chanceline.compiled.line import LineArrays, span
+from chanceline.compiled.station_time import ROUNDING, needed
 from chanceline.least_cost.walk import Walk
 
 NEW = -1  # the home of a task that today's plan lacks, and the origin of a station that it lacks
@@ -31,7 +31,7 @@ def stations_used(key: Array) -> int:
 
 
 @inline
-def take_stock(shop: Shop, walk: Walk, today: Today, key: Array, so_far: float) -> bool:
+def take_stock(line: LineArrays, walk: Walk, today: Today, key: Array, so_far: float) -> bool:
     """Sum up what is left of today's stations at a node. Says whether the node may lead below the limit."""
     for station in today.stations:
         station["tasks"] = station["mean"] = station["variance"] = station["share"] = station["largest"] = 0
@@ -41,20 +41,20 @@ def take_stock(shop: Shop, walk: Walk, today: Today, key: Array, so_far: float) 
             today.state[0]["waiting"] += today.home[task] < key[-1] >> PASSED
             station = today.stations[today.home[task]]
             station["tasks"] += 1
-            station["mean"] += shop.mean[task]
-            station["variance"] += shop.variance[task]
+            station["mean"] += line.moments.mean[task]
+            station["variance"] += line.moments.variance[task]
             station["share"] += today.share[task]
             station["largest"] = max(station["largest"], today.share[task])
     for number in range(len(today.stations)):
         station = today.stations[number]
-        overloaded = station["mean"] + shop.z * math.sqrt(station["variance"]) > today.longest
+        overloaded = needed(line.moments, station["mean"], station["variance"]) > today.longest
         station["must_leave"] = max(today.excess[number] - today.sizes[number] + station["tasks"], int(overloaded))
     must_leave, too_many, cheapest = _ahead(today, key[-1] >> PASSED, walk.state[0]["stations"] - stations_used(key))
     if so_far + must_leave + 1 < walk.state[0]["limit"] or too_many < 0 or cheapest == 0:
         return True
     # There is no move to spare and no station to open, so each task that was left behind needs room as things stand.
     for task in range(len(today.home)):
-        if today.home[task] < key[-1] >> PASSED and not has(key, task) and not _finds_room(shop, today, key, task):
+        if today.home[task] < key[-1] >> PASSED and not has(key, task) and not _finds_room(line, today, key, task):
             return False
     return True
 
@@ -71,20 +71,20 @@ def _ahead(today: Today, passed: int, stations_left: int) -> tuple[int, int, int
 
 
 @inline
-def _finds_room(shop: Shop, today: Today, key: Array, task: int) -> bool:
+def _finds_room(line: LineArrays, today: Today, key: Array, task: int) -> bool:
     """Whether a station ahead may take the task, if only the overloaded ones give up tasks."""
     passed, last = key[-1] >> PASSED, len(today.stations) - 1
-    for other in shop.neighbours[neighbours(shop, task, AFTER)]:
+    for other in line.successors.items[span(line.successors, task)]:
         home = today.home[other]
-        if not shop.u_shaped and home >= passed and not today.stations[home]["must_leave"]:
+        if not line.u_shaped and home >= passed and not today.stations[home]["must_leave"]:
             last = min(last, home)
     for station in today.stations[passed : last + 1]:
         if station["must_leave"]:
-            needed = station["share"] + today.share[task] - station["must_leave"] * station["largest"]
+            time = station["share"] + today.share[task] - station["must_leave"] * station["largest"]
         else:
-            variance = station["variance"] + shop.variance[task]
-            needed = station["mean"] + shop.mean[task] + shop.z * math.sqrt(variance)
-        if station["tasks"] and needed <= today.longest:
+            variance = station["variance"] + line.moments.variance[task]
+            time = needed(line.moments, station["mean"] + line.moments.mean[task], variance)
+        if station["tasks"] and time <= today.longest:
             return True
     return False
 

@@ -10,14 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from chanceline.compiled.jit import warm_up
+from chanceline.compiled.line import LineArrays, Loads, backwards, confined
 from chanceline.core.line import Line
 from chanceline.core.run import Limits, Run
 from chanceline.core.task import Task
 from chanceline.least_cost.beam import widest
+from chanceline.least_cost.costs import stations_of
 from chanceline.least_cost.moves.beam import MovesBeam
 from chanceline.least_cost.moves.best import FewestMoves
 from chanceline.least_cost.moves.repairing import repair
-from chanceline.least_cost.shop import Loads, Shop, backwards, confined, stations_of
 
 _HEAD_START = 200_000  # work for the exact search before the first beam
 _FAVOUR = 4  # the end that ruled out the last count gets this much more work than the other
@@ -29,17 +30,17 @@ _PATIENCE = 3_000
 
 
 class _End(NamedTuple):
-    shop: Shop
+    line: LineArrays
     today: Loads
     way: int  # 1 from the front, -1 from the back
 
 
 def solve(best: FewestMoves) -> None:
     problem = best.problem
-    shop, today = best.shop, problem.loads(best.today)
-    ends = [_End(shop, today, 1)]
+    line, today = best.line, problem.loads(best.today)
+    ends = [_End(line, today, 1)]
     if not problem.u_shaped and not problem.fixed:
-        ends.append(_End(backwards(shop, problem.graph), today[::-1], -1))
+        ends.append(_End(backwards(line), today[::-1], -1))
     most = widest(len(problem.tasks), best.stations, best.clock.limits.megabytes / 3)
     exact, repairing = _rule_out(best, ends, most), repair(best)
     # Each search, and what it has been charged. The one that has been charged least goes on.
@@ -60,7 +61,7 @@ def _rule_out(best: FewestMoves, ends: list[_End], width: int) -> Iterator[int]:
     """Ends once a count takes more memory than there is."""
     while True:
         limit = best.lower_bound + 1
-        beams = [MovesBeam(end.shop, end.today, best.stations, limit, width) for end in ends]
+        beams = [MovesBeam(end.line, end.today, best.stations, limit, width) for end in ends]
         steps, work = [iter(beam) for beam in beams], [0] * len(ends)
         while (done := next(steps[turn := work.index(min(work))], None)) is not None:
             work[turn] += done * (_FAVOUR if turn else 1)
@@ -82,7 +83,7 @@ def _look_for_plans(best: FewestMoves, ends: list[_End], most: int) -> Iterator[
         if (width := _FIRST_WIDTH << turn // 3) > most:
             return
         beam = MovesBeam(
-            end.shop, end.today, best.stations, best.moves, width, _PATIENCE * (1 + turn), pull * tasks_per_station
+            end.line, end.today, best.stations, best.moves, width, _PATIENCE * (1 + turn), pull * tasks_per_station
         )
         yield from beam
         if beam.plan is not None:
@@ -93,13 +94,13 @@ def _look_for_plans(best: FewestMoves, ends: list[_End], most: int) -> Iterator[
 
 def _mend(best: FewestMoves, front: _End) -> Iterator[int]:
     """Solve a stretch of the best plan anew, with all other tasks held where they are."""
-    shop = front.shop
+    line = front.line
     for turn in count():
         length, width = 4 + 2 * (turn % 4), 50 * (1 + turn // 2)
         for start in range(-(turn % 3), len(best.plan) - 2, length // 2):
             station = stations_of(best.problem.loads(best.plan))
             free = (start <= station) & (station < start + length)
-            near = confined(shop, np.where(free, start, station), np.where(free, start + length - 1, station))
+            near = confined(line, np.where(free, start, station), np.where(free, start + length - 1, station))
             beam = MovesBeam(near, front.today, best.stations, best.moves, width, _PATIENCE, _MENDING_PULL)
             yield from beam
             if beam.plan is not None:
@@ -112,5 +113,5 @@ def prepare() -> None:
     """Compile or load the search, before the clock starts."""
     line = Line([Task(i, 1) for i in "AB"], cycle_time=1)
     best = FewestMoves(Run(line, Limits(None)), (("A", "B"),), (("A",), ("B",)), 2, None)
-    sum(MovesBeam(best.shop, [[0, 1]], 2, 2, 1))
+    sum(MovesBeam(best.line, [[0, 1]], 2, 2, 1))
     next(repair(best))

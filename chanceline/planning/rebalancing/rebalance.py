@@ -121,7 +121,7 @@ def load(method: str) -> Callable[[FewestMoves], None]:
 
 def _make_safer(best: FewestMoves, should_stop: Callable[[], bool]) -> None:
     """Anneal among the plans that move no more tasks."""
-    annealer = Annealer(best.problem, best.shop, best.problem.loads(best.plan), best.stations, home=best.homes())
+    annealer = Annealer(best.problem, best.line, best.problem.loads(best.plan), best.stations, home=best.homes())
     for heat in _HEATS:
         spend(annealer.cool(_WORK_PER_TASK * len(best.problem.tasks), heat), math.inf, should_stop)
     best.offer(annealer.plan)
