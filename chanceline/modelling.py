@@ -12,10 +12,10 @@ from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plan import Plan
 from chanceline.core.run import Limits, Run
 from chanceline.methods import METHODS, load_method, parse_method, run_method
+from chanceline.models.data import no_poll
 from chanceline.models.exact.method import ModelSpec, NoPlanError, data_for
 from chanceline.models.exact.open_model import OpenModel
 from chanceline.models.options import MipOptions, ModelOptions
-from chanceline.models.polling import no_poll
 from chanceline.models.tightening.warm_start import priority_plan
 
 _HANDLES = features_named("together apart fixed machines limits parallel u_layout")

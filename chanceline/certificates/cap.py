@@ -6,11 +6,11 @@ Everything is in integers, and nothing comes from `bbr`. docs/certificates.md gi
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, permutations
+from typing import NamedTuple
 
 import numpy as np
 
-from chanceline.certificates.sharing import Sharing
 from chanceline.core.graph import members
 from chanceline.core.line import Line, problem_of
 from chanceline.core.problem import Problem
@@ -18,6 +18,33 @@ from chanceline.core.problem import Problem
 _CYCLE = 2**28  # a station's time in the units of the bounds, whose sums then stay below 2**59
 _RANGES = 64
 _MOST_COLUMNS, _MOST_CELLS = 2**14, 2**23
+
+
+class Weighing(NamedTuple):
+    """The claim that no station weighs more than `cap` times its copies. Weights go by position in the line."""
+
+    weights: list[int]
+    cap: int
+
+    def rules_out(self, stations: int) -> bool:
+        return sum(self.weights) > stations * self.cap
+
+    def scaled_to(self, cap: int, copies: int = 1) -> "Weighing":
+        """Still true for stations of up to so many copies: a load that was below the least excess stays below it."""
+        if cap >= self.cap:
+            return self
+        return Weighing([weight * (cap * copies + 1) // (self.cap * copies + 1) for weight in self.weights], cap)
+
+    def smallest(self, stations: int, copies: int = 1) -> "Weighing":
+        """About the smallest numbers that still rule out so many stations."""
+        cap = 1
+        while cap < self.cap and not self.scaled_to(cap, copies).rules_out(stations):
+            cap += 1 + cap // 50
+        return self.scaled_to(cap, copies)
+
+    def loosest(self, stations: int) -> "Weighing":
+        """The largest cap that still rules out so many stations, which is the easiest one to prove."""
+        return Weighing(self.weights, (sum(self.weights) - 1) // stations) if stations else self
 
 
 def heavier_load(line: Line, weights: Sequence[int], cap: int, deadline: float) -> list[int] | None:
@@ -33,6 +60,47 @@ def heavier_load(line: Line, weights: Sequence[int], cap: int, deadline: float) 
     return None
 
 
+class Sharing:
+    """Which tasks must share a station, and which cannot. Each list holds a bit set for each task.
+
+    `before[i]` holds the tasks that are never at a later station than task i, itself included, and `after[i]` those
+    that are never at an earlier one. So a task that is before one task of a station and after another is at that
+    station too. `barred[i]` holds tasks that never share a station with task i.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, graph = problem, problem.graph
+        self.before = [1 << task for task in range(graph.size)]
+        self.after = list(self.before)
+        if not problem.u_shaped:  # on a U, a task's successor may be at any station
+            self.before = [own | others for own, others in zip(self.before, graph.ancestors, strict=True)]
+            self.after = [own | others for own, others in zip(self.after, graph.descendants, strict=True)]
+        for a, b in problem.together:
+            self._link(a, b)
+            self._link(b, a)
+        self.barred = list(problem.incompatible)
+        for (a, own), (b, other) in permutations(problem.fixed.items(), 2):
+            if own.stop <= other.start or other.stop <= own.start:
+                self.barred[a] |= 1 << b
+
+    def allows(self, load: int, barred: int) -> bool:
+        """Whether a load keeps the rules, time aside. `barred` holds what its tasks bar."""
+        problem = self._problem
+        return (
+            not load & barred
+            and not (problem.machines and len(problem.kinds(members(load))) > problem.machines_per_station)
+            and all(resource.holds(members(load)) for resource in problem.resources)
+        )
+
+    def _link(self, first: int, second: int) -> None:
+        """Note that `first` is never at a later station than `second`."""
+        earlier, later = self.before[first], self.after[second]
+        for task in members(later):
+            self.before[task] |= earlier
+        for task in members(earlier):
+            self.after[task] |= later
+
+
 class _Search:
     """For a load that has exactly so many copies, and weighs `goal` or more. Loads are bit sets, and 0 is none."""
 
@@ -40,22 +108,20 @@ class _Search:
         self, problem: Problem, sharing: Sharing, copies: int, weights: Sequence[int], goal: int, deadline: float
     ) -> None:
         self.sharing, self.weights, self.goal, self.deadline = sharing, weights, goal, deadline
-        self.rule = replace(problem.time.relaxation, cycle=problem.time.relaxation.cycle * copies)
+        self.problem, rule = problem, problem.time.relaxation
+        self.rule = replace(rule, cycle=rule.cycle * copies)  # it only prunes: a heavy load gets the real test
         self.tasks = [task for task, needed in enumerate(problem.copies_needed) if needed <= copies]
         self.neediest = {task for task in self.tasks if problem.copies_needed[task] == copies}  # a load holds one
 
     def find(self) -> int:
-        rule = self.rule
         if sum(self.weights[task] for task in self.tasks) < self.goal or all(map(self._overloads, self.tasks)):
             return 0
-        # Rounded down, so a load that fits still has sum(means) + sqrt(sum(spreads)) <= _CYCLE.
-        means = [mean * _CYCLE // rule.cycle for mean in rule.means]
-        spreads = [spread * _CYCLE**2 // (rule.spread_scale * rule.cycle**2) for spread in rule.spreads]
+        rule = self.rule.rounded(_CYCLE, 1)  # so a load that fits still has sum(means) + sqrt(sum(spreads)) <= _CYCLE
         for low, high in pairwise(_CYCLE * k**2 // _RANGES**2 for k in range(_RANGES + 1)):
-            if low**2 > sum(spreads):
+            if low**2 > sum(rule.spreads):
                 break
             # If r = sqrt(sum(spreads)) is in [low, high], then (r - low) * (r - high) <= 0. That makes the rule linear.
-            sizes = [(low + high) * mean + spread for mean, spread in zip(means, spreads, strict=True)]
+            sizes = [(low + high) * mean + spread for mean, spread in zip(rule.means, rule.spreads, strict=True)]
             if load := self._within(sizes, (low + high) * _CYCLE - low * high):
                 return load
         return 0
@@ -82,7 +148,9 @@ class _Search:
                 raise TimeoutError
             first, load, barred, before, after, mean, spread, lack, room = stack.pop()
             if lack <= 0:
-                return load
+                if self.problem.fits(list(members(load))):
+                    return load
+                continue
             for k in range(first, len(order) if load else len(self.neediest)):
                 task = order[k]
                 if least[k][-(-lack // unit)] > room:

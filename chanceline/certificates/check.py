@@ -5,11 +5,17 @@ import os
 import time
 from typing import Any
 
-from chanceline.certificates.cap import heavier_load
-from chanceline.certificates.refute import Export, plan_within
-from chanceline.certificates.solvers import CP_SAT, find_refuter, name_of, stored_refuter, title_and_version
+from chanceline.certificates.cap import Weighing, heavier_load
+from chanceline.certificates.solvers import (
+    CP_SAT,
+    Export,
+    find_refuter,
+    name_of,
+    plan_within,
+    stored_refuter,
+    title_and_version,
+)
 from chanceline.certificates.stored import Certificate, describe, parse_certificate, read_certificate
-from chanceline.certificates.weighing import Weighing
 from chanceline.core.errors import ContradictionError, InputError, listing
 from chanceline.core.features import features_named
 from chanceline.core.files import PathLike

@@ -2,16 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from chanceline.certificates.model import Model
-from chanceline.certificates.question import Question
+from chanceline.certificates.question import Model, Question
+from chanceline.models.cpsat.common import new_solver, solve_until
+from chanceline.models.options import Native
 
 _MOST_ROW_SUM = 2**29  # CP-SAT has given wrong answers on rows that pass 2**31
-_POLL_SECONDS = 0.05
+# Clause learning does the work. The LP, probing and a long presolve only slow it down.
+_OPTIONS: Native = {
+    "linearization_level": 0,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "max_presolve_iterations": 1,
+}
 
 
 class CpSatModel(Model):
@@ -39,21 +45,9 @@ class CpSatModel(Model):
 
     def solve(self) -> list[list[int]] | None:
         self.question.poll()
-        solver = _new_solver()
-        # Python handles Ctrl-C on the main thread only, so that thread must stay out of the solver.
-        with ThreadPoolExecutor(1) as pool:
-            outcome = pool.submit(solver.solve, self.native)
-            try:
-                while wait([outcome], _POLL_SECONDS).not_done:
-                    self.question.poll()
-            finally:
-                while not outcome.done():
-                    solver.stop_search()
-                    wait([outcome], _POLL_SECONDS)
-        if (status := outcome.result()) == cp_model.INFEASIBLE:
+        solver = new_solver(1, _OPTIONS)  # one thread, so that a check repeats the search that made the certificate
+        if (status := solve_until(self.question.poll, solver, self.native)) == cp_model.INFEASIBLE:
             return None
-        if status == cp_model.MODEL_INVALID:
-            raise RuntimeError(f"CP-SAT rejected the model: {self.native.validate()} Please report this.")
         if status == cp_model.UNKNOWN:
             raise MemoryError  # the one limit that CP-SAT sets for itself
         return [[i for i, chosen in here.items() if solver.value(chosen)] for here in self.at]
@@ -89,21 +83,18 @@ class CpSatModel(Model):
     def _finish_in_time(self) -> None:
         """Means and spreads are rounded down, so each load that fits has a whole slack that covers its deviation."""
         rule, copies = self.problem.time.relaxation, self.question.most_copies
-        square = rule.spread_scale * rule.cycle**2
-        most = _MOST_ROW_SUM // (sum(rule.spreads) // square + 2 * copies**2)
+        most = _MOST_ROW_SUM // (rule.pooled_square + 2 * copies**2)
         if not most:
             raise MemoryError
         cycle = max(1, min(rule.cycle, math.isqrt(most), _MOST_ROW_SUM // (len(rule.means) * copies)))
-        scale = most // cycle**2
-        means = [mean * cycle // rule.cycle for mean in rule.means]
-        spreads = [spread * scale * cycle**2 // square for spread in rule.spreads]
+        rule = rule.rounded(cycle, most // cycle**2)
         for j in self.question.stations:
             self.question.poll()
             slack = self.native.new_int_var(0, cycle * copies, "")
             squared = self.native.new_int_var(0, (cycle * copies) ** 2, "")
-            self.native.add(self.total(j, means) + slack <= cycle * self.copies[j])
+            self.native.add(self.total(j, rule.means) + slack <= cycle * self.copies[j])
             self.native.add_multiplication_equality(squared, [slack, slack])
-            self.native.add(self.total(j, spreads) <= scale * squared)
+            self.native.add(self.total(j, rule.spreads) <= rule.spread_scale * squared)
 
     def _keep_cap(self, weights: Sequence[int], cap: int) -> None:
         """All stations together leave at most `spare` of their caps unused, and what is unused never comes back."""
@@ -123,15 +114,3 @@ class CpSatModel(Model):
             self.native.add(excess + unused - before == 0)
             self.native.add_linear_constraint(excess, -spare, 0)
             before = unused
-
-
-def _new_solver() -> cp_model.CpSolver:
-    solver = cp_model.CpSolver()
-    settings = solver.parameters
-    settings.num_workers = 1  # so that a check repeats the search that made the certificate
-    settings.catch_sigint_signal = False  # it would leave Ctrl-C fatal for the rest of the process
-    settings.presolve_inclusion_work_limit = 0  # this presolve step has lost plans on large coefficients
-    # Clause learning does the work. The LP, probing and a long presolve only slow it down.
-    settings.linearization_level = settings.cp_model_probing_level = settings.symmetry_level = 0
-    settings.max_presolve_iterations = 1
-    return solver

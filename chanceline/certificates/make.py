@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from chanceline.certificates.cap import Weighing
 from chanceline.certificates.check import Unfinished, conclusion, deadline_for, faults_of
 from chanceline.certificates.solvers import CP_SAT, find_refuter, name_of, title_and_version
 from chanceline.certificates.stored import Certificate, NamedWeights, describe, parse_certificate
-from chanceline.certificates.weighing import Weighing
 from chanceline.core.errors import ContradictionError, InputError
 from chanceline.core.features import features_named
 from chanceline.core.files import PathLike, check_place, check_suffix, write_text

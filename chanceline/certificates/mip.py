@@ -2,7 +2,6 @@
 
 import math
 import time
-from bisect import bisect_left
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
@@ -11,10 +10,9 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from chanceline.certificates.model import LARGEST, Model
-from chanceline.certificates.question import Question
+from chanceline.certificates.question import LARGEST, Model, Question
 from chanceline.core.line import Line
-from chanceline.models.linear import solve_linear, write_linear
+from chanceline.models.backends.matrix import solve_linear, write_model
 
 _SEGMENTS = 4  # of the piecewise linear square. More would forbid fewer loads later, but slow each solve.
 # No solution is expected and there is no objective, so heuristics and strong branching would only cost time.
@@ -78,7 +76,7 @@ class MipModel(Model):
     def write(self, path: Path, line: Line) -> None:
         self.native.zero = pyo.Var(bounds=(0, 0))
         self.native.any_plan = pyo.Objective(expr=self.native.zero)  # the formats need one that has a variable
-        write_linear(self.native, path, line)
+        write_model(self.native, path, line)
 
     def _variable(self, family: str, index: tuple[int | str, ...], domain: Any) -> Any:
         if self.native.component(family) is None:
@@ -116,12 +114,10 @@ class MipModel(Model):
     def _finish_in_time(self) -> None:
         """A station's spread is at most the square of its slack. Chords of that parabola lie above it."""
         rule, copies = self.problem.time.relaxation, self.question.most_copies
-        cycle = min(rule.cycle, max(1, LARGEST // copies))
-        means = [mean * cycle // rule.cycle for mean in rule.means]
-        exact = [Fraction(spread * cycle**2, rule.spread_scale * rule.cycle**2) for spread in rule.spreads]
-        margin = _largest_margin(means, exact, cycle * copies)
+        rule = rule.rounded(min(rule.cycle, max(1, LARGEST // copies)))
+        margin = rule.enough_slack(self.question.tasks, copies)
         scale = Fraction(LARGEST, max(1, margin**2))
-        spreads = [math.floor(spread * scale) for spread in exact]
+        spreads = [spread * scale // rule.spread_scale for spread in rule.spreads]
         ends = sorted({margin * k // _SEGMENTS for k in range(_SEGMENTS + 1)})
         widths = [high - low for low, high in pairwise(ends)]
         rises = [math.ceil((high**2 - low**2) * scale) for low, high in pairwise(ends)]
@@ -130,7 +126,7 @@ class MipModel(Model):
             parts = self._slack_parts(j, len(widths))
             slack = sum(width * part for width, part in zip(widths, parts, strict=True))
             square = sum(rise * part for rise, part in zip(rises, parts, strict=True))
-            self.add("mean_load", self.total(j, means) + slack <= cycle * self.copies[j])
+            self.add("mean_load", self.total(j, rule.means) + slack <= rule.cycle * self.copies[j])
             self.add("spread", self.total(j, spreads) <= square + 1)  # a unit more, against the solver's rounding
 
     def _slack_parts(self, j: int, count: int) -> list[Any]:
@@ -141,18 +137,3 @@ class MipModel(Model):
             self.add("segment_order", upper <= full)
             self.add("segment_order", full <= lower)
         return parts
-
-
-def _largest_margin(means: list[int], spreads: list[Fraction], available: int) -> int:
-    """A slack that is enough for each load that fits: more would leave too little time for tasks that need it."""
-    tasks = sorted((mean / spread, mean, spread) for mean, spread in zip(means, spreads, strict=True) if spread)
-
-    def most_spread(room: int) -> Fraction:
-        total = Fraction(0)
-        for _, mean, spread in tasks:
-            if mean > room:
-                return total + spread * room / mean
-            total, room = total + spread, room - mean
-        return total
-
-    return bisect_left(range(available), True, key=lambda slack: most_spread(available - slack) <= slack**2)

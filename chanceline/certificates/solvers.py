@@ -1,12 +1,21 @@
-"""The solvers that can refute one station fewer, and their names in a certificate."""
+"""The solvers that can refute one station fewer: their names in a certificate, and asking one."""
 
+from collections.abc import Callable, Sequence
 from importlib.metadata import PackageNotFoundError, version
+from typing import TYPE_CHECKING
 
+from chanceline.certificates.cap import Weighing
+from chanceline.certificates.question import Question
 from chanceline.core.errors import InputError
+from chanceline.core.line import Line, problem_of
 from chanceline.models.solvers import SOLVERS, find_solver
 
 CP_SAT = "cpsat"
 _CP_SAT_TITLE = "OR-Tools CP-SAT"
+if TYPE_CHECKING:
+    from chanceline.certificates.mip import MipModel
+
+Export = Callable[["MipModel"], None]
 
 
 def find_refuter(name: str) -> str:
@@ -37,3 +46,27 @@ def stored_refuter(title: str) -> str:
     if name != CP_SAT and name not in SOLVERS:
         raise InputError(f"The certificate names the solver {name!r:.60}, which is called only if you name it too.")
     return find_refuter(name)
+
+
+def plan_within(
+    line: Line, count: int, weighings: Sequence[Weighing], solver: str, deadline: float, export: Export | None = None
+) -> list[list[int]] | None:
+    """A plan of at most `count` stations, or None if `solver` finds that there is none.
+
+    A solver's library is imported only when it is asked.
+    A MIP solver's model goes to `export`, even if the time runs out while it is solved. Raises TimeoutError once
+    `time.monotonic()` passes `deadline`, and MemoryError if the model is too large.
+    """
+    question = Question(problem_of(line), count, weighings, deadline)
+    if solver == CP_SAT:
+        from chanceline.certificates.cpsat import CpSatModel
+
+        return CpSatModel(question).find_plan()
+    from chanceline.certificates.mip import MipModel
+
+    model = MipModel(question, solver)
+    try:
+        return model.find_plan()
+    finally:
+        if export is not None:
+            export(model)

@@ -66,6 +66,11 @@ class Relaxation:
         margin = math.isqrt(least_square - 1) + 1 if least_square else 0
         return -(-(mean + margin) // self.cycle)
 
+    @property
+    def pooled_square(self) -> int:
+        """The square of the whole line's margin, in squared cycles and rounded down. It sizes a model's numbers."""
+        return sum(self.spreads) // (self.spread_scale * self.cycle**2)
+
     def shares(self, units: int, copies: int = 1) -> list[int]:
         """Each task's part of a station that is filled with tasks like it, rounded down to `units` for a cycle.
 
@@ -130,9 +135,20 @@ class StationTime:
     def varies(self) -> bool:
         return any(self.variances)
 
+    @property
+    def has_margin(self) -> bool:
+        """Whether any load needs more time than its mean."""
+        return bool(self.z) and self.varies
+
     def fits(self, load: Iterable[int], copies: int = 1) -> bool:
         """The one exact test."""
         return self.relaxation.holds(*self.relaxation.sums(load), copies)
+
+    def fitting_beside(self, load: Iterable[int], tasks: Iterable[int]) -> list[int]:
+        """Those of `tasks` that each fit in one cycle with the load. Quicker than asking `fits` for each."""
+        rule = self.relaxation
+        mean, spread = rule.sums(load)
+        return [task for task in tasks if rule.holds(mean + rule.means[task], spread + rule.spreads[task])]
 
     def fewest_cycles(self, load: Iterable[int] | None = None) -> int:
         """In which a load fits, or the whole line as one load.
@@ -161,6 +177,16 @@ class StationTime:
             needed = significant(needed * (1 + Fraction(1, 10**12)), digits, ROUND_CEILING)
         return needed
 
+    def padded(self, units: int) -> list[int]:
+        """The time that each task needs alone, rounded down to `units` for a cycle."""
+        rule = self.relaxation
+        margins = (math.isqrt(spread * units**2 // rule.spread_scale) for spread in rule.spreads)
+        return [(mean * units + margin) // rule.cycle for mean, margin in zip(rule.means, margins, strict=True)]
+
+    def slack(self, load: Iterable[int], copies: int = 1) -> Fraction:
+        """The time that a load leaves idle on average."""
+        return copies * self.cycle_time - self.moments(load)[0]
+
     def safety(self, load: Iterable[int], copies: int = 1) -> float:
         """A load's slack, in deviations. It tells loads apart even where their chances round to 1."""
         mean, variance = self.moments(load)
@@ -170,6 +196,10 @@ class StationTime:
     def chance(self, load: Iterable[int], copies: int = 1) -> float:
         """That the load finishes in time."""
         return normal_cdf(self.safety(load, copies))
+
+    def overrun_chance(self, load: Iterable[int], copies: int = 1) -> float:
+        """1 - chance, which stays precise when it is tiny."""
+        return normal_cdf(-self.safety(load, copies))
 
     def demands(self, task: int) -> tuple[int, ...]:
         """Equal for tasks that can take each other's place, and all 0 for one that takes no time.

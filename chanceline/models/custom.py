@@ -7,11 +7,10 @@ from typing import Any
 from chanceline.core.errors import InputError
 from chanceline.core.run import Run
 from chanceline.models.backends import process
-from chanceline.models.data import ModelData
+from chanceline.models.data import ModelData, Poll, polling
 from chanceline.models.exact.loop import ObjectiveLoop, whole_bound
 from chanceline.models.exact.method import begin
 from chanceline.models.options import MipOptions
-from chanceline.models.polling import Poll, polling
 from chanceline.models.solvers import find_solver
 
 NOT_DECLARED_EXACT = "The model is solved. Its bound is not used, since the method is not declared exact."
@@ -31,10 +30,10 @@ def solve_custom(run: Run, built: object, options: MipOptions, *, exact: bool) -
     run.stats["build_seconds"] = round(run.seconds, 6)
     with polling(run) as poll:
         started = time.perf_counter()
-        relaxation = _relaxation(run, built, options, poll)
-        run.stats.update(relaxation.size, max_stations=len(relaxation.places.stations))
+        model = _adopt(run, built, options, poll)
+        run.stats.update(model.size, max_stations=len(model.places.stations))
         run.stats["build_seconds"] = round(run.stats["build_seconds"] + time.perf_counter() - started, 6)
-        most = ModelData(run.line, len(relaxation.places.stations)).most_count
+        most = ModelData(run.line, len(model.places.stations)).most_count
 
         def note_progress() -> None:
             if loop.plan is not None:
@@ -42,10 +41,10 @@ def solve_custom(run: Run, built: object, options: MipOptions, *, exact: bool) -
             if exact:
                 run.prove(whole_bound(min(loop.bound, most + 1)))
 
-        loop = ObjectiveLoop(run, relaxation, poll, note_progress)
+        loop = ObjectiveLoop(run, model, poll, note_progress)
         loop.solve()
         if loop.solved and not run.proven:
-            run.message = _verdict(len(relaxation.places.stations), has_plan=loop.plan is not None, exact=exact)
+            run.message = _verdict(len(model.places.stations), has_plan=loop.plan is not None, exact=exact)
 
 
 def _verdict(stations: int, *, has_plan: bool, exact: bool) -> str:
@@ -54,19 +53,19 @@ def _verdict(stations: int, *, has_plan: bool, exact: bool) -> str:
     return "The model is solved, but its objective does not prove the count." if exact else NOT_DECLARED_EXACT
 
 
-def _relaxation(run: Run, built: Any, options: MipOptions, poll: Poll) -> Any:
+def _adopt(run: Run, built: Any, options: MipOptions, poll: Poll) -> Any:
     """A model's library is loaded already, and the other one need not be."""
     pyomo, cp_model = sys.modules.get("pyomo.core"), sys.modules.get("ortools.sat.python.cp_model")
     if pyomo and isinstance(built, pyomo.ConcreteModel) and isinstance(built.component("x"), pyomo.Var):
-        from chanceline.models.exact.mip import PyomoRelaxation
+        from chanceline.models.exact.mip import PyomoModel
 
         run.stats["solver"] = find_solver(options.solver).name
-        return PyomoRelaxation(built, run.problem, options, poll)
+        return PyomoModel(built, run.problem, options, poll)
     if cp_model and isinstance(built, tuple) and len(built) == 2 and isinstance(built[0], cp_model.CpModel):
-        from chanceline.models.cpsat.solver import CpRelaxation
+        from chanceline.models.cpsat.solver import CpSatModel
 
         run.stats["solver"] = "cpsat"
-        return CpRelaxation(*built, run.problem, options.native)
+        return CpSatModel(*built, run.problem, options.native)
     raise InputError(
         f"The method returned an object of type {type(built).__name__}. Return a Pyomo ConcreteModel with a "
         "variable x[task_id, station], or a pair of a CP-SAT model and a dict x[task_id, station] of its variables."

@@ -1,13 +1,52 @@
-"""What a model is built on: the stations on offer, and where each task may go."""
+"""What a model is built on: the stations on offer, where each task may go, and the poll that abandons a build."""
 
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
+from typing import Any
 
 from chanceline.core.line import Line, problem_of
 from chanceline.core.problem import Problem
-from chanceline.models.polling import Poll, no_poll
+from chanceline.core.run import Run
 from chanceline.models.rounding import RoundedTimes
 from chanceline.models.tightening.deductions import Deductions, extra_copies
+
+Poll = Callable[[], None]  # called all through a build, and raises to abandon it
+LONGEST_LABEL = 24
+
+
+class Stopped(Exception):
+    """The run is over."""
+
+
+def no_poll() -> None:
+    """For a build that has no time limit."""
+
+
+@contextmanager
+def polling(run: Run) -> Iterator[Poll]:
+    """Gives a poll that ends the block once the run is over."""
+
+    def poll() -> None:
+        if run.should_stop():
+            raise Stopped
+
+    try:
+        yield poll
+    except Stopped:
+        pass
+    except MemoryError:
+        run.stop("memory", "The model ran out of memory. Use --method bbr, which keeps to a limit.")
+
+
+def polled_indices(sets: Iterable[Iterable[Any]], poll: Poll) -> Iterator[tuple[Any, ...]]:
+    """The indices of a family of constraints over these sets, flattened as Pyomo flattens them."""
+    for parts in product(*sets):
+        poll()
+        yield sum((part if isinstance(part, tuple) else (part,) for part in parts), ())
 
 
 def longest_line(problem: Problem) -> int:
@@ -65,3 +104,16 @@ class ModelData:
 
     def outside(self, task: int) -> list[int]:
         return [j for j in self.stations if j not in self.windows[task]]
+
+
+def task_labels(line: Line) -> list[str]:
+    """Task ids as names that every solver's file format takes.
+
+    A plain id stays as it is. Any other is simplified, and ends in a dot and its place in the line, from 1.
+    """
+    labels = []
+    for place, task in enumerate(line.tasks, 1):
+        letters = unicodedata.normalize("NFKD", task.id).encode("ascii", "ignore").decode()
+        plain = re.sub(r"\W+", "_", letters)[:LONGEST_LABEL]
+        labels.append(plain if plain == task.id else f"{plain or 'task'}.{place}")
+    return labels

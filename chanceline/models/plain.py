@@ -8,15 +8,13 @@ import pyomo.environ as pyo
 from chanceline.core.errors import InputError, did_you_mean
 from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import Plan, check_plan, in_working_order, why_infeasible
-from chanceline.models.data import ModelData
+from chanceline.models.data import ModelData, no_poll
+from chanceline.models.exact.loop import Places
 from chanceline.models.exact.method import NoPlanError
-from chanceline.models.formulations import loads
-from chanceline.models.formulations.assignment import assignment
-from chanceline.models.formulations.parameters import own_units, padded_times
-from chanceline.models.formulations.terms import Model
-from chanceline.models.levels import exact_levels
-from chanceline.models.places import Places
-from chanceline.models.polling import no_poll
+from chanceline.models.formulations import equations
+from chanceline.models.formulations.equations import assignment
+from chanceline.models.formulations.terms import Model, own_units, padded_times
+from chanceline.models.rounding import exact_levels
 from chanceline.models.tightening.deductions import Deductions
 from chanceline.models.tightening.steps import STEPS, Tightening
 
@@ -26,14 +24,14 @@ def build(name: str, line: Line, stations: int, deduced: Deductions | None) -> M
     m, data = pyo.ConcreteModel(name=name), ModelData(line, stations)
     assignment(m, line, own_units(line), stations, data.places())
     if name == "nonlinear":
-        loads.nonlinear(m)
+        equations.nonlinear(m)
     elif name == "la":
-        loads.la(m, padded_times(line))
+        equations.la(m, padded_times(line))
     elif name == "mltt":
-        loads.mltt(m, data.pairs())
+        equations.mltt(m, data.pairs())
     elif name == "slack":
         levels, exact = exact_levels(data.problem)
-        loads.slack(m, dict.fromkeys(data.stations, levels))
+        equations.slack(m, dict.fromkeys(data.stations, levels))
         if not exact:
             warnings.warn(
                 "This slack model is only a relaxation: the line's times have too many digits for a level each, so "

@@ -36,22 +36,20 @@ class Steps:
 
     def __init__(self, line: Line, stations: int) -> None:
         self.line, self.stations = line, stations
-        means, variances = [task.mean for task in line.tasks], [task.variance for task in line.tasks]
-        pooled = (sum(means) + line.z * math.sqrt(sum(variances))) / (
-            stations if line.rules.parallel else min(stations, len(means))
-        )
-        self.parallel = line.rules.parallel
-        rough = pooled if self.parallel else max(pooled, *(task.mean + line.z * task.sd for task in line.tasks))
+        self.parallel, time = line.rules.parallel, problem_of(line).time
+        means, tasks = time.means, range(len(line.tasks))
+        pooled = time.needed(tasks) / (stations if self.parallel else min(stations, len(tasks)))
+        rough = pooled if self.parallel else max(pooled, *(time.needed([task]) for task in tasks))
         if not rough:
             raise InputError("No task takes any time, so there is no shortest cycle time. Check the task times.")
         size = Fraction(10) ** (math.floor(math.log10(rough)) + 1)
         common = Fraction(math.gcd(*(t.numerator for t in means)), math.lcm(*(t.denominator for t in means)))
-        self.exact = not (self.parallel or (line.z and any(variances))) and not common % (size / 10**_MOST_DIGITS)
+        self.exact = not (self.parallel or time.has_margin) and not common % (size / 10**_MOST_DIGITS)
         self.step = common if self.exact else size / 10**DIGITS
         self._ticks = _TICKS if self.parallel else 1
         self.tick = Fraction(1, self._ticks)
-        self._time = problem_of(line).time.at(self.step * self.tick)
-        self._alone = [self._time.fewest_cycles([task]) for task in range(len(means))]
+        self._time = time.at(self.step * self.tick)
+        self._alone = [self._time.fewest_cycles([task]) for task in tasks]
         self.ample = math.ceil(self._time.fewest_cycles() * self.tick)  # so many steps hold the whole line
 
     def line_at(self, steps: Time) -> Line:

@@ -7,7 +7,7 @@ from typing import Any
 
 from chanceline.core.errors import InputError
 from chanceline.core.line import Line, problem_of, require_line
-from chanceline.core.plan import Plan, Station, as_plan, check_plan, station
+from chanceline.core.plan import Plan, as_plan, check_plan, station
 from chanceline.core.result import Result
 from chanceline.core.task import Task, TaskId
 
@@ -31,25 +31,21 @@ def plan_figures(line: Line, plan: Iterable[Iterable[TaskId]]) -> PlanFigures:
     the station's chance counts once.
     """
     require_line(line, "plan_figures")
-    stations = [station(line, load) for load in whole_plan(line, plan)]
+    problem, plan = problem_of(line), whole_plan(line, plan)
+    stations = [station(line, load) for load in plan]
     paces = [each.mean / each.copies for each in stations for _ in range(each.copies)]
     efficiency = float(sum(task.mean for task in line.tasks) / (len(paces) * line.cycle_time))
     largest = max(paces)
-    weakest = min(stations, key=lambda each: _safety(line, each))
+    loads = [(load, problem.copies(load)) for load in problem.loads(plan)]
+    weakest = min(range(len(loads)), key=lambda j: (problem.time.safety(*loads[j]), problem.time.slack(*loads[j])))
     return PlanFigures(
         efficiency,
         1 - efficiency,
         math.hypot(*(largest - pace for pace in paces)),
-        stations.index(weakest) + 1,
-        weakest.chance,
+        weakest + 1,
+        stations[weakest].chance,
         math.prod(each.chance for each in stations),
     )
-
-
-def _safety(line: Line, load: Station) -> tuple[float, float]:
-    """Slack in deviations, which tells stations apart even where their chances round to 1, and then plain slack."""
-    slack = float(load.copies * line.cycle_time) - load.mean
-    return slack / load.sd if load.sd else math.inf if load.chance else -math.inf, slack
 
 
 def whole_plan(line: Line, plan: Iterable[Iterable[TaskId]]) -> Plan:

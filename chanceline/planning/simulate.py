@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 from chanceline.core.errors import InputError, did_you_mean, listing, require_count
 from chanceline.core.features import features_named
 from chanceline.core.line import Line, problem_of, require_line
-from chanceline.core.numbers import normal_cdf
 from chanceline.core.plan import Plan, check_plan
 from chanceline.core.task import Task, TaskId
 from chanceline.planning.metrics import whole_plan
@@ -100,12 +99,13 @@ def simulate(
     loads = whole_plan(line, plan)
     check_settings(distribution, cycles, seed)
     _check_line(line, loads, distribution)
-    tasks = [[line.tasks[problem_of(line).position(task)] for task in load] for load in loads]
-    copies = map(problem_of(line).copies, problem_of(line).loads(loads))
+    problem = problem_of(line)
+    placed = [(load, problem.copies(load)) for load in problem.loads(loads)]
+    tasks = [[line.tasks[task] for task in load] for load, _ in placed]
     # Slack is worked out exactly, so that fixed times that just fill the cycle never overrun by a rounding error.
-    slacks = [float(k * line.cycle_time - sum(t.mean for t in load)) for k, load in zip(copies, tasks, strict=True)]
+    slacks = [float(problem.time.slack(load, copies)) for load, copies in placed]
     *counts, any_count = _count_overruns(tasks, slacks, distribution, int(cycles), int(seed))
-    chances = list(map(_normal_overrun, tasks, slacks))
+    chances = [problem.time.overrun_chance(load, copies) for load, copies in placed]
     any_chance = 1.0 if 1 in chances else abs(math.expm1(sum(math.log1p(-chance) for chance in chances)))
     stations = tuple(_overrun(count, int(cycles), chance) for count, chance in zip(counts, chances, strict=True))
     any_station = _overrun(any_count, int(cycles), any_chance)
@@ -165,11 +165,6 @@ def _delays(task: Task, distribution: str, stream: "np.random.Generator", size: 
         return stream.gamma(1 / relative_variance, mean * relative_variance, size) - mean
     log_variance = math.log1p(relative_variance)
     return mean * (stream.lognormal(-log_variance / 2, math.sqrt(log_variance), size) - 1)
-
-
-def _normal_overrun(load: list[Task], slack: float) -> float:
-    sd = math.sqrt(sum(task.variance for task in load))
-    return normal_cdf(-slack / sd) if sd else float(slack < 0)
 
 
 def _overrun(count: int, cycles: int, analytic: float) -> Overrun:

@@ -9,7 +9,7 @@ import rules_oracle
 
 from chanceline import Line, Rules, Task
 from chanceline.certificates import cap
-from chanceline.certificates.weighing import Weighing
+from chanceline.certificates.cap import Weighing
 
 
 def some_weights(line, rng):

@@ -12,10 +12,10 @@ from pyomo.repn import generate_standard_repn
 
 import chanceline
 from chanceline import Line, Rules, Task
-from chanceline.certificates import cpsat, mip, model
+from chanceline.certificates import cpsat, mip
+from chanceline.certificates.cap import Weighing
 from chanceline.certificates.question import Question
-from chanceline.certificates.refute import plan_within
-from chanceline.certificates.weighing import Weighing
+from chanceline.certificates.solvers import plan_within
 from chanceline.core.line import problem_of
 
 each_solver = pytest.mark.parametrize("solver", ["cpsat", "highs"])
@@ -85,7 +85,7 @@ def test_so_it_is_where_a_u_saves_a_station(solver):
 def test_so_it_is_however_coarse_the_rounding(monkeypatch, solver):
     monkeypatch.setattr(cpsat, "_MOST_ROW_SUM", 200)
     monkeypatch.setattr(mip, "LARGEST", 3)
-    monkeypatch.setattr(model, "LARGEST", 3)
+    monkeypatch.setattr("chanceline.certificates.question.LARGEST", 3)
     for seed in range(24):
         line = rules_oracle.ruled_line(seed, [[], ["parallel"], ["limits"]][seed % 3], most=6)
         assert_exact(line, rules_oracle.optimum(line), true_weighings(line, random.Random(seed)), solver)
@@ -129,7 +129,7 @@ def test_a_mip_has_only_whole_coefficients_of_modest_size():
         built = mip.MipModel(Question(problem_of(line), 6, true_weighings(line, random.Random(seed)), math.inf), "")
         for row in built.native.component_data_objects(Constraint):
             coefficients = generate_standard_repn(row.body).linear_coefs
-            assert all(each == int(each) and abs(each) <= 2 * model.LARGEST for each in coefficients), row.name
+            assert all(each == int(each) and abs(each) <= 2 * mip.LARGEST for each in coefficients), row.name
 
 
 @each_solver
@@ -148,4 +148,4 @@ def test_a_model_too_large_to_hold_is_refused():
 
 
 def test_cp_sat_runs_without_the_presolve_step_that_loses_plans():
-    assert cpsat._new_solver().parameters.presolve_inclusion_work_limit == 0
+    assert cpsat.new_solver(1, cpsat._OPTIONS).parameters.presolve_inclusion_work_limit == 0

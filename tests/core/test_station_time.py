@@ -50,3 +50,28 @@ def test_a_task_fits_in_the_place_of_any_that_covers_it():
                 assert load ^ 1 << other | 1 << task in fitting, seed
                 swaps += 1
     assert swaps > 1000
+
+
+def test_no_load_that_fits_is_lost_to_shares_rounding_or_a_capped_slack():
+    for seed in range(60):
+        line = random_line(seed, most=6)
+        rule = problem_of(line).time.relaxation
+        shares, coarse, exact = rule.shares(1000), rule.rounded(7, 2), rule.rounded(50)
+        enough = exact.enough_slack(range(len(line.tasks)))
+        for load in (list(members(tasks)) for tasks in feasible_loads(line)):
+            assert sum(shares[task] for task in load) <= 1000, seed
+            assert coarse.holds(*coarse.sums(load)) and exact.holds(*exact.sums(load)), seed
+            assert exact.sums(load)[1] <= exact.spread_scale * enough**2, seed
+
+
+def test_the_tasks_that_fit_beside_a_load_are_those_that_the_rule_allows():
+    for seed in range(60):
+        line = random_line(seed, least=3, most=7)
+        others, fitting = range(2, len(line.tasks)), set(feasible_loads(line))
+        assert problem_of(line).time.fitting_beside([0, 1], others) == [i for i in others if 3 | 1 << i in fitting]
+
+
+def test_a_tiny_chance_of_an_overrun_is_not_rounded_away():
+    time = problem_of(Line([Task("a", 10, variance=1)], cycle_time=20, z=2)).time
+    assert (time.slack([0]), time.padded(40), time.chance([0])) == (10, [24], 1)
+    assert time.overrun_chance([0]) == pytest.approx(7.62e-24, rel=1e-3, abs=0)

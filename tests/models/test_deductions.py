@@ -6,7 +6,7 @@ import pytest
 from chanceline import Line, Task, solve
 from chanceline.core.graph import members
 from chanceline.core.line import problem_of
-from chanceline.models.polling import no_poll
+from chanceline.models.data import no_poll
 from chanceline.models.rounding import RoundedTimes
 from chanceline.models.tightening import steps
 from chanceline.models.tightening.deductions import Deductions

@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 
 from chanceline import Line, Task, build_model, example, solve
 from chanceline.modelling import export_model
-from chanceline.models.labels import task_labels
+from chanceline.models.data import task_labels
 
 IDS = ["frame", "fit wheel", "fit-wheel", "fit_wheel", "Öl", "溶接", "1e5", "a:b<=\\*\n", "x" * 300]
 LINE = Line(

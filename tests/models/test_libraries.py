@@ -9,7 +9,7 @@ import pytest
 
 from chanceline import InputError, Line, Task, build_model, solve
 from chanceline.core.run import Limits, Run
-from chanceline.models.cpsat import solver as cpsat
+from chanceline.models.cpsat import common as cpsat
 from chanceline.models.exact.loop import Update
 from chanceline.models.exact.method import ModelSpec, solve_model
 

@@ -12,7 +12,7 @@ from chanceline import Line, Task, solve
 from chanceline.core.run import Limits, Run
 from chanceline.models.backends import process
 from chanceline.models.exact import mip, rounded
-from chanceline.models.formulations import loads
+from chanceline.models.formulations import equations
 from chanceline.models.options import MipOptions
 from chanceline.processes.worker import Worker
 
@@ -39,7 +39,7 @@ def test_the_time_limit_ends_a_search(method):
 
 def test_a_stop_is_heeded_while_the_model_is_built(monkeypatch, caplog):
     run = Run(hard_line(20), Limits())
-    monkeypatch.setattr(loads, "load", lambda *_: run.stop("time") or 0)
+    monkeypatch.setattr(equations, "load", lambda *_: run.stop("time") or 0)
     mip.solve_mltt(run, MipOptions())
     assert (run.result("mltt").stopped_by, run.stats["rounds"], caplog.text) == ("time", 0, "")
 
@@ -80,7 +80,7 @@ def test_a_model_too_large_is_refused_before_it_is_built(method, tasks, instead,
 
 
 def test_a_tight_model_too_large_leaves_its_warm_start(monkeypatch):
-    monkeypatch.setattr("chanceline.models.exact.size.MOST_BINARIES", 10)
+    monkeypatch.setattr("chanceline.models.exact.method.MOST_BINARIES", 10)
     result = solve(hard_line(60), "mltt:tight")
     assert (result.status, result.stopped_by, result.stats["warm_start_only"]) == ("feasible", "size", True)
 

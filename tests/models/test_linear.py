@@ -2,7 +2,7 @@ import pyomo.environ as pyo
 import pytest
 
 from chanceline import Line, Task
-from chanceline.models.linear import solve_linear, write_linear
+from chanceline.models.backends.matrix import solve_linear, write_model
 
 IDS = ["a b", "c"]
 
@@ -26,5 +26,5 @@ def test_running_out_of_time_is_no_refutation():
 
 
 def test_task_ids_in_an_index_become_labels(tmp_path):
-    write_linear(equation(5), tmp_path / "m.lp", Line([Task(i, 1) for i in IDS], cycle_time=1))
+    write_model(equation(5), tmp_path / "m.lp", Line([Task(i, 1) for i in IDS], cycle_time=1))
     assert "x(a_b.1)" in (tmp_path / "m.lp").read_text()

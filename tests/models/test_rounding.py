@@ -8,13 +8,12 @@ from pyomo.repn import generate_standard_repn
 from chanceline import Line, Task, check_plan
 from chanceline.core.graph import members
 from chanceline.core.line import problem_of
-from chanceline.models.cpsat import model as cpsat_model
+from chanceline.models.cpsat.common import SquaredFit
 from chanceline.models.data import ModelData
 from chanceline.models.exact import rounded
-from chanceline.models.exact.loop import smallest_overload
-from chanceline.models.exact.size import size_of
-from chanceline.models.levels import RoundedLevels
-from chanceline.models.rounding import MOST_UNITS, RoundedTimes
+from chanceline.models.exact.method import size_of
+from chanceline.models.rounding import MOST_UNITS, RoundedLevels, RoundedTimes
+from chanceline.models.tightening.deductions import smallest_overload
 from chanceline.models.tightening.warm_start import priority_plan, varied_plans
 
 LINES = [oracle.random_line(seed) for seed in range(300)]
@@ -50,7 +49,8 @@ def test_the_squared_constraint_keeps_every_load_that_fits_and_has_modest_intege
 
 def test_cpsat_constraints_keep_every_load_that_fits_and_stay_below_2_to_the_31():
     for line in LINES:
-        times, spreads, scale = cpsat_model.scaled(problem_of(line))
+        times = SquaredFit(problem_of(line)).rule
+        spreads, scale = times.spreads, times.spread_scale
         assert sum(spreads) + scale * times.cycle**2 < 2**31
         for load in loads_of(line):
             slack = times.cycle - sum(times.means[i] for i in load)

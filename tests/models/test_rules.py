@@ -13,14 +13,12 @@ from chanceline.core.graph import members
 from chanceline.core.line import problem_of
 from chanceline.modelling import export_model
 from chanceline.models.cpsat.solver import CpSat
-from chanceline.models.data import ModelData
+from chanceline.models.data import ModelData, no_poll
 from chanceline.models.exact import method as method_module
 from chanceline.models.exact import rounded
-from chanceline.models.exact.cuts import cover_cuts, submodular_cuts
-from chanceline.models.exact.loop import smallest_overload
+from chanceline.models.exact.rounded import cover_cuts, submodular_cuts
 from chanceline.models.options import ModelOptions
-from chanceline.models.polling import no_poll
-from chanceline.models.tightening.deductions import Deductions, extra_copies
+from chanceline.models.tightening.deductions import Deductions, extra_copies, smallest_overload
 from chanceline.models.tightening.warm_start import priority_plan, varied_plans
 
 EXACT = ["nonlinear", "mltt", "slack", "cpsat"]

@@ -13,7 +13,7 @@ from chanceline.core.line import problem_of
 from chanceline.models import options as model_options
 from chanceline.models import solvers
 from chanceline.models.backends.other import ran_out_of_time
-from chanceline.models.polling import no_poll
+from chanceline.models.data import no_poll
 from chanceline.models.rounding import RoundedTimes
 from chanceline.models.tightening.deductions import Deductions
 

@@ -1,1 +1,3 @@
-"""From a Pyomo model to a solver or a file. `highs`, `scip` and `other` each drive a solver, in a worker process."""
+"""From a Pyomo model to a solver or a file. `matrix` turns the model into a request, and `process` sends that to a
+worker. There `highs`, `scip` or `other` drives the solver, and sends back each plan and bound as a message.
+"""

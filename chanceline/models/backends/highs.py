@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 
 from chanceline.core.errors import InputError
-from chanceline.models.backends.request import Message, Request, Send
+from chanceline.models.backends.process import Message, Request, Send
 
 OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0}
 

@@ -1,24 +1,34 @@
-"""A Pyomo model as plain arrays, which can be sent to the process that solves it."""
+"""A Pyomo model on its way out: as plain arrays for the process that solves it, or as a file."""
 
 import math
+import re
+import time
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr import ProductExpression
 from pyomo.core.expr.numvalue import is_constant
+from pyomo.opt import ProblemFormat
 from pyomo.repn import generate_standard_repn
+from pyomo.repn.plugins.nl_writer import NLWriter
 
 from chanceline.core.errors import InputError
+from chanceline.core.files import replacing, write_text
+from chanceline.core.line import Line
 from chanceline.models.backends import process
-from chanceline.models.backends.request import Request, Terms
+from chanceline.models.backends.process import Request, Terms
+from chanceline.models.data import Poll, task_labels
 from chanceline.models.options import Native
-from chanceline.models.polling import Poll
+from chanceline.models.solvers import find_solver
 
 TOLERANCE = 1e-9  # for a row whose variables are all fixed
 WHOLE = 0.01  # how far an integer variable may be from a whole number
+_FORMATS = {"lp": ProblemFormat.cpxlp, "mps": ProblemFormat.mps}
 
 
 class Matrix:
@@ -147,3 +157,73 @@ _ONE.construct()
 
 def _limits(lower: float | None, upper: float | None) -> tuple[float, float]:
     return -math.inf if lower is None else lower, math.inf if upper is None else upper
+
+
+def solve_linear(
+    model: pyo.ConcreteModel, solver: str = "highs", *, seconds: float = math.inf, options: Native | None = None
+) -> bool:
+    """Load the first solution that the solver finds into the model. False if the solver says that there is none.
+
+    Raises TimeoutError when the time is up. That, or Ctrl-C, ends the solver.
+    """
+    deadline, found = time.monotonic() + seconds, find_solver(solver)
+
+    def poll() -> None:
+        if time.monotonic() >= deadline:
+            raise TimeoutError
+
+    matrix = Matrix(model, poll)
+    request = matrix.request(found.name, options or {}, 1, deadline - time.monotonic())
+    if request is None or not request.columns:
+        return request is not None
+    with closing(process.messages(found.backend, request)) as messages:
+        for message in messages:
+            if message.values is not None:
+                matrix.load(message.values)
+                return True
+            if message.bound == math.inf:
+                return False
+            if message.stopped == "time":
+                raise TimeoutError
+            poll()
+    raise InputError(f"The solver {found.name} stopped at a limit in its options, with no answer. Leave that out.")
+
+
+def write_model(m: pyo.ConcreteModel, path: Path, line: Line, *, linear: bool = True) -> None:
+    """In the format that the suffix names: LP, MPS or NL. Task ids become labels that every solver reads."""
+    kind, label = path.suffix.lower()[1:], _labeler(m, line)
+    if kind == "nl":
+        _write_nl(m, path, label)
+    elif linear and kind in _FORMATS:
+        # GLPK and CBC do not read a section on the objective's sense, and minimising is the default.
+        minimises = all(goal.is_minimizing() for goal in m.component_data_objects(pyo.Objective, active=True))
+        options = {"labeler": label, **({"skip_objective_sense": minimises} if kind == "mps" else {})}
+        with replacing(path) as draft:
+            m.write(str(draft), format=_FORMATS[kind], io_options=options)
+    else:
+        endings = ".lp, .mps or .nl" if linear else ".nl, as the other formats hold no square root"
+        raise InputError(f"Cannot write this model to {path}. End the name in {endings}.")
+
+
+def _write_nl(m: pyo.ConcreteModel, path: Path, label: Callable[[Any], str]) -> None:
+    """NL holds no names. By AMPL's custom they go into a .col and a .row file beside it."""
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
+        written = NLWriter().write(m, stream, linear_presolve=False, scale_model=False, skip_trivial_constraints=False)
+        for suffix, parts in (".col", written.variables), (".row", [*written.constraints, *written.objectives]):
+            write_text(path.with_suffix(suffix), "".join(f"{label(part)}\n" for part in parts))
+
+
+def _labeler(m: pyo.ConcreteModel, line: Line) -> Callable[[Any], str]:
+    labels = {task.id: label for task, label in zip(line.tasks, task_labels(line), strict=True)}
+    owners: dict[str, int] = {}
+
+    def label(part: Any) -> str:
+        family, index = part.parent_component().name, part.index()
+        index = () if index is None else index if isinstance(index, tuple) else (index,)
+        words = [labels.get(member, str(member)) for member in index]
+        name = re.sub(r"[^\w(),.]", "_", f"{family}({','.join(words)})" if words else family, flags=re.ASCII)
+        while owners.setdefault(name, id(part)) != id(part):  # a user's own names may clash once simplified
+            name += "_"
+        return name
+
+    return label

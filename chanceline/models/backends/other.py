@@ -10,7 +10,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from chanceline.core.errors import InputError
-from chanceline.models.backends.request import Message, Request, Send, finite
+from chanceline.models.backends.process import Message, Request, Send, finite
 from chanceline.models.solvers import SOLVERS
 
 TOLERANCE = 1e-4

@@ -1,22 +1,80 @@
-"""Running a solver in a worker process, since it may ignore its time limit and only a process can be killed."""
+"""What passes between a model and its solver, which runs in a worker process.
+
+A solver may ignore its time limit, and only a process can be killed.
+"""
 
 import atexit
+import math
 import os
 import time
 from collections import defaultdict
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from threading import Event
+from typing import NamedTuple
 
 from chanceline.core.errors import InputError
-from chanceline.models.backends.request import Message, Request, Send
+from chanceline.core.result import StopReason
+from chanceline.models.options import Native
 from chanceline.processes.worker import Worker, WorkerDied
 
+Terms = list[tuple[int, float]]  # (column, coefficient)
 POLL_SECONDS = 0.05
 GRACE_SECONDS = 0.2  # between asking a solver to stop and killing it
 
 _idle: dict[tuple[int, str], list[Worker]] = defaultdict(list)  # by process id, so that a fork starts its own
+
+
+class Request(NamedTuple):
+    """Minimise over `columns`, each (cost, lower, upper, is integer), subject to rows in compressed sparse form."""
+
+    columns: list[tuple[float, float, float, bool]]
+    lower: Sequence[float]
+    upper: Sequence[float]
+    starts: Sequence[int]
+    indices: Sequence[int]
+    values: Sequence[float]
+    roots: dict[int, Terms]  # by row: the square root of these terms is added to it
+    solver: str
+    native: Native
+    threads: int
+    seconds: float
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the columns' own limits keep the cost from falling for ever."""
+        return all(math.isfinite(lower if cost > 0 else upper) for cost, lower, upper, _ in self.columns if cost)
+
+    def costing_at_most(self, most: float) -> "Request":
+        costs = {column: cost for column, (cost, *_) in enumerate(self.columns) if cost}
+        return self._replace(
+            lower=[*self.lower, -math.inf],
+            upper=[*self.upper, float(most)],
+            starts=[*self.starts, len(self.indices)],
+            indices=[*self.indices, *costs],
+            values=[*self.values, *costs.values()],
+        )
+
+    def rows(self) -> Iterator[tuple[float, Terms, float]]:
+        ends = [*self.starts[1:], len(self.indices)]
+        for lower, upper, start, end in zip(self.lower, self.upper, self.starts, ends, strict=True):
+            yield lower, list(zip(self.indices[start:end], self.values[start:end], strict=True)), upper
+
+
+class Message(NamedTuple):
+    """An infinite bound says that there is no solution. `stopped` says that the solver met a limit."""
+
+    bound: float = -math.inf
+    values: list[float] | None = None
+    stopped: StopReason | None = None
+
+
+Send = Callable[[Message], None]
+
+
+def finite(limit: float) -> float | None:
+    return limit if math.isfinite(limit) else None
 
 
 def messages(backend: str, request: Request) -> Generator[Message, None, None]:

@@ -7,7 +7,7 @@ from typing import Any
 import pyscipopt
 
 from chanceline.core.errors import InputError
-from chanceline.models.backends.request import Message, Request, Send, Terms, finite
+from chanceline.models.backends.process import Message, Request, Send, Terms, finite
 
 _EVENTS = pyscipopt.SCIP_EVENTTYPE
 

@@ -1,34 +1,20 @@
 """The squared chance constraint as a model for OR-Tools' CP-SAT."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from chanceline.core.problem import Problem
-from chanceline.models.data import ModelData
-from chanceline.models.formulations.rules import add_precedence, add_rules
-from chanceline.models.formulations.terms import at, copies
-from chanceline.models.labels import task_labels
-from chanceline.models.polling import polled_indices
-from chanceline.models.rounding import RoundedTimes, rounded_limits
+from chanceline.models.cpsat.common import SquaredFit
+from chanceline.models.data import ModelData, polled_indices, task_labels
+from chanceline.models.formulations.rules import add_precedence, add_rules, no_empty_station
+from chanceline.models.formulations.terms import copies
+from chanceline.models.rounding import rounded_limits
 from chanceline.models.tightening.deductions import Deductions
 
-MOST_SUM = 2**30  # CP-SAT has called wrong values optimal on constraints whose sums pass 2**31
-
 Rule = Callable[..., Any]
-
-
-def scaled(problem: Problem) -> tuple[RoundedTimes, list[int], int]:
-    """Means, spreads and a scale, rounded so that every load that fits has sum(spreads) <= scale * slack**2."""
-    rule = problem.time.relaxation
-    square = rule.spread_scale * rule.cycle**2
-    largest_square = max(1, MOST_SUM // (sum(rule.spreads) // square + 2))
-    times = RoundedTimes(problem, min(rule.cycle, math.isqrt(largest_square)))
-    scale = min(rule.spread_scale, largest_square // times.cycle**2)
-    return times, [spread * scale * times.cycle**2 // square for spread in rule.spreads], scale
 
 
 class PyomoStyle:
@@ -67,6 +53,7 @@ class SquaredModel(PyomoStyle):
 
     def __init__(self, data: ModelData) -> None:
         super().__init__(data)
+        self.fit = SquaredFit(data.problem)
         self.used = self.binaries(self.stations, name="used")
         self.x = self.binaries(data.places(), name="x")
         for i, window in zip(self.tasks, data.windows, strict=True):
@@ -90,20 +77,13 @@ class SquaredModel(PyomoStyle):
         return cp_model.LinearExpr.weighted_sum([self.x[self.tasks[i], j] for i in tasks], [sizes[i] for i in tasks])
 
     def _finish_in_time(self) -> None:
-        m = self.native
-        times, spreads, scale = scaled(self.data.problem)
-        most_slack = min(times.most_copies * times.cycle, math.isqrt(sum(spreads) // scale) + 1)
-        brief_tasks = [i for i, mean in zip(self.tasks, times.means, strict=True) if not mean]
+        brief_tasks = [i for i, mean in zip(self.tasks, self.fit.rule.means, strict=True) if not mean]
         for j, used in self.used.items():
             self.data.poll()
-            slack = m.new_int_var(0, most_slack, f"slack({j})")
-            square = m.new_int_var(0, most_slack**2, f"squared_slack({j})")
-            m.add(self._load(times.means, j) + slack <= times.cycle * copies(self, j))
-            m.add_multiplication_equality(square, [slack, slack])
-            m.add(self._load(spreads, j) <= scale * square)
+            self.fit.add(self.native, partial(self._load, j=j), copies(self, j), j)
             for i in brief_tasks:  # or they could sit in a station that is not counted
                 if (i, j) in self.x:
-                    m.add_implication(self.x[i, j], used)
+                    self.native.add_implication(self.x[i, j], used)
 
     def _tighten(self, deduced: Deductions) -> None:
         self._keep_tails(deduced)
@@ -144,8 +124,6 @@ class SquaredModel(PyomoStyle):
         self.native.add(sum(wastes) + sum(weights) == capacity * self.count)
 
     def _number_as_in_the_plan(self) -> None:
-        for j, used in self.used.items():  # a station is empty only while a later task waits for its fixed station
-            waiting = [at(self, i, first) for i, (first, _) in self.data.line.rules.fixed_stations if first > j]
-            self.native.add(used <= self._load([1] * len(self.tasks), j) + sum(waiting))
+        no_empty_station(self, self.data.line)
         for task, i in enumerate(self.tasks):
             self.x |= {(i, j): self.native.new_int_var(0, 0, self.name("x", i, j)) for j in self.data.outside(task)}

@@ -1,9 +1,7 @@
 """The method that solves the squared model with CP-SAT."""
 
 import math
-import sys
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -15,12 +13,13 @@ from chanceline.core.errors import InputError
 from chanceline.core.files import replacing
 from chanceline.core.problem import Problem
 from chanceline.core.run import Run
-from chanceline.models.cpsat.model import SquaredModel, scaled
+from chanceline.models.cpsat.common import new_solver, solving
+from chanceline.models.cpsat.model import SquaredModel
 from chanceline.models.data import ModelData
-from chanceline.models.exact.loop import POLL_SECONDS, Update, needier_tasks
+from chanceline.models.exact.loop import POLL_SECONDS, Places, Update
 from chanceline.models.exact.method import ModelSpec, solve_model
 from chanceline.models.options import ModelOptions, Native
-from chanceline.models.places import Places
+from chanceline.models.tightening.deductions import needier_tasks
 
 
 def prepare(options: ModelOptions) -> None:
@@ -36,7 +35,7 @@ def solve(run: Run, options: ModelOptions) -> None:
     solve_model(run, model("cpsat", options))
 
 
-class CpRelaxation:
+class CpSatModel:
     """Any CP-SAT model with its variables `x[task_id, station]`, as the exact loop needs it."""
 
     def __init__(self, native: cp_model.CpModel, x: Any, problem: Problem, parameters: Native) -> None:
@@ -71,17 +70,10 @@ class CpRelaxation:
         solver = new_solver(threads, self._preferences(threads) | self._parameters)
         solver.best_bound_callback = lambda bound: updates.put(Update(self.sense * bound))
         listener = _Listener(lambda solution: updates.put(self._found(solution)))
-        # Python handles Ctrl-C on the main thread only, so that thread must stay out of the solver.
-        with ThreadPoolExecutor(1) as pool:
-            outcome = pool.submit(solver.solve, self._narrowed(most), listener)
+        with solving(solver, self._narrowed(most), listener) as outcome:
             outcome.add_done_callback(lambda _: updates.put(None))
-            try:
-                while (update := _next(updates)) is not None:
-                    yield update
-            finally:
-                while not outcome.done():  # a request made before the solve has begun is lost
-                    solver.stop_search()
-                    wait([outcome], POLL_SECONDS)
+            while (update := _next(updates)) is not None:
+                yield update
         yield self._last_update(solver, outcome.result())
 
     def _preferences(self, threads: int) -> Native:
@@ -108,7 +100,7 @@ class CpRelaxation:
         raise MemoryError  # the one limit that CP-SAT sets for itself
 
 
-class CpSat(CpRelaxation):
+class CpSat(CpSatModel):
     """Our squared model, which a user may also edit or write to a file."""
 
     def __init__(self, options: ModelOptions, data: ModelData) -> None:
@@ -123,7 +115,7 @@ class CpSat(CpRelaxation):
     @property
     def looseness(self) -> str:
         """Why the model accepts overloaded stations by more than the last unit of a coefficient, if it does."""
-        return "" if scaled(self._problem)[0].keeps_means else "its times are rounded down"
+        return "" if self._model.fit.keeps_means else "its times are rounded down"
 
     def x(self, task: int, station: int) -> Any:
         return self._x[self._data.ids[task], station]
@@ -157,19 +149,6 @@ class CpSat(CpRelaxation):
         if most is not None and self._problem.rules.parallel:
             narrowed.add(self._model.count <= most)
         return narrowed
-
-
-def new_solver(threads: int, native: Native | None = None) -> cp_model.CpSolver:
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = int(threads)
-    solver.parameters.catch_sigint_signal = False  # it would leave Ctrl-C fatal for the rest of the process
-    solver.parameters.presolve_inclusion_work_limit = 0  # this presolve step has lost optima on large coefficients
-    for name, value in (native or {}).items():
-        if not (hasattr(solver.parameters, name) and solver.parameters.merge_text_format(f"{name}: {value}")):
-            raise InputError(f"CP-SAT rejects the option {name}={value}. Look it up in sat_parameters.proto.")
-    solver.parameters.log_to_stdout = False  # which is for results
-    solver.log_callback = partial(print, file=sys.stderr)
-    return solver
 
 
 def _terms(constraint: Any) -> int:

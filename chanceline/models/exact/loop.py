@@ -3,20 +3,46 @@
 import math
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
-from typing import NamedTuple, Protocol
+from numbers import Integral
+from typing import Any, NamedTuple, Protocol
 
-from chanceline.core.errors import ContradictionError
+from chanceline.core.errors import ContradictionError, InputError, listing
 from chanceline.core.problem import Problem
 from chanceline.core.result import StopReason
 from chanceline.core.run import Run
-from chanceline.models.data import ModelData
-from chanceline.models.polling import Poll
+from chanceline.models.data import ModelData, Poll
+from chanceline.models.tightening.deductions import smallest_overload
+from chanceline.models.tightening.warm_start import Loads
 
 POLL_SECONDS = 0.05
 BOUND_TOLERANCE = 1e-3  # of a count of stations
 COST_TOLERANCE = 1e-5  # of any other objective
 
-Loads = list[list[int]]
+
+class Places:
+    """The binary variables `x[task_id, station]` of a model, ours or a user's. Stations count from 1."""
+
+    def __init__(self, problem: Problem, x: Any) -> None:
+        keys: list[Any] = list(x.keys()) if hasattr(x, "keys") else [None]
+        for key in keys:
+            i, j = key if isinstance(key, tuple) and len(key) == 2 else (None, None)
+            if i not in problem.positions or not isinstance(j, Integral) or int(j) < 1:
+                raise InputError(
+                    f"The model's x has the index {key!r}. Index it by a task's id, which is text, and a station "
+                    f"from 1, like x[{problem.tasks[0].id!r}, 1]."
+                )
+        if missing := problem.positions.keys() - {i for i, _ in keys}:
+            raise InputError(f"The model has no x for these tasks: {listing(sorted(missing))}. Is it of another line?")
+        self._variables = [(problem.positions[i], j, x[i, j]) for i, j in keys]
+        self.stations = range(1, max(j for _, j in keys) + 1)
+
+    def loads(self, value: Callable[[Any], float | None]) -> list[list[int]]:
+        """Each station's tasks, by position, in a solution."""
+        loads: list[list[int]] = [[] for _ in self.stations]
+        for task, j, variable in self._variables:
+            if (value(variable) or 0) > 0.5:
+                loads[j - 1].append(task)
+        return loads
 
 
 class Update(NamedTuple):
@@ -28,7 +54,7 @@ class Update(NamedTuple):
     cost: float = math.inf  # of `loads`
 
 
-class Relaxation(Protocol):
+class BuiltModel(Protocol):
     """A built model and its solver. Tasks are positions."""
 
     sense: int  # -1 if the cost is a maximised objective, negated
@@ -44,35 +70,18 @@ class Relaxation(Protocol):
         """Forbid an overloaded set of tasks at every station that has no more copies than it."""
 
 
-def smallest_overload(problem: Problem, load: Sequence[int]) -> list[int]:
-    """A part of a forbidden load that is still forbidden on as many copies, and from which no task can be spared."""
-    rule, copies = problem.time.relaxation, problem.copies(load)
-    kept = sorted(load, key=lambda task: (rule.means[task], rule.spreads[task]))
-    for task in list(kept):
-        rest = [other for other in kept if other != task]
-        if problem.copies(rest) == copies and not problem.allows(rest):
-            kept = rest
-    return kept
-
-
-def needier_tasks(problem: Problem, load: Sequence[int]) -> list[int]:
-    """The tasks that would bring a load more copies, so that it might fit after all."""
-    copies = problem.copies(load)
-    return [task for task, needed in enumerate(problem.copies_needed) if needed > copies]
-
-
 def whole_bound(bound: float) -> int:
     return math.ceil(max(0.0, bound - BOUND_TOLERANCE))
 
 
 class _Loop:
-    def __init__(self, run: Run, relaxation: Relaxation, poll: Poll) -> None:
-        self.run, self.relaxation, self.poll = run, relaxation, poll
+    def __init__(self, run: Run, model: BuiltModel, poll: Poll) -> None:
+        self.run, self.model, self.poll = run, model, poll
 
     def _search(self, most: int | None) -> closing[Generator[Update, None, None]]:
         self.poll()
         self.run.stats["rounds"] += 1
-        return closing(self.relaxation.search(most, self.run.limits.threads, self.run.seconds_left))
+        return closing(self.model.search(most, self.run.limits.threads, self.run.seconds_left))
 
     def _overloaded(self, loads: Loads | None) -> Loads:
         problem = self.run.problem
@@ -85,7 +94,7 @@ class _Loop:
     def _cut_off(self, overloaded: Loads) -> None:
         for load in overloaded:
             self.poll()
-            self.relaxation.cut_off(load)
+            self.model.cut_off(load)
             self.run.stats["cuts"] += 1
 
 
@@ -97,9 +106,9 @@ class StationLoop(_Loop):
     """
 
     def __init__(
-        self, run: Run, relaxation: Relaxation, data: ModelData, first_try: int, known: int | None, *, exact: bool
+        self, run: Run, model: BuiltModel, data: ModelData, first_try: int, known: int | None, *, exact: bool
     ) -> None:
-        super().__init__(run, relaxation, data.poll)
+        super().__init__(run, model, data.poll)
         self._most, self._allowed, self._known, self._exact = data.most_count, first_try, known, exact
         self.bound = 0  # of the model
 
@@ -153,10 +162,8 @@ class StationLoop(_Loop):
 class ObjectiveLoop(_Loop):
     """Finds the plan of least cost, whatever the objective. `on_progress` is called when it or the bound improves."""
 
-    def __init__(
-        self, run: Run, relaxation: Relaxation, poll: Poll, on_progress: Callable[[], None] = lambda: None
-    ) -> None:
-        super().__init__(run, relaxation, poll)
+    def __init__(self, run: Run, model: BuiltModel, poll: Poll, on_progress: Callable[[], None] = lambda: None) -> None:
+        super().__init__(run, model, poll)
         self._on_progress = on_progress
         self.plan: Loads | None = None
         self.cost, self.bound = math.inf, -math.inf

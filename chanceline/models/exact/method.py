@@ -3,22 +3,69 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from chanceline.core.errors import InputError
 from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import why_infeasible
 from chanceline.core.run import Run
-from chanceline.models.data import ModelData, longest_line
-from chanceline.models.exact.loop import Loads, StationLoop
-from chanceline.models.exact.size import Size, refusal, size_of
-from chanceline.models.polling import Poll, no_poll, polling
+from chanceline.models.data import ModelData, Poll, longest_line, no_poll, polling
+from chanceline.models.exact.loop import StationLoop
 from chanceline.models.tightening.deductions import Deductions, extra_copies
-from chanceline.models.tightening.warm_start import priority_plan, varied_plans
+from chanceline.models.tightening.warm_start import Loads, priority_plan, varied_plans
 
+# A Pyomo model at either limit takes about a gigabyte before the solver has seen it.
+MOST_BINARIES = 500_000
+MOST_NONZEROS = 5_000_000
 LA_IS_DONE = "No plan on padded times has fewer stations, but an exact method may find one."
 LA_HAS_NO_PLAN = "No plan on padded times keeps the rules, but an exact method may find one."
 WARM_START_ONLY = "The plan is the warm start, from a priority rule, not from the solver."
+
+
+class Size(NamedTuple):
+    """How large a model will be, known before it is built."""
+
+    binaries: int
+    nonzeros: int  # an estimate
+
+    @property
+    def too_large(self) -> bool:
+        return self.binaries > MOST_BINARIES or self.nonzeros > MOST_NONZEROS
+
+
+def size_of(data: ModelData, *, products: bool = False, levels: int = 0) -> Size:
+    """`products` adds MLTT's variable for each pair of tasks at a station, and `levels` are slack's at each station."""
+    widths = list(map(len, data.windows))
+    others = len(data.stations) * (1 + levels) + (_products(data) if products else 0)
+    arcs = data.deduced.gaps if data.deduced else data.problem.graph.arcs
+    nonzeros = 3 * sum(widths) + sum(widths[i] + widths[h] for i, h in arcs) + (7 if products else 3) * others
+    rules = data.line.rules
+    nonzeros += 3 * len(data.stations) * (len(rules.apart) + len(rules.together) + len(rules.machines))
+    nonzeros += sum(widths) * len(rules.limits)
+    if data.deduced:
+        nonzeros += 4 * sum(widths) + sum(widths[i] for clique in data.deduced.cliques() for i in clique)
+    return Size(sum(widths) + others, nonzeros)
+
+
+def _products(data: ModelData) -> int:
+    if data.deduced is None:
+        return len(data.stations) * len(data.tasks) * (len(data.tasks) - 1) // 2
+    return sum(
+        max(0, min(window.stop, other.stop) - max(window.start, other.start))
+        for i, window in enumerate(data.windows)
+        for h, other in enumerate(data.windows[:i])
+        if not data.deduced.apart[i] >> h & 1
+    )
+
+
+def refusal(name: str, data: ModelData, size: Size) -> str:
+    instead = "bbr" if size_of(data).too_large else "bbr, or cpsat if it must be a model"
+    return (
+        f"The {name} model of this line is too large to build: {len(data.tasks):,} tasks on {len(data.stations):,} "
+        f"stations need {size.binaries:,} binaries and about {size.nonzeros:,} non-zeros, and the limits are "
+        f"{MOST_BINARIES:,} and {MOST_NONZEROS:,}. "
+        + ("Give a smaller max_stations." if data.editable else f"Use --method {instead}.")
+    )
 
 
 class NoPlanError(InputError):
@@ -35,7 +82,7 @@ class ModelSpec:
     levels: int = 0  # the most slack levels at a station
 
     def is_exact(self, line: Line) -> bool:
-        return not (self.padded and any(problem_of(line).time.relaxation.spreads))
+        return not (self.padded and problem_of(line).time.has_margin)
 
     def size(self, data: ModelData) -> Size:
         return size_of(data, products=self.products, levels=min(self.levels, data.problem.time.relaxation.cycle + 1))
@@ -93,9 +140,9 @@ def _search(run: Run, model: ModelSpec, deduced: Deductions | None, poll: Poll) 
         if deduced and most < deduced.bound:
             break
         data = ModelData(run.line, min(most - extra_copies(problem), longest_line(problem)), deduced, poll)
-        if (relaxation := _build(run, model, data)) is None:
+        if (built := _build(run, model, data)) is None:
             return False
-        loop = StationLoop(run, relaxation, data, most, known, exact=model.is_exact(run.line))
+        loop = StationLoop(run, built, data, most, known, exact=model.is_exact(run.line))
         loop.solve()
         if run.stations and loop.bound >= run.stations:
             break
@@ -112,7 +159,7 @@ def _widening(least: int, most: int) -> Iterator[int]:
 
 
 def _build(run: Run, model: ModelSpec, data: ModelData) -> Any:
-    """The relaxation, or None if it is too large."""
+    """The built model, or None if it is too large."""
     size = model.size(data)
     run.stats["binaries"] = size.binaries
     if size.too_large and not run.proven:
@@ -121,11 +168,11 @@ def _build(run: Run, model: ModelSpec, data: ModelData) -> Any:
     data.poll()
     started = time.perf_counter()
     try:
-        relaxation = model.build(data)
+        built = model.build(data)
     finally:
         run.stats["build_seconds"] = round(run.stats["build_seconds"] + time.perf_counter() - started, 6)
-    run.stats.update(relaxation.size)
-    return relaxation
+    run.stats.update(built.size)
+    return built
 
 
 def enough_stations(line: Line, model: ModelSpec) -> int:

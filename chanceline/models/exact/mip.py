@@ -16,19 +16,17 @@ from pyomo.core.expr.relational_expr import RelationalExpression
 from chanceline.core.errors import InputError
 from chanceline.core.problem import Problem
 from chanceline.core.run import Run
-from chanceline.models.backends import files, process
-from chanceline.models.backends.matrix import Matrix
-from chanceline.models.backends.request import Request
-from chanceline.models.data import ModelData
+from chanceline.models.backends import process
+from chanceline.models.backends.matrix import Matrix, write_model
+from chanceline.models.backends.process import Request
+from chanceline.models.data import ModelData, Poll
 from chanceline.models.exact import rounded
-from chanceline.models.exact.cuts import cover_cuts, submodular_cuts
-from chanceline.models.exact.loop import Update
+from chanceline.models.exact.loop import Places, Update
 from chanceline.models.exact.method import ModelSpec, solve_model
+from chanceline.models.exact.rounded import cover_cuts, submodular_cuts
 from chanceline.models.formulations.terms import Model, Relation
-from chanceline.models.levels import MOST_LEVELS, RoundedLevels
 from chanceline.models.options import MipOptions
-from chanceline.models.places import Places
-from chanceline.models.polling import Poll
+from chanceline.models.rounding import MOST_LEVELS, RoundedLevels
 from chanceline.models.solvers import find_solver
 
 LEVELS_IN_A_FILE = 1000  # where no exact check refines them
@@ -58,7 +56,7 @@ def _solve(name: str, run: Run, options: MipOptions) -> None:
 solve_nonlinear, solve_la, solve_mltt, solve_slack = (partial(_solve, n) for n in ("nonlinear", "la", "mltt", "slack"))
 
 
-class PyomoRelaxation:
+class PyomoModel:
     """Any Pyomo model that has `x[task_id, station]`, as the exact loop needs it."""
 
     def __init__(self, native: Model, problem: Problem, options: MipOptions, poll: Poll) -> None:
@@ -99,7 +97,7 @@ class PyomoRelaxation:
         return bool([self._cuts.add(cut) for cut in cuts])
 
 
-class Mip(PyomoRelaxation):
+class Mip(PyomoModel):
     """One of our formulations, which a user may also edit or write to a file."""
 
     def __init__(
@@ -108,7 +106,7 @@ class Mip(PyomoRelaxation):
         with PauseGC():
             super().__init__(build(data), data.problem, options, data.poll)
         self._name, self._levels, self._data = name, levels, data
-        self._lacks_root = build is rounded.linearised and any(data.times.rule.spreads)
+        self._lacks_root = build is rounded.linearised and data.problem.time.has_margin
         self._count = self.native.station_count.expr
         self._cut_once: set[frozenset[int]] = set()
 
@@ -158,7 +156,7 @@ class Mip(PyomoRelaxation):
             raise InputError(
                 "This model holds only some cuts of the square root. Build it with solver=scip to write it."
             )
-        files.write(self.native, path, self._data.line, linear=self._name != "nonlinear")
+        write_model(self.native, path, self._data.line, linear=self._name != "nonlinear")
         if self._levels and "levels" in self.looseness:
             warnings.warn(
                 f"The slack levels in {path} are coarser than the line's times, so its optimum may overload a station. "

@@ -14,10 +14,9 @@ from chanceline.core.files import PathLike
 from chanceline.core.result import Progress, Result
 from chanceline.core.run import DEFAULT_TIME_LIMIT, Limits, Run
 from chanceline.core.task import TaskId
-from chanceline.models.data import ModelData, longest_line
+from chanceline.models.data import ModelData, longest_line, no_poll, polling
 from chanceline.models.exact.loop import ObjectiveLoop, StationLoop
 from chanceline.models.exact.method import LA_IS_DONE, ModelSpec, begin
-from chanceline.models.polling import no_poll, polling
 from chanceline.models.tightening.warm_start import priority_plan
 
 _SCOPE = "The status and the bound count any added constraints."

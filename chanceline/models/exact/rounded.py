@@ -1,4 +1,7 @@
-"""Each Pyomo formulation with rounded integers for its parameters: the relaxation that the exact loop solves."""
+"""Each Pyomo formulation with rounded integers for its parameters, and the cuts that the exact loop adds to it.
+
+A cut is a linear constraint that every load which fits obeys, and a given overloaded set does not.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -10,21 +13,20 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
-from chanceline.models.data import ModelData
-from chanceline.models.exact.cuts import first_submodular_cuts
-from chanceline.models.formulations import loads
-from chanceline.models.formulations.assignment import assignment
-from chanceline.models.formulations.parameters import Parameters
-from chanceline.models.formulations.terms import Model, Relation, at, tasks_at
-from chanceline.models.levels import MOST_LEVELS, RoundedLevels
-from chanceline.models.polling import polled_indices
-from chanceline.models.rounding import MOST_UNITS, by_id, rounded_limits, units_for
-from chanceline.models.tightening.steps import STEPS, Tightening, used_stations_first
+from chanceline.core.problem import Problem
+from chanceline.models.data import ModelData, polled_indices
+from chanceline.models.formulations import equations
+from chanceline.models.formulations.equations import assignment
+from chanceline.models.formulations.rules import no_empty_station, used_stations_first
+from chanceline.models.formulations.terms import Model, Parameters, Relation, at, copies
+from chanceline.models.rounding import MOST_LEVELS, MOST_UNITS, RoundedLevels, by_id, rounded_limits, units_for
+from chanceline.models.tightening.deductions import needier_tasks
+from chanceline.models.tightening.steps import STEPS, Tightening
 
 
 def linearised(data: ModelData) -> Model:
     """The square-root model, with one linear cut in place of (6). The exact loop brings in the others."""
-    with _model(data, data.times.cycle, data.times.means, data.times.spreads(Fraction(1))) as m:
+    with _model(data, data.times.cycle, data.times.means, data.times.spreads()) as m:
         first_submodular_cuts(m, data)
     return m
 
@@ -35,20 +37,20 @@ def nonlinear(data: ModelData) -> Model:
     means = [100 * mean / times.cycle for mean in times.means]
     spreads = [spread / 10**4 for spread in times.spreads(Fraction(10**8, times.cycle**2))]
     with _model(data, 100.0002, means, spreads) as m:
-        loads.nonlinear(m)
+        equations.nonlinear(m)
     return m
 
 
 def la(data: ModelData) -> Model:
-    with _model(data, data.times.cycle, data.times.means, data.times.spreads(Fraction(1))) as m:
-        loads.la(m, by_id(data.problem, data.times.padded))
+    with _model(data, data.times.cycle, data.times.means, data.times.spreads()) as m:
+        equations.la(m, by_id(data.problem, data.times.padded))
     return m
 
 
 def mltt(data: ModelData) -> Model:
     times = data.times
-    with _model(data, times.cycle, times.means, times.spreads(Fraction(1))) as m:
-        loads.mltt(m, data.pairs())
+    with _model(data, times.cycle, times.means, times.spreads()) as m:
+        equations.mltt(m, data.pairs())
     units = units_for(times.rule.cycle**2, max(1, MOST_UNITS // times.most_copies**2))
     for constraint in m.squared_slack.values():
         data.poll()
@@ -60,7 +62,7 @@ def slack(data: ModelData, most_levels: int = MOST_LEVELS) -> Model:
     levels = RoundedLevels(data.problem)
     levels_of = cache(lambda tasks: data.poll() or levels.of(tasks, most_levels))
     with _model(data, levels.times.cycle, levels.times.means, levels.spreads) as m:
-        loads.slack(m, {j: levels_of(tasks) for j, tasks in data.at.items()})
+        equations.slack(m, {j: levels_of(tasks) for j, tasks in data.at.items()})
     return m
 
 
@@ -111,11 +113,51 @@ def _scale_down(constraint: Any, factor: Fraction) -> None:
 
 
 def _number_as_in_the_plan(m: Model, data: ModelData) -> None:
-    @m.Constraint(m.stations)
-    def not_empty(m: Model, j: int) -> Relation:  # unless a later task would otherwise come before its fixed station
-        waiting = sum(at(m, i, first) for i, (first, _) in data.line.rules.fixed_stations if first > j)
-        return m.used[j] <= sum(m.x[i, j] for i in tasks_at(m, j)) + waiting
+    no_empty_station(m, data.line)
 
     @m.Constraint(m.tasks)
     def within_window(m: Model, i: str) -> Relation:
         return sum(m.x[i, j] for j in data.outside(data.problem.positions[i])) == 0
+
+
+def cover_cuts(m: Model, problem: Problem, stations: Sequence[int], tasks: Sequence[int]) -> Iterator[Relation]:
+    """No station holds the whole set, unless it has more copies. No rounding or tolerance gets past this cut."""
+    ids, needier = ([problem.tasks[task].id for task in each] for each in (tasks, needier_tasks(problem, tasks)))
+    for j in stations:
+        if all((i, j) in m.x for i in ids):
+            yield sum(m.x[i, j] for i in ids) <= len(ids) - 1 + sum(at(m, h, j) for h in needier)
+
+
+def first_submodular_cuts(m: Model, data: ModelData) -> None:
+    """A cut of (6) for each station, with its tasks in order of falling variance."""
+    increments = cache(lambda tasks: data.times.increments(_riskiest_first(data, tasks)))
+
+    @m.Constraint(m.stations)
+    def chance(m: Model, j: int) -> Relation:
+        return _submodular_cut(m, data, increments(data.at[j]), j)
+
+
+def submodular_cuts(m: Model, data: ModelData, tasks: Sequence[int]) -> Iterator[Relation]:
+    """The cuts of (6) that are tight on a set: its tasks come first, then their neighbours in the line.
+
+    There are none if the set is over by less than the rounded times can tell.
+    """
+    times, first = data.times, _riskiest_first(data, tasks)
+    if sum(times.increments(first).values()) <= data.problem.copies(tasks) * times.cycle + 1:
+        return
+    place = {task: place for place, task in enumerate(data.problem.graph.order)}
+    middle = sum(place[i] for i in tasks) / len(tasks)
+    order = [*first, *sorted(place.keys() - set(tasks), key=lambda i: abs(place[i] - middle))]
+    increments = cache(times.increments)
+    for j in data.stations:
+        if all(j in data.windows[i] for i in tasks):
+            yield _submodular_cut(m, data, increments(tuple(i for i in order if j in data.windows[i])), j)
+
+
+def _submodular_cut(m: Model, data: ModelData, increments: dict[int, int], j: int) -> Relation:
+    needed = sum(increments[i] * m.x[data.ids[i], j] for i in data.at[j] if increments[i])
+    return needed <= data.times.cycle * copies(m, j)
+
+
+def _riskiest_first(data: ModelData, tasks: Sequence[int]) -> list[int]:
+    return sorted(tasks, key=lambda i: -data.times.rule.spreads[i])

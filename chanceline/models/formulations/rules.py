@@ -4,7 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 from chanceline.core.line import Line, problem_of
-from chanceline.models.formulations.terms import Expression, Model, Relation, at, load, station_of, stations_of
+from chanceline.models.formulations.terms import (
+    Expression,
+    Model,
+    Relation,
+    at,
+    load,
+    station_of,
+    stations_of,
+    tasks_at,
+)
 
 Binaries = Callable[..., Any]  # declares a binary variable for each index of the given sets
 
@@ -120,3 +129,16 @@ def _parallel_stations(m: Model, line: Line, binaries: Binaries) -> None:
     @m.Constraint(m.stations, counts)
     def no_spare_copies(m: Model, j: int, k: int) -> Relation:
         return m.has_copies[j, k] <= sum(at(m, i, j) for i in needed if needed[i] == k)
+
+
+def used_stations_first(m: Model) -> None:
+    @m.Constraint(list(m.stations)[1:])
+    def used_first(m: Model, j: int) -> Relation:
+        return m.used[j] <= m.used[j - 1]
+
+
+def no_empty_station(m: Model, line: Line) -> None:
+    @m.Constraint(m.stations)
+    def not_empty(m: Model, j: int) -> Relation:  # unless a later task would otherwise come before its fixed station
+        waiting = sum(at(m, i, first) for i, (first, _) in line.rules.fixed_stations if first > j)
+        return m.used[j] <= sum(m.x[i, j] for i in tasks_at(m, j)) + waiting

@@ -1,1 +1,3 @@
-"""What holds in every plan of a line, the steps that add it to a model, and a first plan to improve on."""
+"""What makes a model tight. `deductions` works out what holds in every plan of a line, and `steps` adds that to a
+Pyomo model. `warm_start` finds a first plan, which also tells every model how many stations it needs.
+"""

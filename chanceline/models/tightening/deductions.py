@@ -1,28 +1,40 @@
-"""What holds in every plan of a line, whatever its station count. A tight model is built from these deduced.
+"""Deductions: what holds in every plan of a line, whatever its station count. A tight model is built from them.
 
 None of them prefers one plan to another, so they stay true under any constraints that a user adds.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from chanceline.core.graph import members
 from chanceline.core.line import Line, problem_of
 from chanceline.core.problem import Problem
-from chanceline.models.polling import Poll
 from chanceline.models.rounding import RoundedTimes
-from chanceline.models.tightening.weights import strongest
 
 Gaps = dict[tuple[int, int], int]
+
+
+def needier_tasks(problem: Problem, load: Sequence[int]) -> list[int]:
+    """The tasks that would bring a load more copies, so that it might fit after all."""
+    copies = problem.copies(load)
+    return [task for task, needed in enumerate(problem.copies_needed) if needed > copies]
 
 
 def may_share(problem: Problem, tasks: Sequence[int]) -> bool:
     """Whether some load holds these tasks. One that is too long alone may fit beside a task that brings copies."""
     if problem.allows(tasks):
         return True
-    copies = problem.copies(tasks)
-    needier = (task for task, needed in enumerate(problem.copies_needed) if needed > copies)
-    return problem.rules.parallel and any(problem.allows([*tasks, task]) for task in needier)
+    return problem.rules.parallel and any(problem.allows([*tasks, task]) for task in needier_tasks(problem, tasks))
+
+
+def smallest_overload(problem: Problem, load: Sequence[int]) -> list[int]:
+    """A part of a forbidden load that is still forbidden on as many copies, and from which no task can be spared."""
+    kept, copies = sorted(load, key=problem.time.demands), problem.copies(load)
+    for task in list(kept):
+        rest = [other for other in kept if other != task]
+        if problem.copies(rest) == copies and not problem.allows(rest):
+            kept = rest
+    return kept
 
 
 def extra_copies(problem: Problem) -> int:
@@ -44,7 +56,7 @@ class Deductions:
     - `length`, `bound`: the fewest stations along the line, and the fewest with every copy counted.
     """
 
-    def __init__(self, line: Line, poll: Poll, *, padded: bool = False) -> None:
+    def __init__(self, line: Line, poll: Callable[[], None], *, padded: bool = False) -> None:
         self.problem = problem = problem_of(line)
         times, graph, self._poll = RoundedTimes(problem), problem.graph, poll
         self._sizes, self.capacity = times.padded if padded else times.shares, times.cycle
@@ -55,8 +67,10 @@ class Deductions:
         for task in graph.order:
             poll()
             self._separate_from_descendants(task)
-        # The heavier weights assume that all stations are the same size.
-        self.weights = strongest(self._sizes, self.capacity, self.apart) if self._most_copies == 1 else [self._sizes]
+        self.weights = [self._sizes]
+        if self._most_copies == 1:  # the heavier weights assume that all stations are the same size
+            heaviest = max(_derived_weights(self._sizes, self.capacity, self.apart), key=sum)
+            self.weights += [heaviest] if sum(heaviest) > sum(self._sizes) else []
         self._find_windows()
         self.bound = max(self.length + extra_copies(problem), -(-sum(self._sizes) // self.capacity))
 
@@ -91,17 +105,17 @@ class Deductions:
         return light and may_share(self.problem, tasks)
 
     def _incompatible_pairs(self) -> list[int]:
-        rule, sizes, ruled = self.problem.time.relaxation, self._sizes, bool(self.problem.rules)
+        problem, sizes = self.problem, self._sizes
         pairs = [0] * len(sizes)
-        for i, (mean, spread) in enumerate(zip(rule.means, rule.spreads, strict=True)):
+        for i, size in enumerate(sizes):
             self._poll()
-            for h in range(i):
-                fits = sizes[i] + sizes[h] <= self.capacity and rule.holds(
-                    mean + rule.means[h], spread + rule.spreads[h]
-                )
-                if not (self._may_share([i, h]) if ruled else fits):
-                    pairs[i] |= 1 << h
-                    pairs[h] |= 1 << i
+            if problem.rules:
+                sharers = [h for h in range(i) if self._may_share([i, h])]
+            else:
+                sharers = problem.time.fitting_beside([i], (h for h in range(i) if size + sizes[h] <= self.capacity))
+            for h in set(range(i)).difference(sharers):
+                pairs[i] |= 1 << h
+                pairs[h] |= 1 << i
         return pairs
 
     def _separate_from_descendants(self, task: int) -> None:
@@ -156,3 +170,19 @@ class Deductions:
                 total += weights[task]
                 last = max(last, first[task] + (total - 1) // capacity)
         return last
+
+
+def _derived_weights(sizes: Sequence[int], capacity: int, apart: Sequence[int]) -> Iterator[list[int]]:
+    """Other weights of which, as of `sizes`, no load has more than `capacity`."""
+    for parts in range(2, 7):  # the dual feasible functions of Fekete and Schepers
+        yield [
+            size if size * parts % capacity == 0 else size * parts // capacity * capacity // (parts - 1)
+            for size in sizes
+        ]
+    kept = 0
+    for task in sorted(range(len(sizes)), key=lambda i: -sizes[i]):
+        # Count the largest tasks only. One that can join none of the others has a station to itself.
+        kept |= 1 << task
+        yield [
+            0 if not kept >> i & 1 else size if kept & ~apart[i] != 1 << i else capacity for i, size in enumerate(sizes)
+        ]

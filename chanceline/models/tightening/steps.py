@@ -5,6 +5,7 @@ from functools import cache
 
 import pyomo.environ as pyo
 
+from chanceline.models.formulations.rules import used_stations_first
 from chanceline.models.formulations.terms import Expression, Model, Relation, copies, load, stations_of
 from chanceline.models.rounding import by_id
 from chanceline.models.tightening.deductions import Deductions
@@ -112,9 +113,3 @@ class Tightening:
 STEPS: dict[str, Callable[[Tightening], None]] = {
     name: step for name, step in vars(Tightening).items() if not name.startswith("_")
 }
-
-
-def used_stations_first(m: Model) -> None:
-    @m.Constraint(list(m.stations)[1:])
-    def used_first(m: Model, j: int) -> Relation:
-        return m.used[j] <= m.used[j - 1]

@@ -51,15 +51,14 @@ class _Groups:
 
     def __init__(self, problem: Problem, padded: bool) -> None:
         self.problem, self.times = problem, RoundedTimes(problem)
-        self.tasks = _kept_together(problem)
+        # Even on a U, the rule keeps such tasks on one leg, so they take with them every task that lies between them.
+        links = [*problem.graph.arcs, *problem.together, *((b, a) for a, b in problem.together)]
+        self.tasks = Graph(problem.graph.size, dict.fromkeys(links)).strong_components()
         group_of = {task: group for group, tasks in enumerate(self.tasks) for task in tasks}
         arcs = dict.fromkeys((group_of[a], group_of[b]) for a, b in problem.graph.arcs if group_of[a] != group_of[b])
         self.graph = Graph(len(self.tasks), arcs)
         self._sizes = self.totals(self.times.padded if padded else self.times.means)
-        self._means, self._spreads = (
-            self.totals(problem.time.relaxation.means),
-            self.totals(problem.time.relaxation.spreads),
-        )
+        self._time = problem.time.grouped(self.tasks)
         self._copies = list(map(problem.copies, self.tasks))
         fixed = [[problem.fixed[task] for task in tasks if task in problem.fixed] for tasks in self.tasks]
         self._first = [max((stations.start + 1 for stations in each), default=1) for each in fixed]
@@ -102,11 +101,11 @@ class _Groups:
 
     def _fitting(self, ready: list[int], load: list[int], station: int) -> list[int]:
         """The ready groups that can join those of a load."""
-        sizes, means, spreads, holds = self._sizes, self._means, self._spreads, self.problem.time.relaxation.holds
-        size, mean, spread = (sum(values[group] for group in load) for values in (sizes, means, spreads))
+        sizes = self._sizes
+        size = sum(sizes[group] for group in load)
         if not self.problem.rules:
             room = self.times.cycle - size
-            return [g for g in ready if sizes[g] <= room and holds(mean + means[g], spread + spreads[g])]
+            return self._time.fitting_beside(load, [g for g in ready if sizes[g] <= room])
         tasks = [task for group in load for task in self.tasks[group]]
         copies = self.problem.copies(tasks)
         return [
@@ -116,15 +115,3 @@ class _Groups:
             and size + sizes[g] <= max(copies, self._copies[g]) * self.times.cycle
             and self.problem.allows([*tasks, *self.tasks[g]])
         ]
-
-
-def _kept_together(problem: Problem) -> Loads:
-    """Along one leg, tasks kept together take with them every task that lies between them."""
-    reach = [1 << task | later for task, later in enumerate(problem.graph.descendants)]
-    for a, b in problem.together:
-        both, ends = reach[a] | reach[b], 1 << a | 1 << b
-        reach = [tasks | both if tasks & ends else tasks for tasks in reach]
-    groups: dict[int, list[int]] = {}
-    for task, tasks in enumerate(reach):  # two tasks reach the same tasks only if each reaches the other
-        groups.setdefault(tasks, []).append(task)
-    return list(groups.values())

@@ -1,15 +1,13 @@
 """Find the fewest moves with CP-SAT. The model relaxes the problem, so it is tightened until its answer holds."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 
 from ortools.sat.python import cp_model
 
 from chanceline.least_cost.moves.best import FewestMoves
+from chanceline.models.cpsat.common import new_solver, solve_until
 from chanceline.planning.rebalancing.model import MovesModel
-
-_POLL_SECONDS = 0.02
 
 
 def prepare() -> None:
@@ -28,11 +26,10 @@ def solve(best: FewestMoves) -> None:
             for load in refused:
                 model.cut_off(load)
             model.native.add_linear_constraint(model.moves, best.lower_bound, best.moves - 1)
-            solver, status = _run(model, best)
+            solver = new_solver(best.clock.limits.threads, {"cp_model_probing_level": 0})
+            status = solve_until(best.should_stop, solver, model.native)
             if status == cp_model.INFEASIBLE:
                 best.prove(best.moves)
-            elif status == cp_model.MODEL_INVALID:
-                raise RuntimeError(f"CP-SAT rejected the model: {model.native.validate()} Please report this.")
             elif status == cp_model.UNKNOWN:
                 best.clock.stop("time" if best.should_stop() else "memory")
             else:
@@ -56,22 +53,3 @@ def _take_answer(
             valid = False
     if valid:
         best.offer(loads)
-
-
-def _run(model: MovesModel, best: FewestMoves) -> tuple[cp_model.CpSolver, cp_model.CpSolverStatus]:
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = int(best.clock.limits.threads)
-    solver.parameters.catch_sigint_signal = False  # it would leave Ctrl-C fatal for the rest of the process
-    solver.parameters.presolve_inclusion_work_limit = 0  # this presolve step has lost optima on large coefficients
-    solver.parameters.cp_model_probing_level = 0
-    # Python handles Ctrl-C on the main thread only, so that thread must stay out of the solver.
-    with ThreadPoolExecutor(1) as pool:
-        outcome = pool.submit(solver.solve, model.native)
-        try:
-            while not best.should_stop() and not outcome.done():
-                wait([outcome], _POLL_SECONDS)
-        finally:
-            while not outcome.done():  # a request made before the solve has begun is lost
-                solver.stop_search()
-                wait([outcome], _POLL_SECONDS)
-    return solver, outcome.result()

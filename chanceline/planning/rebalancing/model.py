@@ -6,7 +6,6 @@ few slots there. The last of them is a pool, which may stand for several station
 capacity. Times are rounded down. So no valid plan is lost, and whoever solves the model must check what it gives.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import Any
@@ -14,8 +13,9 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from chanceline.core.problem import Problem
+from chanceline.models.cpsat.common import SquaredFit
+from chanceline.models.tightening.deductions import needier_tasks
 
-_MOST_ROW_SUM = 2**30  # CP-SAT has called wrong values optimal on rows that pass 2**31
 _FINEST = 2**16  # units in a cycle, or in a limit
 
 
@@ -68,10 +68,9 @@ class MovesModel:
 
     def cut_off(self, load: Sequence[int]) -> None:
         """Forbid a load that only rounding let through, unless a task joins it that brings more copies."""
-        copies = self.problem.copies(load)
+        needier = needier_tasks(self.problem, load)
         for slot in self.slots:
-            needier = [x for task, x in slot.x.items() if self.problem.copies_needed[task] > copies]
-            self.native.add_bool_or([slot.is_pool, *needier, *(~slot.x[task] for task in load)])
+            self.native.add_bool_or([slot.is_pool, *(slot.x[i] for i in needier), *(~slot.x[i] for i in load)])
 
     def _assign_once(self, task: int) -> Any:
         self._poll()
@@ -100,22 +99,13 @@ class MovesModel:
             model.add(slot.count == needed).only_enforce_if(~slot.is_pool)
 
     def _finish_in_time(self) -> None:
-        model, rule, most = self.native, self.problem.time.relaxation, max(self.problem.copies_needed)
-        square = rule.spread_scale * rule.cycle**2
-        cycle = max(1, math.isqrt(_MOST_ROW_SUM // (sum(rule.spreads) // square + most**2 + 1)))
-        cycle = cycle // rule.cycle * rule.cycle or cycle
-        means = [mean * cycle // rule.cycle for mean in rule.means]
-        spreads = [spread * cycle**2 // square for spread in rule.spreads]
-        weights = rule.shares(_FINEST, most)
-        for slot in self.slots:
+        fit, time = SquaredFit(self.problem), self.problem.time
+        shares = time.relaxation.shares(_FINEST, max(self.problem.copies_needed))
+        for number, slot in enumerate(self.slots):
             self._poll()
-            slack = model.new_int_var(0, min(most * cycle, math.isqrt(sum(spreads)) + 1), "")
-            model.add(slot.sum(means) + slack <= cycle * slot.count)
-            if any(spreads):
-                model.add(slot.sum(weights) <= _FINEST * slot.count)
-                squared = model.new_int_var(0, (most * cycle) ** 2, "")
-                model.add_multiplication_equality(squared, [slack, slack])
-                model.add(slot.sum(spreads) <= squared).only_enforce_if(~slot.is_pool)
+            fit.add(self.native, slot.sum, slot.count, number).only_enforce_if(~slot.is_pool)
+            if time.has_margin:
+                self.native.add(slot.sum(shares) <= _FINEST * slot.count)
 
     def _keep_load_rules(self) -> None:
         model, problem = self.native, self.problem
