@@ -16,6 +16,7 @@ from typing import Any
 from chanceline.certificates.cap import Weighing
 from chanceline.core.graph import members
 from chanceline.core.problem import Problem
+from chanceline.models.data import longest_line
 from chanceline.models.tightening.deductions import needier_tasks, smallest_overload
 
 _MOST_CHOICES = 200_000  # of a task and a station
@@ -33,8 +34,7 @@ class Question:
         self.tasks = range(len(problem.tasks))
         self.most_copies = max(problem.copies_needed)
         self._extra_copies = sum(problem.copies_needed) - len(self.tasks)
-        longest = problem.most_stations - self._extra_copies  # one for each task, and empty ones before a fixed one
-        self.stations = range(max(1, min(longest, count - self.most_copies + 1)))
+        self.stations = range(max(1, min(longest_line(problem), count - self.most_copies + 1)))
         self.places = range(2 * len(self.stations) - 1) if problem.u_shaped else self.stations
         if len(self.tasks) * len(self.stations) > _MOST_CHOICES:
             raise MemoryError

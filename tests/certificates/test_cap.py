@@ -10,6 +10,7 @@ import rules_oracle
 from chanceline import Line, Rules, Task
 from chanceline.certificates import cap
 from chanceline.certificates.cap import Weighing
+from chanceline.core.station_time import StationTime
 
 
 def some_weights(line, rng):
@@ -121,3 +122,10 @@ def test_scaled_weights_keep_their_cap_on_every_copy():
 
 def test_large_weights_shrink_to_what_they_stand_for():
     assert Weighing([2**20, 2**21, 0, 2**20, 2**20], 2**21).smallest(2) == ([1, 2, 0, 1, 1], 2)
+
+
+def test_a_load_that_only_the_relaxation_lets_in_does_not_refute_a_cap(monkeypatch):
+    line = Line([Task(i, 1) for i in range(4)], cycle_time=10)
+    monkeypatch.setattr(StationTime, "fits", lambda _, load, copies=1: not {0, 1} <= set(load))
+    assert cap.heavier_load(line, [1] * 4, 3, math.inf) is None
+    assert cap.heavier_load(line, [1] * 4, 2, math.inf) in ([0, 2, 3], [1, 2, 3])

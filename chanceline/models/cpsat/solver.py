@@ -39,7 +39,7 @@ class CpSatModel:
     """Any CP-SAT model with its variables `x[task_id, station]`, as the exact loop needs it."""
 
     def __init__(self, native: cp_model.CpModel, x: Any, problem: Problem, parameters: Native) -> None:
-        self.native, self._x, self._problem, self._parameters = native, x, problem, parameters
+        self.native, self._problem, self._parameters = native, problem, parameters
         self.places = Places(problem, x)
         self.reread()
 
@@ -59,7 +59,7 @@ class CpSatModel:
         return {"variables": len(proto.variables), "rows": len(proto.constraints), "nonzeros": nonzeros}
 
     def cut_off(self, load: Sequence[int]) -> None:
-        problem, x = self._problem, self._x
+        problem, x = self._problem, self.places.x
         ids, needier = ([problem.tasks[task].id for task in each] for each in (load, needier_tasks(problem, load)))
         for j in self.places.stations:
             if all((i, j) in x for i in ids):
@@ -116,9 +116,6 @@ class CpSat(CpSatModel):
     def looseness(self) -> str:
         """Why the model accepts overloaded stations by more than the last unit of a coefficient, if it does."""
         return "" if self._model.fit.keeps_means else "its times are rounded down"
-
-    def x(self, task: int, station: int) -> Any:
-        return self._x[self._data.ids[task], station]
 
     def add(self, constraint: Any) -> None:
         if not isinstance(constraint, cp_model.BoundedLinearExpression):

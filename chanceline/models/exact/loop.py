@@ -33,7 +33,7 @@ class Places:
                 )
         if missing := problem.positions.keys() - {i for i, _ in keys}:
             raise InputError(f"The model has no x for these tasks: {listing(sorted(missing))}. Is it of another line?")
-        self._variables = [(problem.positions[i], j, x[i, j]) for i, j in keys]
+        self.x, self._variables = x, [(problem.positions[i], j, x[i, j]) for i, j in keys]
         self.stations = range(1, max(j for _, j in keys) + 1)
 
     def loads(self, value: Callable[[Any], float | None]) -> list[list[int]]:

@@ -135,9 +135,6 @@ class Mip(PyomoModel):
             super().cut_off(load)
         self._cut_once.add(frozenset(load))
 
-    def x(self, task: int, station: int) -> Any:
-        return self.native.x[self._data.ids[task], station]
-
     def add(self, constraint: Any) -> None:
         if not isinstance(constraint, RelationalExpression):
             raise InputError(f"{constraint!r} is not a constraint. Compare sums of model.x(task, station) by <= or ==.")

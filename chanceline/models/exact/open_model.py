@@ -61,7 +61,7 @@ class OpenModel:
         if not isinstance(station, Integral) or station not in self.stations:
             more = "" if self._has_every_station else ", or raise max_stations"
             raise InputError(f"There is no station {station!r}. Give a number from 1 to {len(self.stations)}{more}.")
-        return self._built.x(self._data.problem.position(task), int(station))
+        return self._built.places.x[self._data.ids[self._data.problem.position(task)], int(station)]
 
     def station_of(self, task: TaskId) -> Any:
         """A task's station number, as a linear expression."""
