@@ -20,7 +20,7 @@ from chanceline.models.solvers import SOLVERS
 
 ROOT = Path(__file__).parents[1]
 README, DOCS = ROOT / "README.md", ROOT / "docs"
-PAGES = [README, *sorted(DOCS.glob("*.md"))]
+PAGES = [README, ROOT / "CONTRIBUTING.md", *sorted(DOCS.glob("*.md"))]
 
 FENCE = re.compile(r"(?P<lead>[^\n]*)\n+ *```(?P<language>\w+)\n(?P<code>.*?)^ *```$", re.DOTALL | re.MULTILINE)
 PICTURE = re.compile(r"(?P<varies><!-- varies: .+ -->\n+)?!\[[^\]]*\]\((?P<path>[^)]+)\)")

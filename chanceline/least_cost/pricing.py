@@ -2,6 +2,9 @@
 
 A table over the grid says the most that the remaining tasks can add to a load. It rounds times down, so it never says
 too little. A depth-first search then tries the true loads that the table leaves open.
+
+The pricing of `bbr` cannot do this job. Its tables have one dimension, room, since all loads that fit cost the same
+there. Risk depends on a load's mean and on its variance, so these tables need both.
 """
 
 import math

@@ -1,4 +1,9 @@
-"""A walk through every load that the next station can take, in compiled code."""
+"""A walk through every load that the next station can take, in compiled code.
+
+`bbr/loads` walks through loads too, but reports each one after all the larger ones. Here a load comes first, so that
+its cost or its moves can cut the larger ones off. On that other walk, exact searches of 21 to 35 tasks take a quarter
+longer, and two thirds longer to compile.
+"""
 
 import math
 from typing import NamedTuple

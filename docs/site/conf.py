@@ -19,7 +19,7 @@ release = chanceline.__version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "reference"]
 
 root_doc = "README"
-include_patterns = ["README.md", "docs/*.md", "docs/pictures/*", "notebooks/*"]
+include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md", "docs/pictures/*", "notebooks/*"]
 exclude_patterns = [".*", "**/.*", "build"]
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
