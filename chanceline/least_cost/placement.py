@@ -168,7 +168,7 @@ def gather(placement: Placement, station: int, count: int, load: Array) -> int:
 @inline
 def store(placement: Placement, number: int, load: Array, verdict: tuple[float, float, int]) -> None:
     station, totals = placement.stations[number], placement.totals[0]
-    totals["overloaded"] += (verdict[1] > 0) - (station["excess"] > 0)
+    totals["overloaded"] += int(verdict[1] > 0) - int(station["excess"] > 0)
     totals["spare_copies"] += station["copies"] - verdict[2]
     station["cost"], station["excess"], station["copies"] = verdict
     station["size"] = len(load)
@@ -181,7 +181,7 @@ def moves_added(placement: Placement, count: int) -> int:
     added = 0
     for k in range(count):
         task, home = placement.moved[k, 0], placement.home[placement.moved[k, 0]]
-        added += (station_at(placement, placement.moved[k, 1]) == home) - (
+        added += int(station_at(placement, placement.moved[k, 1]) == home) - int(
             station_at(placement, placement.place[task]) == home
         )
     return added

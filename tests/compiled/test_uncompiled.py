@@ -28,14 +28,20 @@ def outcome(result):
     return result.status, result.plan, result.lower_bound, result.safest_proven, counts
 
 
+def rebalanced():
+    line = Line([Task(i, 2 + i % 3, sd=0.3) for i in range(5)], [(0, 3)], cycle_time=9, z=1)
+    return chanceline.rebalance(line, [[0, 1, 2, 3], [4]]).plan
+
+
 @pytest.mark.parametrize(
     "ask",
     [
         lambda: [outcome(chanceline.solve(line)) for line in LINES],
         lambda: outcome(chanceline.solve(CHAIN, polish=False)),
         lambda: [outcome(chanceline.solve(line, "bbr-paper")) for line in LINES[:12]],
+        rebalanced,
     ],
-    ids=["bbr", "two words of tasks", "bbr-paper"],
+    ids=["bbr", "two words of tasks", "bbr-paper", "rebalance"],
 )
 def test_the_results_are_the_same(ask, monkeypatch):
     monkeypatch.setattr(jit.Kernel, "_patience", 0)
