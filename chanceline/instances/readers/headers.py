@@ -40,7 +40,10 @@ _FALLBACKS = {
     "mean": "s, sec, secs, seconds, minutes, mins, cycle time, work time, work content, observed time, measured time",
 }
 _LAST_RESORT = ("reading", "observation", "measurement")  # of the mean, since they as often number the readings
-ROLES = tuple(_HEADERS)
+# No header has one of these roles unless the user says so.
+FACTORS = ("rating", "allowance", "frequency")
+THREE_POINTS = ("low", "likely", "high")
+ROLES = (*_HEADERS, *FACTORS, *THREE_POINTS)
 _ROLE_OF = {header.replace(" ", ""): role for role, headers in _HEADERS.items() for header in headers.split(",")}
 _ROLE_OF |= {"\N{GREEK SMALL LETTER MU}": "mean", "\N{GREEK SMALL LETTER SIGMA}": "sd"}
 _ROLE_OF |= {"\N{GREEK SMALL LETTER SIGMA}2": "variance", "sigma2": "variance"}
@@ -88,6 +91,8 @@ def letters(title: str) -> str:
 
 
 def role_named(word: str) -> str:
+    if letters(word) in ROLES:
+        return letters(word)
     return "fixed station" if letters(word) == "fixed" else _ROLE_OF.get(letters(word), "")
 
 

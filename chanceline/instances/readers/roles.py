@@ -166,4 +166,4 @@ def best_header(sheet: Sheet, roles: Iterable[str], named: Named, enough: Callab
 
 
 def has_tasks(found: Named | Found) -> bool:
-    return bool((found.get("task") or found.get("name")) and (found.get("mean") or found.get("readings")))
+    return bool((found.get("task") or found.get("name")) and any(map(found.get, ("mean", "readings", "likely"))))

@@ -44,12 +44,14 @@ class Settings:
     )
     z: Number | None = _flag("Z", "The normal quantile of alpha, in place of --alpha.")
     cv: Number | None = _flag("SHARE", "Every task's sd as a share of its mean, like 0.1; overrides the file.")
+    allowance: Number | None = _flag("SHARE", "Added to every time of a table, like 15%.", for_tables=True)
     demand: Number | None = _flag("UNITS", "With --available-time, in place of --cycle-time.")
     available_time: Number | None = _flag("TIME", "To make the demand in, in the unit of the task times.")
     columns: Columns | None = _flag(
         "ROLE=HEADER,...",
-        "Headers or column numbers for task, name, mean, sd, variance, cv, readings, predecessors, "
-        "successors, together, apart, fixed (station), machine, station, from and to.",
+        "Headers or column numbers for task, name, mean, sd, variance, cv, readings, low, likely, high, rating, "
+        "allowance, frequency, predecessors, successors, together, apart, fixed (station), machine, station, "
+        "from and to.",
         for_tables=True,
     )
     sheet: str | int | None = _flag("NAME", "The worksheet that holds the tasks.", for_tables=True)

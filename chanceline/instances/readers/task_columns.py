@@ -7,7 +7,7 @@ from dataclasses import replace
 from chanceline.core.errors import InputError
 from chanceline.instances.readers.cells import looks_numeric
 from chanceline.instances.readers.grid import Grid, Row, Sheet
-from chanceline.instances.readers.headers import fallback_role, is_numbered, letters, meaning
+from chanceline.instances.readers.headers import FACTORS, THREE_POINTS, fallback_role, is_numbered, letters, meaning
 from chanceline.instances.readers.id_columns import cited_column, id_columns
 from chanceline.instances.readers.roles import (
     ADVICE,
@@ -29,7 +29,7 @@ from chanceline.instances.readers.settings import Named, Settings, named_columns
 from chanceline.instances.readers.sizes import MOST_ARCS, MOST_COLUMNS, MOST_TASKS
 from chanceline.instances.readers.times import rough_value
 
-_LINE_ROLES = ("task", "name", "mean", *VARIATION, "readings", *LINKS, *RULES)
+_LINE_ROLES = ("task", "name", "mean", *VARIATION, "readings", *THREE_POINTS, *FACTORS, *LINKS, *RULES)
 
 
 def line_roles(settings: Settings) -> Named:
@@ -61,7 +61,7 @@ def _numbered(grid: Grid, named: Named) -> Header:
 
 
 def _numeric_rows(header: Header) -> tuple[int, int]:
-    times = header.found.get("mean") or header.found.get("readings") or [MOST_COLUMNS]
+    times = header.found.get("mean") or header.found.get("readings") or header.found.get("likely") or [MOST_COLUMNS]
     return len(header.found), sum(looks_numeric(row.cell(times[0])) for row in header.grid.head)
 
 
@@ -77,7 +77,7 @@ def task_table(header: Header, named: Named, settings: Settings) -> Table:
         )
     header.require(named)
     found = _preferred(header, named, settings)
-    needed = ("task",) if "readings" in found else ("task", "mean")
+    needed = ("task",) if found.keys() & {"readings", *THREE_POINTS} else ("task", "mean")
     if missing := [role for role in needed if role not in found]:
         raise InputError(
             f"{header.place}: there is no column for {' or '.join(missing)} among {header.titles()}. {ADVICE}. "
@@ -137,8 +137,8 @@ def _preferred(header: Header, named: Named, settings: Settings) -> Found:
         found[role] = [column for column in found[role] if column not in found.get("limit", [])] or found[role]
     if "task" not in found and "name" in found:
         found["task"] = [found["name"].pop(0)]
-    if named.get("readings"):
-        drop("mean", *VARIATION)
+    if named.get("readings") or named.get("likely"):
+        drop("mean", "readings", *VARIATION)
     elif series := [column for column in found.get("readings", []) if is_numbered(header.row.cells[column])]:
         found["readings"] = series
     if any(named.get(role) for role in VARIATION):
