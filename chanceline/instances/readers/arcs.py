@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import product
+from itertools import pairwise, product
 
 from chanceline.core.errors import InputError, listing
 from chanceline.instances.readers.cells import UNCALCULATED, UNREADABLE, cited_tasks
@@ -32,6 +32,12 @@ def add_links(table: Table, draft: Draft) -> None:
                     draft.add_arc(row.number, before, after, table.header.row.cell(column))
 
 
+def add_row_order(draft: Draft) -> None:
+    for before, after in pairwise(draft.rows):
+        draft.add_arc(draft.rows[after], before, after)
+    draft.how.append("each task follows the one above it")
+
+
 def add_given_arcs(settings: Settings, draft: Draft, book: Book | None = None) -> None:
     """Those of --arcs, which names a sheet of the line's own workbook, or else a file."""
     named = _named(settings)
@@ -58,13 +64,13 @@ def add_other_arcs(book: Book, table: Table, other_lines: bool, settings: Settin
         add_given_arcs(settings, draft, book)
     elif table.named.keys().isdisjoint(LINKS):
         added = len(book.sheets) > 1 if "" in book.sheets else _add_arc_sheet(book, table, other_lines, settings, draft)
-        if not added and table.columns.keys().isdisjoint(LINKS):
+        if not (added or settings.in_order) and table.columns.keys().isdisjoint(LINKS):
             raise InputError(
                 f"{table.header.place}: there is no column for predecessors among {table.header.titles()}. {ADVICE}. "
                 "If the arcs stand elsewhere, give --arcs FILE or --arcs SHEET. If there are none, give "
                 "--columns predecessors= with nothing after it."
             )
-        if not added and len(book.visible) > 1 and not draft.arcs:
+        if not (added or settings.in_order) and len(book.visible) > 1 and not draft.arcs:
             draft.doubts.append("no task has a predecessor. If another sheet holds the arcs, give --arcs SHEET.")
 
 

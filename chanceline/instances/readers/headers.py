@@ -43,7 +43,7 @@ _LAST_RESORT = ("reading", "observation", "measurement")  # of the mean, since t
 # No header has one of these roles unless the user says so.
 FACTORS = ("rating", "allowance", "frequency")
 THREE_POINTS = ("low", "likely", "high")
-ROLES = (*_HEADERS, *FACTORS, *THREE_POINTS)
+ROLES = (*_HEADERS, *FACTORS, *THREE_POINTS, "ignore")
 _ROLE_OF = {header.replace(" ", ""): role for role, headers in _HEADERS.items() for header in headers.split(",")}
 _ROLE_OF |= {"\N{GREEK SMALL LETTER MU}": "mean", "\N{GREEK SMALL LETTER SIGMA}": "sd"}
 _ROLE_OF |= {"\N{GREEK SMALL LETTER SIGMA}2": "variance", "sigma2": "variance"}

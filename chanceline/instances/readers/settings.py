@@ -51,11 +51,12 @@ class Settings:
         "ROLE=HEADER,...",
         "Headers or column numbers for task, name, mean, sd, variance, cv, readings, low, likely, high, rating, "
         "allowance, frequency, predecessors, successors, together, apart, fixed (station), machine, station, "
-        "from and to.",
+        "from, to and ignore. With task= alone, tasks are numbered by row.",
         for_tables=True,
     )
     sheet: str | int | None = _flag("NAME", "The worksheet that holds the tasks.", for_tables=True)
     arcs: Any = _flag("FILE", "A table of arcs, from and to; or its sheet.")
+    in_order: bool | None = _flag(None, "Each row's task follows the one above it.", bool, for_tables=True)
     decimal: str | None = _flag("point|comma", "The decimal mark, where 1,250 leaves it open.", for_tables=True)
     time_unit: str | None = _flag(
         "UNIT", "Of a table's bare numbers, like min. All times then become seconds.", for_tables=True
@@ -221,7 +222,7 @@ def _bounds(limit: GivenLimits | None) -> Bounds:
     return bounds
 
 
-_ROLES_OF_MANY_COLUMNS = "readings", "predecessors", "successors", "together", "apart"
+_ROLES_OF_MANY_COLUMNS = "readings", "predecessors", "successors", "together", "apart", "ignore"
 
 
 def named_columns(columns: Columns | None) -> Named:

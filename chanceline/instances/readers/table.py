@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from chanceline.core.errors import InputError, listing
-from chanceline.instances.readers.arcs import add_links, add_other_arcs
+from chanceline.instances.readers.arcs import add_links, add_other_arcs, add_row_order
 from chanceline.instances.readers.cells import UNREADABLE, is_blank
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Book, Row
@@ -45,6 +45,8 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     _add_tasks(table, settings, draft)
     draft.count_rows_if_arcs_do()
     advise(table, draft)
+    if settings.in_order:
+        add_row_order(draft)
 
     add_rules(table, settings, draft)
     notice_columns(table, settings, draft)
