@@ -12,7 +12,6 @@ from chanceline.cli.solving import hand_over
 from chanceline.core.errors import listing
 from chanceline.core.wording import counted
 from chanceline.instances.readers.settings import Settings
-from chanceline.outputs.tables import station_name
 from chanceline.outputs.view import view_of
 from chanceline.planning.rebalancing import rebalance as rebalancing
 from chanceline.planning.rebalancing.moves import Rebalancing
@@ -60,7 +59,7 @@ def _print_result(result: Rebalancing) -> None:
     print_figures(result.line, result.plan)
     if changes := result.moved + result.added:
         labels = {task.id: f"{task.id} {task.name}".rstrip() for task in result.line.tasks}
-        names = [station_name(station) for station in view_of(result).stations]
+        names = [station.name for station in view_of(result).stations]
         rows = [[labels[task], str(source or "new task"), names[target - 1]] for task, source, target in changes]
         print_table(["Task", "Today's station", "Goes to"], rows)
         print()

@@ -1,5 +1,6 @@
 """A plan as one web page that loads nothing else."""
 
+import re
 from collections.abc import Mapping
 from html import escape
 from pathlib import Path
@@ -8,9 +9,9 @@ from matplotlib.figure import Figure
 
 from chanceline._version import __version__
 from chanceline.core.errors import listing
-from chanceline.core.line import problem_of
+from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
-from chanceline.core.wording import chance_text, exact_time, rules_text, shown, time_text
+from chanceline.core.wording import chance_text, exact_time, rules_text, shown, time_text, time_title
 from chanceline.outputs.charts.drawing import HTML_HEAD, colours, compose, image_html
 from chanceline.outputs.charts.graph_chart import graph_panel
 from chanceline.outputs.charts.layout_chart import layout_panel
@@ -37,8 +38,8 @@ def page(view: PlanView) -> str:
 </header>
 {_tiles(view)}{_moves(view)}
 {"".join(_chart(compose(line, [panel]), panel.title) for panel in panels)}
-{_cards(view)}
 {_chart(compose(line, [graph_panel(view)]), "Precedence graph")}
+{_stations(view)}
 </html>
 """
 
@@ -91,18 +92,61 @@ def _label(each: TaskView) -> str:
     return f'<bdi>{_text(each.task.id)}</bdi> <bdi class="quiet">{_text(each.task.name)}</bdi>'
 
 
-def _cards(view: PlanView) -> str:
+def _stations(view: PlanView) -> str:
     line = view.line
     pairs = {"together with": partners(line.rules.together), "apart from": partners(line.rules.apart)}
     width = 26 if line.rules or any(len(f"{task.id} {task.name}") > 20 for task in line.tasks) else 19
     coloured = zip(view.stations, colours(len(view.stations)), strict=True)
-    cards = "".join(_card(view, station, colour, pairs) for station, colour in coloured)
-    heading = "<h2>Tasks of each station, in working order</h2>"
-    return f'{heading}\n<div class="stations" style="--card:{width}rem">\n{cards}</div>'
+    sheets = "".join(_sheet(view, station, colour, pairs) for station, colour in coloured)
+    heading = '<h2 class="screen">Tasks of each station, in working order</h2>'
+    return f'{heading}\n<div class="stations" style="--card:{width}rem">\n{sheets}</div>'
 
 
-def _card(view: PlanView, station: StationView, colour: str, pairs: Partners) -> str:
-    line, load = view.line, station.load
+def _sheet(view: PlanView, station: StationView, colour: str, pairs: Partners) -> str:
+    """A card on the screen, and a page of its own on paper. There it hangs alone, so it names its line."""
+    line = view.line
+    origin = [line.name, f"cycle time {exact_time(line.cycle_time, line)}"]
+    fault = "The plan is not valid: see its first page." if station.fits else "This station is overloaded."
+    chance = escape(station.chance_text)
+    body = (
+        f'<h3 style="background:{colour}">Station {station.name} <span>{chance} in time</span></h3>'
+        f'<p class="paper">{_text(" · ".join(filter(None, origin)))}</p>'
+        + f'<p class="paper fault">{fault}</p>' * bool(view.faults)
+        + _facts(line, station)
+        + _steps(line, station, pairs)
+    )
+    kind = "" if station.fits else "overloaded"
+    return f'<section class="{kind}" style="--type:{_type_size(body) / 10}vh">{body}</section>\n'
+
+
+def _type_size(markup: str) -> int:
+    """The largest that fits a sheet on one page, in thousandths of the page's height. Wrapping is estimated."""
+    texts = [re.sub("<.*?>", "", block) for block in re.split("<tr>|<small>|(?=<p)", markup)]
+
+    def height(size: int) -> float:
+        letters_per_line = 1100 // size - 22  # beside the step's number and its times
+        lines = sum(1 + len(text) // letters_per_line for text in texts)
+        return size * (3 + 1.45 * lines + 0.55 * len(texts))  # the heading, the lines and their padding
+
+    return next((size for size in range(22, 8, -1) if height(size) <= 1000), 8)
+
+
+def _facts(line: Line, station: StationView) -> str:
+    copies = station.load.copies
+    facts = [
+        f"{copies} copies, each with {exact_time(station.available, line)} for a unit" * (copies > 1),
+        "Empty" * (not station.tasks),
+        f"Machines: {', '.join(station.machines)}" * bool(station.machines),
+        *(
+            f"{name}: {decimal_text(station.totals[name])} of {decimal_text(own.bound)}"
+            for name, own in line.rules.limits
+        ),
+    ]
+    return f"<p>{_text(' · '.join(filter(None, facts)))}</p>" if any(facts) else ""
+
+
+def _steps(line: Line, station: StationView, pairs: Partners) -> str:
+    """The style numbers the steps, through both legs of a U."""
 
     def row(label: str, mean: float, sd: float) -> str:
         return f"<tr><td>{label}</td><td>{time_text(mean, line)}</td><td>{time_text(sd, line)}</td></tr>"
@@ -111,22 +155,9 @@ def _card(view: PlanView, station: StationView, colour: str, pairs: Partners) ->
     for title, tasks in zip(("On the way out", "On the way back"), station.legs, strict=True):
         rows += [f'<tr><th colspan="3">{title}</th></tr>'] * (line.layout == "u" and bool(tasks))
         rows += [row(_task(each, pairs), float(each.task.mean), each.task.sd) for each in tasks]
-    facts = [
-        f"{load.copies} copies, each with {exact_time(station.available, line)} for a unit" * (load.copies > 1),
-        "Empty" * (not station.tasks),
-        f"Machines: {', '.join(station.machines)}" * bool(station.machines),
-        *(
-            f"{name}: {decimal_text(station.totals[name])} of {decimal_text(own.bound)}"
-            for name, own in line.rules.limits
-        ),
-    ]
-    chance = escape(station.chance_text)
     return (
-        f'<section class="{"" if station.fits else "overloaded"}">'
-        f'<h3 style="background:{colour}">Station {station.name} <span>{chance} in time</span></h3>'
-        + (f"<p>{_text(' · '.join(filter(None, facts)))}</p>" if any(facts) else "")
-        + f"<table><thead><tr><th>Task</th><th>Mean</th><th>Deviation</th></tr></thead><tbody>{''.join(rows)}</tbody>"
-        f"<tfoot>{row('Total', load.mean, load.sd)}</tfoot></table></section>\n"
+        f"<table><thead><tr><th>Task</th><th>{escape(time_title('Mean', line))}</th><th>Deviation</th></tr></thead>"
+        f"<tbody>{''.join(rows)}</tbody><tfoot>{row('Total', station.load.mean, station.load.sd)}</tfoot></table>"
     )
 
 

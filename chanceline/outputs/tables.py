@@ -41,10 +41,6 @@ def rule_columns(view: PlanView) -> list[Column]:
     return [machines] * bool(rules.machines) + totals
 
 
-def station_name(station: StationView) -> str:
-    return station.name
-
-
 def _tasks(station: StationView, u_shaped: bool, with_names: bool, most: int | None) -> str:
     def listed(label: str, tasks: Sequence[TaskView]) -> str:
         separator = "\n" + " " * len(label) if with_names else ", "

@@ -68,11 +68,11 @@ def test_the_page_loads_nothing_else_and_takes_no_name_for_markup(tmp_path):
     assert "not proven to be the fewest" in page
 
 
-def test_the_printed_page_can_split_no_figure_and_ends_with_a_chart(tmp_path):
+def test_the_printed_page_can_split_no_figure_and_ends_with_the_sheets(tmp_path):
     write_plan(RESULT, tmp_path / "plan.html")
     page = (tmp_path / "plan.html").read_text("utf-8")
     assert "white-space: nowrap" in re.search(r"^dd {.*?}", page, re.MULTILINE)[0]
-    assert page.endswith("</figure>\n</html>\n")
+    assert page.endswith("</section>\n</div>\n</html>\n")
 
 
 @pytest.mark.filterwarnings("ignore:Some letters")
