@@ -1,6 +1,9 @@
 """One task of a line."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from chanceline.core.errors import InputError
@@ -16,17 +19,38 @@ def not_negative(value: Number, what: str) -> Fraction:
     return number
 
 
+def _readings(given: Iterable[float | None], task: TaskId) -> tuple[float | None, ...]:
+    """NaN, with which pandas marks a gap, becomes None."""
+    with suppress(TypeError, ValueError, OverflowError):
+        numbers = [math.nan if each is None else float(each) for each in given]
+        if not isinstance(given, str | bytes) and not any(map(math.isinf, numbers)):
+            return tuple(None if math.isnan(number) else number for number in numbers)
+    raise InputError(f"The readings of task {task} are not a list of numbers. Write them like [12.5, None, 13].")
+
+
 @dataclass(frozen=True, init=False)
 class Task:
-    """One task. Give its variation as `sd` or as `variance`; with neither, its time is fixed."""
+    """One task. Give its variation as `sd` or as `variance`; with neither, its time is fixed.
+
+    `readings` are its times cycle by cycle, with None where it was not timed; reading k of every task is the same
+    cycle. They do not set the mean or the variance, and are neither compared nor stored.
+    """
 
     id: str  # tells it from the line's other tasks; a number becomes text
     mean: Fraction  # its mean time
     variance: Fraction
     name: str  # a description, for tables and charts
+    readings: tuple[float | None, ...] = field(default=(), compare=False)  # after rating and allowance
 
     def __init__(
-        self, id: TaskId, mean: Number, *, sd: Number | None = None, variance: Number | None = None, name: str = ""
+        self,
+        id: TaskId,
+        mean: Number,
+        *,
+        sd: Number | None = None,
+        variance: Number | None = None,
+        name: str = "",
+        readings: Iterable[float | None] = (),
     ) -> None:
         if id is None or not str(id).strip():
             raise InputError("A task has an empty id. Give every task some text or a number as its id.")
@@ -39,6 +63,7 @@ class Task:
             mean=not_negative(mean, f"The mean of task {id}"),
             variance=not_negative(0 if variance is None else variance, f"The variance of task {id}"),
             name=name,
+            readings=_readings(readings, id),
         )
 
     @property

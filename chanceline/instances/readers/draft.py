@@ -3,7 +3,8 @@
 import logging
 import re
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -67,6 +68,10 @@ class Draft:
         """`source` is for a row of another sheet or file than the tasks'."""
         self._faults.append((source, row, column, message))
 
+    def has_fault(self, row: int, column: str | None = None) -> bool:
+        """Whether the latest fault is here, so that its stand-in need not be faulted too."""
+        return any(at == row and column in (None, title) for _, at, title, _ in self._faults[-1:])
+
     def number(self, row: int, text: str, what: str, column: str = "", mark: DecimalMark | None = None) -> Fraction:
         """A number of 0 or more. Anything else is noted as a fault, and 0 stands in for it."""
         if text in UNREADABLE:  # which is a fault of its own
@@ -114,6 +119,9 @@ class Draft:
             self._tasks.append(Task(task_id, mean, variance=variance, name=name))
         except InputError as error:
             self.fault(row, str(error))
+
+    def keep_readings(self, readings: Mapping[str, Sequence[float | None]]) -> None:
+        self._tasks = [replace(task, readings=tuple(readings.get(task.id, ()))) for task in self._tasks]
 
     @property
     def arc_sources(self) -> set[str]:

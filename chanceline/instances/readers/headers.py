@@ -49,7 +49,9 @@ _ROLE_OF |= {"\N{GREEK SMALL LETTER MU}": "mean", "\N{GREEK SMALL LETTER SIGMA}"
 _ROLE_OF |= {"\N{GREEK SMALL LETTER SIGMA}2": "variance", "sigma2": "variance"}
 # "Time 1" and "Time 2" are left out: they are as often the times of two products.
 _NUMBERED = {
-    "readings": re.compile(r"(obs|observation|reading|trial|measurement|sample|cycle|lap|run|rep)(no)?\d+"),
+    "readings": re.compile(
+        r"(obs|observation|observedtime|reading|trial|measurement|sample|cycle|lap|run|rep)(s|no)?\d+"
+    ),
     "predecessors": re.compile(r"(immediate)?(pred|predecessor|precedence)s?\d+"),
     "successors": re.compile(r"(immediate)?(succ|successor)s?\d+"),
 }

@@ -86,13 +86,13 @@ def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:
         if not task:
             draft.fault(row.number, "the task has no id. Fill it in, or remove the row.", table.title("task"))
             continue
-        draft.add_task(row.number, str(task), *times.of(row, task), "" if name in UNREADABLE else str(name))
-    times.warn_of_few_readings()
+        times.add_task(row, str(task), "" if name in UNREADABLE else str(name))
+    times.finish()
     draft.how[:0] = [f"{role} from {table.header.titles(columns)}" for role, columns in table.columns.items()]
     draft.how += ["times in seconds"] * times.in_seconds
     draft.time_unit = times.unit
     titles = [table.header.row.cell(column) for column in table.unused_columns]
     unused = f"not used: {listing(titles)}" if titles else ""
     draft.left_out = unused
-    if table.columns.keys().isdisjoint({*VARIATION, "readings"}):
+    if table.columns.keys().isdisjoint({*VARIATION, "readings", "likely"}):
         draft.why_fixed = "no column is named sd or variance" + (f" ({unused})" if unused else "")

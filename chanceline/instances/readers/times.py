@@ -4,19 +4,23 @@ import json
 import math
 import re
 from fractions import Fraction
+from statistics import fmean
 
-from chanceline.core.errors import InputError, listing
+from chanceline.core.errors import InputError
 from chanceline.core.numbers import decimal_text, exact
 from chanceline.instances.readers.cells import UNREADABLE, DecimalMark, Numeric, is_blank
 from chanceline.instances.readers.draft import Draft
+from chanceline.instances.readers.factors import Factors
 from chanceline.instances.readers.grid import Row
-from chanceline.instances.readers.headers import SECONDS, UNITS, unit_named
+from chanceline.instances.readers.headers import FACTORS, SECONDS, THREE_POINTS, UNITS, unit_named
 from chanceline.instances.readers.roles import VARIATION, Table
+from chanceline.instances.readers.rows.readings import counter_column
 from chanceline.instances.readers.settings import Settings, share
+from chanceline.instances.readers.stopwatch import Reading, by_cycle, doubts_of
 
-FEW_READINGS = 10  # With fewer, a sample's sd is typically off by a quarter or more.
+TIMED = ("mean", "readings", *THREE_POINTS, *VARIATION)  # the roles whose cells give a task's time
 _AGREEMENT = Fraction(1, 20)  # between a mean and the readings beside it
-_WORDS = {"mean": "time", "sd": "sd", "variance": "variance", "cv": "cv", "readings": "reading"}
+_WORDS = {"mean": "time", "readings": "reading"} | {role: f"{role} time" for role in THREE_POINTS}
 _CLOCK = re.compile(r"(?:0 days )?(?:(\d{1,6}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]\d(?:[.,]\d{1,20})?)", re.ASCII)
 _WITH_UNIT = re.compile(r"(.{0,60}\d)\s?([A-Za-z]{1,12})\.?")
 
@@ -26,16 +30,23 @@ class Times:
 
     def __init__(self, table: Table, settings: Settings, draft: Draft) -> None:
         self._table, self._settings, self._draft = table, settings, draft
-        timed = {column: role for role in _WORDS for column in table.columns.get(role, [])}
+        timed = {column: role for role in TIMED for column in table.columns.get(role, [])}
         self._units = {column: unit_named(table.header.row.cell(column)) for column in timed}
         rows = [row for first in table.rows for row in table.rows_of(first)]
         cells = [(at, text) for row in rows for at, role in timed.items() for text in self._texts(row, at, role)]
-        parts = [(column, *_split(text)) for column, text in cells]
-        numbers = (number.removesuffix("%") for _, number, unit in parts if unit != "clock")
+        parts = [(column, *_split(text)) for column, text in cells if not is_blank(text)]
+        numbers = [number for _, number, unit in parts if unit != "clock"]
+        numbers += [table.cell(row, role) for role in FACTORS if role in table.columns for row in rows]
+        numbers = [type(number)(number.removesuffix("%").strip()) for number in numbers]
         self._mark = DecimalMark(numbers, settings.decimal, doubt_points=table.header.grid.separator == ";")
         clocks = [number for _, number, unit in parts if unit == "clock"]
         self.in_seconds = bool(clocks or settings.unit)
-        self._few: list[str] = []
+        self._check_three_points()
+        self._factors = Factors(table, settings, draft, self._mark)
+        self._before = self._after = Fraction(0)  # the total work, without the factors and with them
+        self._study: dict[str, list[Reading]] = {}
+        self._counter = counter_column(table.header) if table.readings else None
+        self._sampled_variance = settings.cv is None and table.columns.keys().isdisjoint(VARIATION)
         self._check_units({(at, unit) for at, number, unit in parts if timed[at] != "cv" and number.strip("0.,")})
         named = {unit or self._units[at] for at, _, unit in parts if timed[at] != "cv"} - {""}
         self.unit = "s" if self.in_seconds else named.pop() if len(named) == 1 else ""
@@ -45,35 +56,58 @@ class Times:
                 "for 90 seconds, type 0:01:30."
             )
 
-    def of(self, row: Row, task: str) -> tuple[Fraction, Fraction]:
-        """The mean and the variance."""
-        columns = self._table.columns
+    def add_task(self, row: Row, task: str, name: str) -> None:
+        columns, factors = self._table.columns, self._factors
         given = {
             role: self._number(row, columns[role][0], row.cell(columns[role][0]), role, task)
-            for role in ("mean", *VARIATION)
-            if role in columns
+            for role in TIMED
+            if role in columns and role != "readings"
         }
-        mean, variance = self._sampled(row, task, given) if "readings" in columns else (Fraction(0), Fraction(0))
-        mean = given.get("mean", mean)
+        observed, variance, rating = Fraction(0), Fraction(0), factors.rating(row)
+        if "readings" in columns:
+            observed, rating, variance = self._sampled(row, task, given)
+        elif "likely" in columns:
+            observed, variance = self._estimated(row, task, *map(given.__getitem__, THREE_POINTS))
+        observed = given.get("mean", observed)
         if "sd" in given or "cv" in given:
-            return mean, (given["sd"] if "sd" in given else given["cv"] * mean) ** 2
-        return mean, given.get("variance", variance)
+            variance = (given["sd"] if "sd" in given else given["cv"] * observed) ** 2
+        scale, frequency = rating * (1 + factors.allowance(row)), factors.frequency(row)
+        mean = observed * scale * frequency
+        self._before += observed
+        self._after += mean
+        self._draft.add_task(row.number, task, mean, given.get("variance", variance) * scale**2 * frequency, name)
 
-    def warn_of_few_readings(self) -> None:
-        if self._few:
-            self._draft.doubts.append(
-                f"a variance from fewer than {FEW_READINGS} readings is rough, and so is every chance that rests on "
-                f"it. Take more readings of these tasks, or give --cv: {listing(self._few, 5)}."
-            )
+    def finish(self) -> None:
+        """What needs every task: the total work, the doubtful readings, and the readings by cycle."""
+        self._factors.tell(self._before, self._after)
+        cycles = by_cycle(self._study)
+        self._draft.doubts += doubts_of(self._study, cycles, self._sampled_variance)
+        if self._sampled_variance and cycles:
+            rows = {self._table.cell(row, "task"): row for row in self._table.rows}
+            self._draft.keep_readings({task: self._standard(rows[task], own) for task, own in cycles.items()})
+
+    def _standard(self, row: Row, readings: list[Reading | None]) -> list[float | None]:
+        """A frequency multiplies the readings' mean and their variance, as it does the task's."""
+        scale, frequency = 1 + self._factors.allowance(row), float(self._factors.frequency(row))
+        times = [None if each is None else float(each.value * each.rating * scale) for each in readings]
+        if frequency == 1:
+            return times
+        mean = fmean(time for time in times if time is not None)
+        return [None if time is None else mean * frequency + (time - mean) * frequency**0.5 for time in times]
 
     def _texts(self, row: Row, column: int, role: str) -> list[str]:
         cell = row.cell(column)
         if cell in UNREADABLE:
-            return []
-        if role != "readings":
-            return [cell]
-        listed = _listed(cell) if len(self._table.columns[role]) == 1 else [cell]
-        return [text for text in listed if not is_blank(text)]
+            return [""]
+        return _listed(cell) if role == "readings" and len(self._table.columns[role]) == 1 else [cell]
+
+    def _check_three_points(self) -> None:
+        roles = self._table.columns.keys()
+        if roles & THREE_POINTS and (not roles >= {*THREE_POINTS} or roles & {"mean", "readings"}):
+            raise InputError(
+                f"{self._table.header.place}: a three-point estimate takes the place of mean and readings, and needs "
+                "all three columns, like --columns low=Best,likely=Usual,high=Worst."
+            )
 
     def _check_units(self, written: set[tuple[int, str]]) -> None:
         """`written` holds each column with each unit that its cells spell out, or with nothing."""
@@ -90,7 +124,7 @@ class Times:
             )
 
     def _number(self, row: Row, column: int, text: str, role: str, task: str) -> Fraction:
-        what, title = f"the {_WORDS[role]} of task {task}", self._table.header.row.cell(column)
+        what, title = f"the {_WORDS.get(role, role)} of task {task}", self._table.header.row.cell(column)
         number, unit = _split(text)
         if role == "cv":
             return self._share(row, column, text, what)
@@ -114,27 +148,51 @@ class Times:
             self._draft.fault(row.number, str(error), title)
             return Fraction(0)
 
-    def _sampled(self, row: Row, task: str, given: dict[str, Fraction]) -> tuple[Fraction, Fraction]:
-        """The readings' mean and sample variance."""
-        readings = [
-            self._number(taken, column, text, "readings", task)
-            for taken in self._table.rows_of(row)
-            for column in self._table.columns["readings"]
-            for text in self._texts(taken, column, "readings")
+    def _estimated(
+        self, row: Row, task: str, low: Fraction, likely: Fraction, high: Fraction
+    ) -> tuple[Fraction, Fraction]:
+        """PERT's mean and variance."""
+        if not low <= likely <= high and not self._draft.has_fault(row.number):
+            points = ", ".join(f"{role} {self._table.cell(row, role)}" for role in THREE_POINTS)
+            self._draft.fault(row.number, f"task {task} has {points}. Put them in rising order.")
+        return (low + 4 * likely + high) / 6, ((high - low) / 6) ** 2
+
+    def _readings(self, first: Row, task: str) -> list[Reading]:
+        header, columns = self._table.header, self._table.columns["readings"]
+        cells = [
+            (row, at, text)
+            for row in self._table.rows_of(first)
+            for at in columns
+            for text in self._texts(row, at, "readings")
         ]
-        count, for_variance = len(readings), self._settings.cv is None and given.keys().isdisjoint(VARIATION)
-        if count < 1 + for_variance:
+        return [
+            Reading(
+                self._number(row, at, text, "readings", task),
+                self._factors.rating(row),
+                place,
+                None if self._counter is None else rough_value(row.cell(self._counter)),
+                f"{text} in row {row.number}, column {header.row.cell(at) or at + 1}",
+            )
+            for place, (row, at, text) in enumerate(cells)
+            if not is_blank(text)
+        ]
+
+    def _sampled(self, row: Row, task: str, given: dict[str, Fraction]) -> tuple[Fraction, Fraction, Fraction]:
+        """The readings' mean, their rating as a whole, and the sample variance that this rating is to scale."""
+        readings = self._readings(row, task)
+        if (count := len(readings)) < 1 + self._sampled_variance:
             lack = "one reading, which gives no variance. Add more, or give --cv" if count else "no readings. Add some"
             self._draft.fault(row.number, f"task {task} has {lack}.")
-            return Fraction(0), Fraction(0)
-        if for_variance and count < FEW_READINGS:
-            self._few.append(f"{task} (has {count})")
-        total = sum(readings, Fraction(0))
-        mean = total / count
+            return Fraction(0), Fraction(1), Fraction(0)
+        self._study[task] = readings
+        mean = sum((each.value for each in readings), Fraction(0)) / count
         if abs(given.get("mean", mean) - mean) > mean * _AGREEMENT and "readings" not in self._table.named:
             self._disagree(row, task, mean)
-        squares = sum(reading * reading for reading in readings) - total * mean
-        return mean, squares / max(count - 1, 1)
+        rated = [each.value * each.rating for each in readings]
+        total = sum(rated, Fraction(0))
+        rating = total / count / mean if mean else readings[0].rating
+        squares = sum(time * time for time in rated) - total * total / count
+        return mean, rating, squares / max(count - 1, 1) / rating**2
 
     def _disagree(self, row: Row, task: str, mean: Fraction) -> None:
         header, readings = self._table.header, self._table.columns["readings"]

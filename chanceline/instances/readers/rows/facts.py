@@ -10,7 +10,7 @@ from chanceline.instances.readers.cells import MERGED, cited_tasks
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.roles import LINKS, PAIR_RULES, Table
 from chanceline.instances.readers.rows.labels import Label, label_of
-from chanceline.instances.readers.times import rough_value
+from chanceline.instances.readers.times import TIMED, rough_value
 
 _CODE = re.compile(r"[A-Za-z]{1,2}|(?=.*\d).{1,20}")
 _WORD = re.compile(r"[^\W\d_]{4,}")
@@ -64,7 +64,7 @@ def row_facts(table: Table, arcs: Collection[tuple[str, str]]) -> list[RowFacts]
     ids = [_text(table, row, "task") for row in table.rows]
     linked = _linked(table, ids, arcs)
     codes = _codes(ids, linked)
-    times = table.columns.get("mean") or table.columns["readings"]
+    times = next(table.columns[role] for role in ("mean", "readings", "likely", *TIMED) if role in table.columns)
     facts = []
     for place, (row, task) in enumerate(zip(table.rows, ids, strict=True)):
         cell, name = next(filter(None, map(row.cell, times)), ""), _text(table, row, "name")

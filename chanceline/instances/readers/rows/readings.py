@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 
+from chanceline.core.errors import listing
 from chanceline.instances.readers.cells import MERGED, is_blank, looks_numeric
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
@@ -49,7 +50,7 @@ def as_readings(table: Table, draft: Draft) -> Table:
     if counter is not None and (
         averages := {row.number for row in rows if label_of(row.cell(counter)) is not Label.OTHER}
     ):
-        draft.doubts.append(f"{len(averages)} rows were skipped as no readings, from row {min(averages)} on.")
+        draft.doubts.append(f"these rows were skipped as no readings: {listing(list(map(str, sorted(averages))))}.")
         rows = [row for row in rows if row.number not in averages]
     columns = {("readings" if role == "mean" else role): columns for role, columns in table.columns.items()}
     return replace(table, rows=rows, columns=columns)
@@ -105,7 +106,9 @@ def _joined(table: Table, rows: list[Row], draft: Draft) -> Row:
         next((row.cell(at) for row in rows if not is_blank(row.cell(at))), rows[0].cell(at)) for at in range(width)
     ]
     joined = Row(rows[0].number, cells)
-    for column in (at for role, columns in table.columns.items() if role not in ("readings", "name") for at in columns):
+    for column in (
+        at for role, columns in table.columns.items() if role not in ("readings", "rating", "name") for at in columns
+    ):
         for row in rows:
             if not is_blank(row.cell(column)) and row.cell(column) != joined.cell(column):
                 task, title = table.cell(row, "task"), table.header.row.cell(column)
