@@ -12,6 +12,7 @@ from chanceline.instances.readers.headers import letters
 from chanceline.instances.readers.roles import VARIATION, Header, Table
 from chanceline.instances.readers.rows.labels import Label, label_of
 
+_MAY_DIFFER = ("readings", "rating", "name")  # between the rows of one task
 _COUNTER = re.compile(
     r"(obs|observation|reading|trial|measurement|sample|cycle|lap|run|rep|repeat|repetition|replicate)"
     r"(no|nr|num|number|id)?"
@@ -69,12 +70,9 @@ def _filled_down(table: Table, counter: int | None, time: int) -> list[Row]:
 
 
 def _is_counted(rows: list[Row], ids: list[str], counter: int | None) -> bool:
-    if counter is None:
-        return False
-    counts = [
-        (task, row.cell(counter)) for task, row in zip(ids, rows, strict=True) if looks_numeric(row.cell(counter))
-    ]
-    return len(set(counts)) >= 2 * len({task for task, _ in counts}) > 0
+    cells = ["" if counter is None else row.cell(counter) for row in rows]
+    counts = {(task, cell) for task, cell in zip(ids, cells, strict=True) if looks_numeric(cell)}
+    return len(counts) >= 2 * len({task for task, _ in counts}) > 0
 
 
 def _differ_only_in_time(table: Table, rows: list[Row], ids: list[str], time: int) -> bool:
@@ -106,9 +104,7 @@ def _joined(table: Table, rows: list[Row], draft: Draft) -> Row:
         next((row.cell(at) for row in rows if not is_blank(row.cell(at))), rows[0].cell(at)) for at in range(width)
     ]
     joined = Row(rows[0].number, cells)
-    for column in (
-        at for role, columns in table.columns.items() if role not in ("readings", "rating", "name") for at in columns
-    ):
+    for column in (at for role, columns in table.columns.items() if role not in _MAY_DIFFER for at in columns):
         for row in rows:
             if not is_blank(row.cell(column)) and row.cell(column) != joined.cell(column):
                 task, title = table.cell(row, "task"), table.header.row.cell(column)
