@@ -1,6 +1,7 @@
 """Stopwatch readings: which cycle each belongs to, and which of them are doubtful."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
@@ -9,6 +10,8 @@ from statistics import median, median_low
 from typing import NamedTuple
 
 from chanceline.core.errors import listing
+from chanceline.instances.readers.headers import letters
+from chanceline.instances.readers.roles import Header
 from chanceline.instances.readers.sizes import MOST_CELLS
 
 FEW_READINGS = 10  # With fewer, a sample's sd is typically off by a quarter or more.
@@ -16,6 +19,10 @@ _SD_PER_MAD = 1.4826  # of a normal distribution
 _LEAST_SPREAD = 0.1  # of logarithms, so that 25 is not far from a row of 24s
 _ALWAYS_FAR = math.log(8)  # nearly a slipped decimal point
 _NO_CHANCE = 6  # values hardly ever stand in rising order by chance
+_COUNTER = re.compile(
+    r"(obs|observation|reading|trial|measurement|sample|cycle|lap|run|rep|repeat|repetition|replicate)"
+    r"(no|nr|num|number|id)?"
+)
 
 
 class Reading(NamedTuple):
@@ -27,6 +34,15 @@ class Reading(NamedTuple):
 
 
 Study = Mapping[str, Sequence[Reading]]  # by task
+
+
+def counter_column(header: Header) -> int | None:
+    """The column that numbers each task's readings."""
+    times = header.found.get("mean", []) + header.found.get("readings", [])
+    return next(
+        (at for at, title in enumerate(header.row.cells) if at not in times and _COUNTER.fullmatch(letters(title))),
+        None,
+    )
 
 
 def by_cycle(study: Study) -> dict[str, list[Reading | None]]:

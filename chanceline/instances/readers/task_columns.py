@@ -21,12 +21,12 @@ from chanceline.instances.readers.roles import (
     has_tasks,
     roles_in,
 )
-from chanceline.instances.readers.rows.readings import counter_column
 from chanceline.instances.readers.rows.subheader import with_second_row
 from chanceline.instances.readers.rule_headers import SWITCHES
 from chanceline.instances.readers.separators import with_split_cells
 from chanceline.instances.readers.settings import Named, Settings, named_columns
 from chanceline.instances.readers.sizes import MOST_ARCS, MOST_COLUMNS, MOST_TASKS
+from chanceline.instances.readers.stopwatch import counter_column
 from chanceline.instances.readers.times import rough_value
 
 _LINE_ROLES = ("task", "name", "mean", *VARIATION, "readings", *THREE_POINTS, *FACTORS, *LINKS, *RULES)

@@ -14,9 +14,8 @@ from chanceline.instances.readers.factors import Factors
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.headers import FACTORS, SECONDS, THREE_POINTS, UNITS, unit_named
 from chanceline.instances.readers.roles import VARIATION, Table
-from chanceline.instances.readers.rows.readings import counter_column
 from chanceline.instances.readers.settings import Settings, share
-from chanceline.instances.readers.stopwatch import Reading, by_cycle, doubts_of
+from chanceline.instances.readers.stopwatch import Reading, by_cycle, counter_column, doubts_of
 
 TIMED = ("mean", "readings", *THREE_POINTS, *VARIATION)  # the roles whose cells give a task's time
 _AGREEMENT = Fraction(1, 20)  # between a mean and the readings beside it

@@ -1,6 +1,5 @@
 """A time study with one row for each stopwatch reading, so that a task's id comes again and again."""
 
-import re
 from collections import Counter, defaultdict
 from dataclasses import replace
 
@@ -8,24 +7,11 @@ from chanceline.core.errors import listing
 from chanceline.instances.readers.cells import MERGED, is_blank, looks_numeric
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
-from chanceline.instances.readers.headers import letters
-from chanceline.instances.readers.roles import VARIATION, Header, Table
+from chanceline.instances.readers.roles import VARIATION, Table
 from chanceline.instances.readers.rows.labels import Label, label_of
+from chanceline.instances.readers.stopwatch import counter_column
 
 _MAY_DIFFER = ("readings", "rating", "name")  # between the rows of one task
-_COUNTER = re.compile(
-    r"(obs|observation|reading|trial|measurement|sample|cycle|lap|run|rep|repeat|repetition|replicate)"
-    r"(no|nr|num|number|id)?"
-)
-
-
-def counter_column(header: Header) -> int | None:
-    """The column that numbers each task's readings."""
-    times = header.found.get("mean", []) + header.found.get("readings", [])
-    return next(
-        (at for at, title in enumerate(header.row.cells) if at not in times and _COUNTER.fullmatch(letters(title))),
-        None,
-    )
 
 
 def as_readings(table: Table, draft: Draft) -> Table:
