@@ -2,25 +2,26 @@
 
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from chanceline.certificates.stored import Certificate, is_certificate, parse_certificate
 from chanceline.core.errors import InputError
-from chanceline.core.files import read_bytes
+from chanceline.core.files import read_bytes, same_file
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import exact
 from chanceline.core.plan import Plan, as_plan
-from chanceline.core.result import FORMAT
+from chanceline.core.result import FORMAT, Result
 from chanceline.core.rules import Limit, Rules
 from chanceline.core.strict_json import NotJson, load_json
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.headers import letters
-from chanceline.instances.readers.read import read_draft
-from chanceline.instances.readers.roles import Table
+from chanceline.instances.readers.read import plan_summary, read_draft
+from chanceline.instances.readers.roles import Table, columns_called
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.stations import own_plan, plan_columns, read_plan
 
@@ -68,7 +69,7 @@ class ResultFile:
     def line_of(
         self,
         file: Path,
-        settings: Settings,
+        given: Settings,
         tell: Callable[[str], None],
         *,
         rules: bool = True,
@@ -78,14 +79,16 @@ class ResultFile:
 
         `tell` hears what it supplied. Without `rules`, it supplies no rule and no layout.
         """
-        draft, table = read_draft(file, settings)
+        draft, table, settings = read_draft(file, given, any_level=any_level)
         on_columns = self._limits_on_columns(draft, table, settings) if rules else {}
         if on_columns:
-            settings = replace(settings, limit={**settings.bounds, **on_columns})
-            draft, _ = read_draft(file, settings)
+            given = replace(given, limit={**given.bounds, **on_columns})
+            draft, _, settings = read_draft(file, given, any_level=any_level)
+        if "max_stations" in self.claims and "cycle_time" in self._solved and not given.has_cycle:
+            draft.cycle_time, settings = None, replace(settings, cycle_time=None, demand=None)
         no_level = not settings.has_level and draft.z is None
         lacking = {
-            "cycle_time": settings.cycle is None and (draft.cycle_time is None or "max_stations" in self.claims),
+            "cycle_time": not settings.has_cycle and draft.cycle_time is None,
             "z": no_level and (draft.varies or settings.cv is not None),
         }
         taken = [name for name, lacks in lacking.items() if lacks and name in self._solved]
@@ -166,7 +169,7 @@ class ResultFile:
 
 def line_and_plan(
     file: Path,
-    settings: Settings,
+    given: Settings,
     plan_file: Path | None,
     plan_sheet: str | None,
     tell: Callable[[str], None],
@@ -182,14 +185,34 @@ def line_and_plan(
     if stored is not None:
         if stored.plan is None:
             raise InputError(f"{plan_file} holds no plan. Solve the line again, with a longer --time-limit.")
-        return stored.line_of(file, settings, tell, any_level=any_level), stored.plan
-    draft, table = read_draft(file, settings)
+        return stored.line_of(file, given, tell, any_level=any_level), stored.plan
+    draft, table, settings = read_draft(file, given, any_level=any_level)
     if plan_file is None:
         draft.left_out = ""  # it would list the station column
     draft.assume(z=Fraction(0) if any_level else None)
-    line = draft.line(settings)
     if plan_file is None:
+        line = draft.line(settings)
         return line, own_plan(table, str(file), line, settings.columns)
-    return line, read_plan(
-        plan_file, line, columns=plan_columns(settings.columns), sheet=plan_sheet, encoding=settings.encoding
-    )
+    lacks_cycle_time = not settings.has_cycle and draft.cycle_time is None
+    lacks_level = not settings.has_level and draft.z is None and draft.varies
+    if (lacks_cycle_time or lacks_level) and plan_summary(plan_file, Settings()):
+        line = _as_result(plan_file, settings, any_level).line_of(file, given, tell, any_level=any_level)
+    else:
+        line = draft.line(settings)
+    read = partial(read_plan, plan_file, line, sheet=plan_sheet, encoding=settings.encoding)
+    columns = plan_columns(settings.columns)
+    # station=HEADER is about the line's table if that has such a column, unless the plan's file needs it too.
+    titles = columns.get("station", [])
+    if table and any(columns_called(table.header.row, title) for title in titles) and not same_file(file, plan_file):
+        with suppress(InputError):
+            return line, read()
+    return line, read(columns=columns)
+
+
+def _as_result(workbook: Path, settings: Settings, any_level: bool) -> ResultFile:
+    """A plan workbook supplies what the line lacks, as a stored result does."""
+    draft, _, stated = read_draft(workbook, Settings(alpha=settings.alpha, z=settings.z), any_level=any_level)
+    draft.assume(z=Fraction(0))
+    solved = Result(draft.line(stated), "", "unknown", None, 0, 0.0).to_dict()["line"]
+    del solved["digest"]  # the workbook lists the tasks in another order
+    return ResultFile(workbook, None, {"line": solved})

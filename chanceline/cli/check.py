@@ -7,6 +7,7 @@ import typer
 from chanceline.checking.claims import is_whole
 from chanceline.checking.result_file import ResultFile, line_and_plan
 from chanceline.checking.verdict import Check
+from chanceline.cli.command import stated_line_alpha
 from chanceline.cli.display import print_figures, print_line, print_plan, printable, working
 from chanceline.cli.flags import LineFile, PlanFile, PlanFiles, PlanSheet
 from chanceline.cli.messages import ExitCode, note
@@ -36,12 +37,14 @@ def check(
 ) -> None:
     """Check a plan or a certificate against a line, exactly.
 
-    If neither the flags nor FILE give the cycle time or the service level, it is taken from a stored result. So are
-    a result's rules and layout, but a certificate needs the same flags for those as certify had.
+    If neither the flags nor FILE give the cycle time or the service level, it is taken from a stored result or a plan
+    workbook. So are its rules and layout, but a certificate needs the same flags for those as certify had.
     A result of solve --stations is checked at the cycle time that it found, not at FILE's, unless a flag gives one.
     --out and --plot write the plan whether it is valid or not.
     """
     stored = None if plan is None else ResultFile.read(plan)
+    if line_alpha is None and (stated := stated_line_alpha(file, settings)):
+        line_alpha = float(stated)
     checker, any_level = Check(stored, line_alpha, time_limit, solver), line_alpha is not None
     if stored is None:
         line, loads = line_and_plan(file, settings, plan, plan_sheet, note, any_level=any_level)

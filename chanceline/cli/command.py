@@ -6,7 +6,8 @@ the groups in `flags.py`. `repeats.py` says how to declare a flag that adds up.
 
 import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import Field, fields, is_dataclass
 from fractions import Fraction
 from inspect import Parameter, Signature, signature
@@ -16,8 +17,8 @@ from typing import Annotated, Any
 
 import typer
 
-from chanceline.cli.flags import Charts, FileOrExample
-from chanceline.cli.messages import note, plain_errors
+from chanceline.cli.flags import Charts, FileOrExample, Save
+from chanceline.cli.messages import ExitCode, note, plain_errors
 from chanceline.core.errors import InputError
 from chanceline.core.files import same_file
 from chanceline.core.line import Line
@@ -34,19 +35,26 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         with plain_errors():
             if "file" in own:
                 given["file"] = _file_or_example(given["file"], own["file"].annotation is FileOrExample)
-            inputs = [given.get("file"), given.get("arcs"), *(given.get("paths") or ())]
-            _protect(inputs, given)
+            files = given.get("paths") or [given.get("file")]
+            inputs = [*files, given.get("arcs")]
             for name, flags in groups.items():
                 given[name] = own[name].annotation(**{flag.name: given.pop(flag.name) for flag in flags})
-                if isinstance(given[name], Charts):
-                    given[name].check([*inputs, given.get("plan")])
-            function(**given)
+            inputs += _behind_saved(files, given.get("settings"))
+            _protect(inputs, given)
+            for group in given.values():
+                if isinstance(group, Charts):
+                    _protect(inputs, vars(group))
+                    group.check([*inputs, given.get("plan")])
+            with _saving(given.pop("save", None), files, given.get("settings")):
+                function(**given)
 
     parameters = [
         each.replace(kind=Parameter.KEYWORD_ONLY, default=None if each.annotation is FileOrExample else each.default)
         for name in own
         for each in groups.get(name, [own[name]])
     ]
+    if "settings" in groups:
+        parameters.append(Parameter("save", Parameter.KEYWORD_ONLY, default=None, annotation=Save))
     run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in parameters}
     return run
@@ -56,9 +64,54 @@ def read_line(file: Path, settings: Settings, *, any_cycle_time: bool = False, a
     """A command that varies the cycle time or the service level takes a line without one."""
     from chanceline.instances.readers.read import read_draft  # --help need not load the readers
 
-    draft, _ = read_draft(file, settings)
+    draft, _, settings = read_draft(file, settings, any_level=any_level)
     draft.assume(Fraction(1) if any_cycle_time else None, Fraction(0) if any_level else None)
     return draft.line(settings)
+
+
+def stated_line_alpha(file: Path, settings: Settings) -> str | None:
+    """The whole-line target of a plan workbook, unless the flags give a service level."""
+    from chanceline.instances.readers.read import plan_summary
+
+    summary = plan_summary(file, settings)
+    if summary is not None and summary.line_alpha:
+        note(f"Took the whole-line alpha from {file}.")
+    return None if summary is None else summary.line_alpha
+
+
+def _behind_saved(files: list[Any], settings: Any) -> list[Any]:
+    """The files that saved settings name, which are inputs too."""
+    if settings is None:
+        return []
+    from chanceline.instances.readers.saved import with_saved
+
+    found = []
+    for file in files:
+        with suppress(InputError):  # told when the line is read
+            table, in_force = with_saved(file, settings)
+            found += [table, in_force.arcs] * (table is not file)
+    return found
+
+
+@contextmanager
+def _saving(path: Path | None, files: list[Any], settings: Any) -> Iterator[None]:
+    """Save the flags once the command has taken them, whether or not it found a plan."""
+    if path is None:
+        yield
+        return
+    from chanceline.instances.readers.saved import check_save, save_settings
+
+    check_save(path, files[0] if len(files) == 1 and files[0] and not files[0].is_dir() else None)
+    ending = None
+    try:
+        yield
+    except typer.Exit as stop:
+        ending = stop
+    if ending is None or ending.exit_code != ExitCode.BAD_INPUT:
+        save_settings(path, files[0], settings)
+        note(f"Wrote {path}. Give it as FILE, in place of the line's file and flags.")
+    if ending is not None:
+        raise ending
 
 
 def _flags(group: Any) -> list[Parameter]:

@@ -8,7 +8,7 @@ from contextlib import contextmanager, redirect_stdout
 from itertools import starmap, zip_longest
 from typing import TYPE_CHECKING
 
-from chanceline.core.line import Line, problem_of
+from chanceline.core.line import Line, problem_of, units_a_shift
 from chanceline.core.plan import Plan
 from chanceline.core.wording import chance_text, conditions, rules_text, time_text
 from chanceline.outputs.tables import station_table
@@ -94,6 +94,7 @@ def print_figures(line: Line, plan: Plan, line_alpha: float | None = None) -> No
             "Smoothness": f"{time_text(figures.smoothness, line)} (0 is an even load)",
             "Weakest station": weakest,
             "All stations": together,
+            "Units a shift": units_a_shift(line),
         }
     )
     print()

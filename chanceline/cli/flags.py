@@ -31,6 +31,10 @@ TimeLimit = Annotated[
 ]
 MemoryLimit = Annotated[float, typer.Option("--memory-limit", metavar="MB", help="For BBR's search, in one run.")]
 PlanSheet = Annotated[str | None, typer.Option(metavar="NAME", help="The worksheet of PLAN to use.")]
+Save = Annotated[
+    Path | None,
+    typer.Option(metavar="LINE.toml", help="Store the line's path and flags, in a file that any command takes."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 

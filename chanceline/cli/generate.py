@@ -47,10 +47,12 @@ def generate(
     order strength 0.5 and cycle time 1000.
     """
     from chanceline.instances.generate import add_variance
+    from chanceline.instances.readers.saved import with_saved
     from chanceline.instances.readers.tagged import tagged_text, write
 
     if (file is None) == (tasks is None):
         raise InputError("Give either a FILE to add variances to, or --tasks N for a random line.")
+    file, settings = with_saved(file, settings)
     if settings.cv is not None and variance is not Variance.KEEP:
         raise InputError("--cv sets the variances, so none are drawn. Add --variance keep, or leave out --cv.")
     if file is None:
@@ -73,7 +75,7 @@ def _random(tasks: int, order_strength: str | None, settings: Settings, seed: in
 
     if idle := settings.table_flags + ["--arcs"] * (settings.arcs is not None):
         raise InputError(f"A random line is read from no file. Leave out {' and '.join(idle)}.")
-    given: dict[str, Any] = {"order_strength": order_strength, "cycle_time": settings.cycle}
+    given: dict[str, Any] = {"order_strength": order_strength, "cycle_time": settings.cycle_in("")}
     line = random_line(tasks, seed=seed, **{name: value for name, value in given.items() if value is not None})
     return dataclasses.replace(settings, alpha=None, z=None, cv=None).applied_to(line)
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from chanceline.cli.command import read_line
+from chanceline.cli.command import read_line, stated_line_alpha
 from chanceline.cli.display import print_facts, print_figures, print_line, print_plan, working
 from chanceline.cli.flags import AsJson, FileOrExample, LimitFlags, PlanFiles
 from chanceline.cli.messages import note
@@ -46,9 +46,11 @@ def solve(
     Ctrl-C prints the best plan and bound so far.
     """
     _check_flags(stations, keep_cycle_time, line_alpha, polish)
+    if line_alpha is None and stations is None:
+        line_alpha = stated_line_alpha(file, settings)
     polishes = planning.polishes(method, polish) or keep_cycle_time
     finds_cycle_time = stations is not None and not keep_cycle_time
-    if finds_cycle_time and settings.keywords.keys() & {"cycle_time", "demand"}:
+    if finds_cycle_time and settings.has_cycle:
         note("Warning: --stations finds the cycle time, so the one that you gave is not used. See --keep-cycle-time.")
     line = read_line(file, settings, any_cycle_time=finds_cycle_time, any_level=line_alpha is not None)
     if sys.stderr.isatty() and (finds_cycle_time or not why_infeasible(line)):

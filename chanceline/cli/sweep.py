@@ -1,5 +1,6 @@
 """`chanceline sweep`"""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -11,7 +12,7 @@ from chanceline.cli.flags import AsJson, Charts, FileOrExample, LimitFlags
 from chanceline.cli.messages import note
 from chanceline.cli.solving import Method, Polish, hand_over_several
 from chanceline.core.errors import InputError
-from chanceline.core.line import problem_of
+from chanceline.core.line import problem_of, units_a_shift
 from chanceline.core.numbers import decimal_text, exact
 from chanceline.core.result import Result
 from chanceline.core.wording import chance_text, counted, time_text
@@ -31,6 +32,10 @@ def sweep(
     cycle_times: Annotated[
         str | None, typer.Option(metavar="TIME,...", help="Cycle times, like 60,70,80 or FROM:TO:STEP.")
     ] = None,
+    demands: Annotated[
+        str | None,
+        typer.Option(metavar="UNITS,...", help="Demands in the available time, like 400,500 or FROM:TO:STEP."),
+    ] = None,
     extra_stations: Annotated[
         int, typer.Option(metavar="N", help="Also find the safest plan on each of up to N further stations.")
     ] = 0,
@@ -41,17 +46,20 @@ def sweep(
     charts: Charts,
     as_json: AsJson = False,
 ) -> None:
-    """Show the stations needed at each alpha or cycle time.
+    """Show the stations needed at each alpha, cycle time or demand.
 
-    With both lists, every pair is solved. With neither, seven alphas from 0.5 to 0.999 are,
+    With alphas and another list, every pair is solved. With no list, seven alphas from 0.5 to 0.999 are,
     or with --extra-stations the line as it is.
     The time limit holds for each point.
     """
     methods.parse_method(method)
-    varies_alpha = alphas is not None or (cycle_times is None and not extra_stations)
-    _check_flags(settings, varies_alpha, cycle_times)
+    varies_alpha = alphas is not None or (cycle_times is None and demands is None and not extra_stations)
+    _check_flags(settings, varies_alpha, cycle_times, demands)
     levels = _numbers(alphas, "--alphas", "0.9,0.95 or 0.8:0.95:0.05")
     times = _numbers(cycle_times, "--cycle-times", "60,70 or 60:90:5")
+    units = _numbers(demands, "--demands", "400,500 or 400:600:50")
+    if units:
+        settings = replace(settings, demand=units[0])
     line = read_line(file, settings, any_cycle_time=bool(times), any_level=varies_alpha)
     if varies_alpha and not problem_of(line).varies:
         note("Warning: no task varies, so alpha changes nothing. Give the variation, or use --cycle-times.")
@@ -60,6 +68,7 @@ def sweep(
             line,
             alphas=levels,
             cycle_times=times,
+            demands=units,
             method=method,
             progress=lambda done, total: show(f"{method}: point {done + 1} of {total}"),
             polish=polish,
@@ -69,7 +78,7 @@ def sweep(
     hand_over_several(swept, swept.results, None if as_json else lambda: _print_sweep(swept), charts)
 
 
-def _check_flags(settings: Settings, varies_alpha: bool, cycle_times: str | None) -> None:
+def _check_flags(settings: Settings, varies_alpha: bool, cycle_times: str | None, demands: str | None) -> None:
     given = settings.keywords.keys()
     if given & {"alpha", "z"} and varies_alpha:
         raise InputError(
@@ -78,6 +87,8 @@ def _check_flags(settings: Settings, varies_alpha: bool, cycle_times: str | None
         )
     if given & {"cycle_time", "demand"} and cycle_times is not None:
         raise InputError("--cycle-times takes the place of --cycle-time and --demand. Give one of them.")
+    if demands is not None and (cycle_times is not None or "cycle_time" in given):
+        raise InputError("--demands sets the cycle times, so it takes no --cycle-time or --cycle-times. Give one.")
 
 
 def _numbers(text: str | None, flag: str, like: str) -> list[str] | None:
@@ -106,7 +117,11 @@ def _print_sweep(swept: sweeps.Sweep) -> None:
     headers, rows = list(_HEADERS), list(map(_row, swept.results))
     if not problem_of(line).varies:
         headers[-1] = "Smoothness"
-    print_table(headers, rows, text_columns=[4])
+    if line.available_time is not None:
+        headers.insert(1, "Units a shift")
+        for row, result in zip(rows, swept.results, strict=True):
+            row.insert(1, str(units_a_shift(result.line)))
+    print_table(headers, rows, text_columns=[headers.index("Status")])
     if impossible := [result for result in swept.results if result.status == "infeasible"]:
         nearest = max(impossible, key=lambda result: (result.line.cycle_time, -result.line.z))
         where = f"At alpha {nearest.line.alpha:.6g} and cycle time {decimal_text(nearest.line.cycle_time)}"

@@ -13,6 +13,7 @@ from chanceline.core.files import read_bytes
 from chanceline.core.line import Line
 from chanceline.instances.examples import example_names, example_path, file_or_example
 from chanceline.instances.readers.read import read
+from chanceline.instances.readers.saved import is_saved
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.text import decode, unicode_form
 
@@ -109,10 +110,10 @@ def _opening(path: Path) -> str:
 def _is_list(path: Path) -> bool:
     """Whether the first row and half of the early rows are names of files. A table's title may end in one too."""
     try:
-        rows = list(islice(_rows(_opening(path)), _EARLY_ROWS)) if path.is_file() else []
+        rows = list(islice(_rows(_opening(path)), _EARLY_ROWS)) if path.is_file() and not is_saved(path) else []
     except OSError:
         return False  # Reading it as a line reports the fault.
-    is_name = [row.lower().endswith((*LINE_SUFFIXES, ".json")) for _, row in rows]
+    is_name = [row.lower().endswith((*LINE_SUFFIXES, ".json", ".toml")) for _, row in rows]
     return bool(rows) and is_name[0] and 2 * sum(is_name) >= len(rows)
 
 

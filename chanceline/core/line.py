@@ -26,7 +26,7 @@ class Line:
     that a station has for each unit, and `name` heads the output. The service level is given as `alpha` or as its
     normal quantile `z`, and may be left out when no task varies. Numbers are kept as exact fractions. `rules` are the
     shop-floor rules, and `layout` is "straight" or "u". `time_unit`, such as "s", only labels the times in tables and
-    charts.
+    charts. `available_time`, the length of a shift in the unit of the tasks, lets results count the units a shift.
     """
 
     tasks: tuple[Task, ...]
@@ -37,6 +37,7 @@ class Line:
     rules: Rules
     layout: Layout
     time_unit: str = field(compare=False)
+    available_time: Fraction | None = field(compare=False)
     if TYPE_CHECKING:  # derived, so no field of the dataclass
         _problem: Problem
 
@@ -52,10 +53,12 @@ class Line:
         rules: Rules | None = None,
         layout: str = "straight",
         time_unit: str = "",
+        available_time: Number | None = None,
     ) -> None:
         if hasattr(tasks, "columns"):
             raise InputError("Line() needs a list of Task. For a DataFrame, call chanceline.read(frame).")
         vars(self).update(tasks=tuple(tasks), precedence=_arcs(precedence), name=name, time_unit=str(time_unit or ""))
+        vars(self)["available_time"] = None if available_time is None else _available_time(available_time)
         self._check_tasks()
         self._check_precedence()
         vars(self).update(rules=Rules() if rules is None else rules, layout=_layout(layout))
@@ -96,6 +99,7 @@ class Line:
             rules=self.rules if rules is None else rules,
             layout=self.layout if layout is None else layout,
             time_unit=self.time_unit,
+            available_time=self.available_time,
         )
 
     def __repr__(self) -> str:
@@ -147,6 +151,11 @@ def problem_of(line: Line) -> Problem:
     return line._problem
 
 
+def units_a_shift(line: Line) -> int | None:
+    """The whole cycles in the line's available time, if it has one."""
+    return None if line.available_time is None else line.available_time // line.cycle_time
+
+
 def require_line(line: object, function: str, handles: Collection[Feature] | None = None) -> None:
     """For the public functions, whose caller may give a path, swap two arguments, or give rules that they lack.
 
@@ -185,6 +194,12 @@ def _cycle_time(value: Number | None) -> Fraction:
     if cycle_time <= 0:
         raise InputError(f"The cycle time (--cycle-time) is {value}, but must be above 0.")
     return cycle_time
+
+
+def _available_time(value: Number) -> Fraction:
+    if (time := exact(value, "The available time")) <= 0:
+        raise InputError(f"The available time is {value}, but must be above 0.")
+    return time
 
 
 def _quantile(alpha: Number | None, z: Number | None, varies: bool) -> Fraction:

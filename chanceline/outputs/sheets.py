@@ -11,6 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from chanceline._version import __version__
+from chanceline.core.line import units_a_shift
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plain_text import csv_text, one_line
 from chanceline.core.task import Task
@@ -98,6 +99,7 @@ def move_rows(view: PlanView) -> Rows:
 
 
 def summary_rows(view: PlanView) -> Rows:
+    """The rows above "Stations" are read back, by `readers/summary.py`. Name a new one like its flag."""
     line, result = view.line, view.result
     rows: Rows = [
         ("figure", "value"),
@@ -114,6 +116,7 @@ def summary_rows(view: PlanView) -> Rows:
         ("Status", result and result.status),
         ("Meaning", view.verdict),
         *(("Fault", fault) for fault in view.faults),
+        ("Units a shift", units_a_shift(line)),
         *_figure_rows(view, ""),
     ]
     if view.today is not None:

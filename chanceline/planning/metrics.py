@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from chanceline.core.errors import InputError
-from chanceline.core.line import Line, problem_of, require_line
+from chanceline.core.line import Line, problem_of, require_line, units_a_shift
 from chanceline.core.plan import Plan, as_plan, check_plan, station
 from chanceline.core.result import Result
 from chanceline.core.task import Task, TaskId
@@ -60,4 +60,5 @@ def whole_plan(line: Line, plan: Iterable[Iterable[TaskId]]) -> Plan:
 def result_dict(result: Result) -> dict[str, Any]:
     """The object that `solve --json` prints and `--out` writes: the result, and its plan's figures."""
     figures = None if result.plan is None else asdict(plan_figures(result.line, result.plan))
-    return result.to_dict() | {"figures": figures}
+    shift = {} if result.line.available_time is None else {"units_a_shift": units_a_shift(result.line)}
+    return result.to_dict() | {"figures": figures} | shift

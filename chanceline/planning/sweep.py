@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from chanceline.core.display import render
 from chanceline.core.errors import InputError, require_count
-from chanceline.core.line import Line, problem_of, require_line
+from chanceline.core.line import Line, problem_of, require_line, units_a_shift
 from chanceline.core.numbers import Number, exact, z_of
 from chanceline.core.result import Result
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits, Run
+from chanceline.instances.readers.shift import takt
 from chanceline.methods import MethodLike
 from chanceline.planning.metrics import plan_figures, result_dict
 from chanceline.planning.solve import solve
@@ -65,6 +66,7 @@ def _point_row(result: Result) -> dict[str, Any]:
     return {
         "alpha": result.line.alpha,
         "cycle_time": result.cycle_time,
+        **({} if result.line.available_time is None else {"units_a_shift": units_a_shift(result.line)}),
         "status": result.status,
         "stations": result.stations,
         "lower_bound": result.lower_bound,
@@ -79,6 +81,7 @@ def sweep(
     *,
     alphas: Iterable[Number] | None = None,
     cycle_times: Iterable[Number] | None = None,
+    demands: Iterable[Number] | None = None,
     method: MethodLike = "bbr",
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     threads: int = 1,
@@ -88,6 +91,8 @@ def sweep(
     extra_stations: int = 0,
 ) -> Sweep:
     """Solve a line at each of `alphas`, each of `cycle_times`, or each pair. With neither, at seven usual alphas.
+
+    `demands` take the place of `cycle_times`, for a line that was read with a demand and an available time.
 
     `extra_stations` shows what further stations buy: each point also gets the safest plan on one station more, and
     so on up to that many. If neither list is given, the only point is then the line as it is.
@@ -100,6 +105,8 @@ def sweep(
     if extra_stations and polish is not None and not polish:
         raise InputError("--extra-stations finds the safest plans, so it cannot go with --no-polish. Give one of them.")
     limits = Limits(time_limit, threads, memory_limit)
+    if demands is not None:
+        cycle_times = _takts(line, demands, cycle_times)
     usual = alphas is None and cycle_times is None and not extra_stations
     points = _points(line, USUAL_ALPHAS if usual else alphas, cycle_times)
     results: list[Result] = []
@@ -119,6 +126,14 @@ def sweep(
         interrupted = True
     results = [_tightened(result, results) for result in results]
     return Sweep(tuple(sorted(results, key=lambda result: (result.line.z, result.line.cycle_time))), interrupted)
+
+
+def _takts(line: Line, demands: Iterable[Number], cycle_times: Iterable[Number] | None) -> list[Fraction]:
+    if cycle_times is not None:
+        raise InputError("Give either demands or cycle_times. They set the same thing.")
+    if line.available_time is None:
+        raise InputError("demands need the time to make them in. Read the line with demand= and available_time=.")
+    return [takt(line.available_time, demand) for demand in _values(demands, "demands", "[400, 500]")]
 
 
 def _points(

@@ -182,7 +182,7 @@ class Draft:
         """The line. The caller's settings override what was read."""
         self._check_arcs()
         self.raise_faults()
-        if self.stations and self.cycle_time is None and settings.cycle is None:
+        if self.stations and self.cycle_time is None and not settings.has_cycle:
             raise InputError(
                 f"{self.source} gives a number of stations, and no cycle time. Find the shortest cycle time with solve "
                 f"--stations {self.stations}, or give --cycle-time."

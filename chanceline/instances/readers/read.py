@@ -2,22 +2,29 @@
 
 A file becomes text or a book of tables (`sources`, `workbooks`). Tagged and .IN2 text is parsed as it stands. A table
 is a grid of cells (`grid`). Its columns get roles (`roles`, `task_columns`), its rows are sorted into tasks and others
-(`rows`), and `table` joins these steps. Every reader fills a `Draft`.
+(`rows`), and `table` joins these steps. Every reader fills a `Draft`. Flags may be stored, in a file of
+their own (`saved`) or in a plan workbook (`summary`).
 """
 
 import os
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from chanceline.core.errors import InputError
 from chanceline.core.files import PathLike
 from chanceline.core.line import Line
+from chanceline.core.numbers import exact
 from chanceline.instances.readers.arcs import add_given_arcs
 from chanceline.instances.readers.draft import Draft
+from chanceline.instances.readers.grid import Book
 from chanceline.instances.readers.in2 import is_in2, parse_in2
 from chanceline.instances.readers.json_tables import is_json
 from chanceline.instances.readers.roles import Table
+from chanceline.instances.readers.saved import check_save, save_settings, with_saved
 from chanceline.instances.readers.settings import Settings, takes_settings
-from chanceline.instances.readers.sources import as_book, load, source_name
+from chanceline.instances.readers.sources import as_book, is_workbook, load, source_name
+from chanceline.instances.readers.summary import Summary, summary_of
 from chanceline.instances.readers.table import parse_book
 from chanceline.instances.readers.tagged import is_tagged, parse_tagged
 
@@ -26,7 +33,7 @@ if TYPE_CHECKING:
 
 
 @takes_settings
-def read(source: "PathLike | pd.DataFrame", **settings: Any) -> Line:
+def read(source: "PathLike | pd.DataFrame", *, save: PathLike | None = None, **settings: Any) -> Line:
     """Read a line from a CSV, JSON, tagged or .IN2 file, a workbook, or from a DataFrame.
 
     A table has the columns task, mean, sd or variance, and predecessors. `columns` names others, like
@@ -39,15 +46,62 @@ def read(source: "PathLike | pd.DataFrame", **settings: Any) -> Line:
     `columns={"machine": "Tool"}` and `machines_per_station`, and so are limits, with `limit={"space": 5}`.
     `parallel=True` gives long tasks copies of their station, and `layout` is "straight" or "u".
 
+    `save="line.toml"` stores these keywords with the file's path. Such a file can be the `source`, and so can a plan
+    workbook that chanceline wrote. Keywords override what either holds.
+
     An `InputError` lists every bad row.
     """
     given = Settings(**settings)
-    return read_draft(source, given)[0].line(given)
+    if save is not None:
+        check_save(save, source)
+    draft, _, in_force = read_draft(source, given)
+    line = draft.line(in_force)
+    if save is not None:
+        save_settings(save, source, given)
+    return line
 
 
-def read_draft(source: Any, settings: Settings) -> tuple[Draft, Table | None]:
-    """What the source holds, before the cycle time and service level are settled; and its table, if it is one."""
-    name, content, table = source_name(source), load(source, settings.encoding), None
+class Reading(NamedTuple):
+    draft: Draft  # what the source holds, before the cycle time and service level are settled
+    table: Table | None
+    settings: Settings  # the given ones, over those that the source stores
+
+
+def read_draft(source: Any, given: Settings, *, any_level: bool = False) -> Reading:
+    """With `any_level`, the caller sees to the service level, so the source need not give one."""
+    source, given = with_saved(source, given)
+    content = load(source, given.encoding)
+    summary = summary_of(content, given) or Summary()
+    settings = given.over(summary.settings)
+    settings.check_complete()
+    draft, table = _parse(source, content, settings)
+    draft.time_unit = draft.time_unit or summary.time_unit
+    draft.doubts += summary.doubts
+    # A plan for fixed times, or for a whole-line target, has z = 0 for want of any.
+    if (
+        summary.settings.z is not None
+        and not exact(summary.settings.z, "z")
+        and (summary.line_alpha or not draft.varies)
+    ):
+        settings = replace(settings, z=None)
+    if summary.line_alpha and not any_level:
+        if not settings.has_level and draft.varies:
+            raise InputError(
+                f"{source} was planned for a whole-line alpha of {summary.line_alpha}, which is not used here. "
+                "Give --alpha for each station (alpha= in Python)."
+            )
+        draft.doubts.append(f"its whole-line alpha of {summary.line_alpha} is not used here.")
+    return Reading(draft, table, settings)
+
+
+def plan_summary(source: PathLike, given: Settings) -> Summary | None:
+    """What the source states, if it is a plan workbook of ours."""
+    source, given = with_saved(source, given)
+    return summary_of(load(source), given) if is_workbook(source) else None
+
+
+def _parse(source: Any, content: Book | str, settings: Settings) -> tuple[Draft, Table | None]:
+    name, table = source_name(source), None
     if isinstance(content, str) and not is_json(content) and ((tagged := is_tagged(content)) or is_in2(content)):
         draft = (parse_tagged if tagged else parse_in2)(content, name, settings.decimal)
         if settings.arcs is not None:

@@ -1,6 +1,7 @@
 """The line's flags, declared once and checked before any file is opened.
 
-A field of `Settings` is a flag of every command that reads a line, and a keyword of `read` and `compare_methods`.
+A field of `Settings` is a flag of every command that reads a line, a keyword of `read` and `compare_methods`,
+and a key of a saved file. If it takes the place of another, say so in `_DISPLACES`.
 """
 
 import codecs
@@ -9,23 +10,38 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from decimal import ROUND_FLOOR
 from fractions import Fraction
 from typing import Any, TypeVar
 
 from chanceline.core.errors import InputError, did_you_mean, require_count
 from chanceline.core.line import Line, problem_of
-from chanceline.core.numbers import Number, decimal_text, exact, significant
+from chanceline.core.numbers import Number, decimal_text, exact
 from chanceline.core.rules import Rules
 from chanceline.core.task import Task, not_negative
-from chanceline.instances.readers.headers import ROLES, SECONDS, UNITS, role_named, rule_suggested
+from chanceline.instances.readers.headers import ROLES, SECONDS, UNITS, letters, role_named, rule_suggested
 from chanceline.instances.readers.rule_draft import Bounds, RuleDraft
+from chanceline.instances.readers.shift import shift_length, takt, unit_of
 
 Columns = str | Mapping[str, str | int | Iterable[str | int] | None]
 GivenLimits = str | Iterable[str] | Mapping[str, Number | None]
 Named = Mapping[str, list[str]]  # the headers or column numbers given for each role; none, to leave a role out
 
-TAKT_DIGITS = 9  # kept of a quotient that no finite decimal spells
+# What a flag, or a role of --columns, takes the place of among stored settings.
+_DISPLACES = {
+    "alpha": "z",
+    "z": "alpha",
+    "cycle_time": "demand available_time",
+    "demand": "cycle_time",
+    "available_time": "cycle_time",
+    "allowance": "allowance=",
+    "allowance=": "allowance",
+    "mean=": "readings= low= likely= high=",
+    "readings=": "mean= sd= variance= cv= low= likely= high=",
+    "likely=": "mean= sd= variance= cv= readings=",
+    "sd=": "variance= cv= cv",
+    "variance=": "sd= cv= cv",
+    "cv=": "sd= variance= cv",
+}
 _SEVERAL_LIMITS = re.compile(r"=\s*(?:[\d.]++|none)[,;\s]", re.IGNORECASE)  # as in space=5,weight=3
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -46,7 +62,9 @@ class Settings:
     cv: Number | None = _flag("SHARE", "Every task's sd as a share of its mean, like 0.1; overrides the file.")
     allowance: Number | None = _flag("SHARE", "Added to every time of a table, like 15%.", for_tables=True)
     demand: Number | None = _flag("UNITS", "With --available-time, in place of --cycle-time.")
-    available_time: Number | None = _flag("TIME", "To make the demand in, in the unit of the task times.")
+    available_time: Number | None = _flag(
+        "TIME", "To make the demand in, like 440min or 7.5h. A bare number has the tasks' unit."
+    )
     columns: Columns | None = _flag(
         "ROLE=HEADER,...",
         "Headers or column numbers for task, name, mean, sd, variance, cv, readings, low, likely, high, rating, "
@@ -86,7 +104,36 @@ class Settings:
         limits: dict[str, Any] = {name: (0, {}) for name in self.bounds}
         count = 1 if self.machines_per_station is None else self.machines_per_station
         rules = Rules(machines={"any": "any"}, machines_per_station=count, limits=limits)
-        self.applied_to(Line([Task("any", 0)], cycle_time=1, rules=rules))
+        if self.cycle_time is not None and self.keywords.keys() & {"demand", "available_time"}:
+            raise InputError("Give either --cycle-time, or --demand with --available-time. They set the same thing.")
+        takt(self._shift("s") or Fraction(1), 1 if self.demand is None else self.demand)
+        trial = Line([Task("any", 0)], cycle_time=1, rules=rules)
+        self.line(trial.tasks, (), trial.cycle_time, None, RuleDraft.of(trial), "", "s")
+
+    def check_complete(self) -> None:
+        """For when a saved file has had its say, since it may hold the other half."""
+        if (self.demand is None) != (self.available_time is None):
+            raise InputError("--demand and --available-time go together: the units wanted, and the time to make them.")
+
+    def over(self, stored: "Settings") -> "Settings":
+        """These settings, and the stored ones that they leave alone. Each role and each limit counts by itself."""
+        roles = named_columns(self.columns)
+        said = [*self.keywords, *(f"{role}=" for role, titles in roles.items() if titles)]
+        displaced = {other for name in said for other in _DISPLACES.get(name, "").split()}
+        merged = {name: value for name, value in stored.keywords.items() if name not in displaced} | self.keywords
+        taken = {letters(title) or title for titles in roles.values() for title in titles}
+        columns = dict(roles)
+        for role, titles in named_columns(stored.columns).items():
+            free = [title for title in titles if (letters(title) or title) not in taken]
+            if role == "ignore" and roles.get(role):
+                columns[role] = free + roles[role]
+            elif f"{role}=" not in displaced and (free or not titles):
+                columns.setdefault(role, free)
+        limits = {
+            name: bound for name, bound in stored.bounds.items() if letters(name) not in map(letters, self.bounds)
+        }
+        merged.update(columns=columns or None, limit={**limits, **self.bounds})
+        return Settings(**merged)
 
     @property
     def keywords(self) -> dict[str, Any]:
@@ -113,16 +160,21 @@ class Settings:
         return self.alpha is not None or self.z is not None
 
     @property
+    def has_cycle(self) -> bool:
+        return self.cycle_time is not None or self.demand is not None
+
+    @property
     def cycle(self) -> Number | None:
-        """The cycle time, however it was given. A quotient is rounded down, so that a plan meets the demand."""
-        if self.demand is None and self.available_time is None:
-            return self.cycle_time
-        if self.cycle_time is not None:
-            raise InputError("Give either --cycle-time, or --demand with --available-time. They set the same thing.")
-        if self.demand is None or self.available_time is None:
-            raise InputError("--demand and --available-time go together: the units wanted, and the time to make them.")
-        takt = _positive(self.available_time, "--available-time") / _positive(self.demand, "--demand")
-        return takt if exact(takt, "The cycle time") == takt else significant(takt, TAKT_DIGITS, ROUND_FLOOR)
+        """The cycle time, as far as it is known before the tasks' unit is."""
+        return None if unit_of(self.available_time) and not self.unit else self.cycle_in("s")
+
+    def cycle_in(self, time_unit: str) -> Number | None:
+        """The cycle time, however it was given, for tasks that have this unit."""
+        shift = self._shift(time_unit)
+        return self.cycle_time if shift is None or self.demand is None else takt(shift, self.demand)
+
+    def _shift(self, time_unit: str) -> Fraction | None:
+        return None if self.available_time is None else shift_length(self.available_time, time_unit)
 
     def _varied(self, tasks: Iterable[Task]) -> list[Task]:
         """The tasks with the variation that `cv` gives them, if it is set."""
@@ -142,19 +194,22 @@ class Settings:
         time_unit: str,
     ) -> Line:
         """The line of these parts, with the flags in place of what they override."""
+        cycle = self.cycle_in(time_unit)
         return Line(
             self._varied(tasks),
             arcs,
-            cycle_time=cycle_time if self.cycle is None else self.cycle,
+            cycle_time=cycle_time if cycle is None else cycle,
             alpha=self.alpha,
             z=self.z if self.has_level else z,
             name=name,
             time_unit=time_unit,
+            available_time=self._shift(time_unit),
             rules=rules.rules(self.bounds, self.machines_per_station, self.parallel),
             layout=(rules.layout or "straight") if self.layout is None else self.layout,
         )
 
     def applied_to(self, line: Line) -> Line:
+        self.check_complete()
         # A line of fixed times has z = 0 for want of any, which must not pass for a service level.
         z = line.z if line.z or problem_of(line).varies else None
         rules = RuleDraft.of(line)
@@ -186,12 +241,6 @@ def share(text: str, what: str) -> Fraction:
     if number > 1:
         meant, typed = decimal_text(number / 100), decimal_text(number * 100)
         raise InputError(f"{what} is {text}, an sd above the mean. For {text}%, write {meant}; otherwise {typed}%.")
-    return number
-
-
-def _positive(value: Number, flag: str) -> Fraction:
-    if (number := exact(value, flag)) <= 0:
-        raise InputError(f"{flag} is {value}, but must be above 0.")
     return number
 
 

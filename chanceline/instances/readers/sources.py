@@ -7,7 +7,7 @@ import zipfile
 from typing import Any
 
 from chanceline.core.errors import InputError
-from chanceline.core.files import read_bytes
+from chanceline.core.files import PathLike, read_bytes
 from chanceline.instances.readers.dot import is_dot
 from chanceline.instances.readers.grid import Book, frame_grid
 from chanceline.instances.readers.json_tables import is_json, json_book, parse_json
@@ -26,6 +26,11 @@ _FOREIGN = {
 
 def source_name(source: Any) -> str:
     return os.fspath(source) if isinstance(source, str | os.PathLike) else "DataFrame"
+
+
+def is_workbook(path: PathLike) -> bool:
+    """A pipe is not looked into, since it can be read only once."""
+    return os.path.isfile(os.path.expanduser(path)) and read_bytes(path).startswith((_ZIP, _OLD_WORKBOOK))
 
 
 def load(source: Any, encoding: str | None = None) -> Book | str:

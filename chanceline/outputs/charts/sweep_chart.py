@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from matplotlib.typing import ColorType
 
-from chanceline.core.line import Line, problem_of
+from chanceline.core.line import Line, problem_of, units_a_shift
 from chanceline.core.result import Result
 from chanceline.core.wording import chance_text, exact_time, shown, time_text, time_title
 from chanceline.outputs.charts.drawing import Chart, plain_style
@@ -47,7 +47,7 @@ def _draw_counts(axes: Axes, results: Sequence[Result]) -> tuple[str, list[Line2
         subject = f"at cycle time {exact_time(line.cycle_time, line)}"
     else:
         _against_cycle_time(axes, results)
-        subject = "by cycle time"
+        subject = "by cycle time" if line.available_time is None else "by demand"
     axes.set_ylabel("Stations")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     counts = [count for result in results for count in (result.stations, result.lower_bound) if count] or [1]
@@ -70,11 +70,13 @@ def _against_alpha(axes: Axes, results: Sequence[Result]) -> None:
 
 def _against_cycle_time(axes: Axes, results: Sequence[Result]) -> None:
     curves = [list(curve) for _, curve in groupby(results, key=lambda result: result.line.z)]
+    by_demand = results[0].line.available_time is not None
     for number, curve in enumerate(curves):
         colour, size = _look(number, len(curves), largest=11)
-        _curve(axes, curve, [result.cycle_time for result in curve], colour, size, alone=len(curves) == 1)
+        xs = [(units_a_shift(result.line) or 0) if by_demand else result.cycle_time for result in curve]
+        _curve(axes, curve, xs, colour, size, alone=len(curves) == 1)
         axes.plot([], [], "o", color=colour, markersize=size, label=f"alpha {curve[0].line.alpha:.6g}")
-    axes.set_xlabel(time_title("Cycle time", results[0].line))
+    axes.set_xlabel("Units a shift" if by_demand else time_title("Cycle time", results[0].line))
 
 
 def _look(number: int, curves: int, largest: int) -> tuple[ColorType, float]:
