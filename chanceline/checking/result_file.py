@@ -187,8 +187,6 @@ def line_and_plan(
             raise InputError(f"{plan_file} holds no plan. Solve the line again, with a longer --time-limit.")
         return stored.line_of(file, given, tell, any_level=any_level), stored.plan
     draft, table, settings = read_draft(file, given, any_level=any_level)
-    if plan_file is None:
-        draft.left_out = ""  # it would list the station column
     draft.assume(z=Fraction(0) if any_level else None)
     if plan_file is None:
         line = draft.line(settings)

@@ -26,7 +26,7 @@ def test_the_first_of_several_times_under_one_title_is_not_taken_for_the_mean(re
         read_text(text, cycle_time=10)
     with pytest.raises(InputError, match="--columns"):
         read(pd.read_csv(io.StringIO(text), dtype=str), cycle_time=10)
-    line = read_text(text, cycle_time=10, columns=f"mean=Time {names.split(',')[1]}")
+    line = read_text(text, cycle_time=10, columns=f"mean=Time {names.split(',')[1]},ignore=2+4")
     assert [task.mean for task in line.tasks] == [2, 5]
 
 
@@ -55,16 +55,9 @@ def test_a_column_of_units_is_heeded(read_text):
     assert read_text(text.replace("min", "s"), cycle_time=200, z=1).tasks[1].mean == 1.5
 
 
-def test_a_count_beside_the_times_brings_a_notice_unless_it_is_always_one(read_text):
-    text = "task,time,qty,predecessors\nA,3,4,\nB,5,1,A\n"
-    with pytest.warns(UserWarning, match="not multiplied by column 'qty'.*--columns mean=time"):
-        read_text(text, cycle_time=20)
-    assert read_text(text, cycle_time=20, columns="mean=time") == read_text(text.replace("4", "1"), cycle_time=20)
-
-
 @pytest.mark.parametrize(
     "title",
-    ["Constraints", "Restriction", "Side", "Zone", "Fixed at", "Max station", "Same as", "kg max 5 per station"],
+    ["Constraints", "Restriction", "Side", "Zone", "Fixed at", "Max station", "Same as"],
 )
 def test_a_column_that_looks_like_a_rule_brings_a_notice(read_text, title):
     text = f"task,time,predecessors,{title}\nA,3,,2\nB,5,A,\n"
@@ -106,9 +99,9 @@ def workbook(path, **sheets):
 )
 def test_a_rule_in_words_brings_a_notice_wherever_it_stands(read_text, tmp_path, remark):
     text = f"task,time,predecessors,Notes\nA,3,,use gloves\nB,5,A,{remark}\n"
-    with pytest.warns(UserWarning, match=f"column 'Notes', row 3 reads like a rule .*{remark}.*--limit Notes=none"):
+    with pytest.warns(UserWarning, match=f"column 'Notes', row 3 reads like a rule .*{remark}.*--columns ignore=Notes"):
         read_text(text, cycle_time=20)
-    assert not read_text(text, cycle_time=20, limit={"Notes": None}).rules
+    assert not read_text(text, cycle_time=20, columns="ignore=Notes").rules
     with pytest.warns(UserWarning, match="sheet Memo, row 2 reads like a rule"):
         read(workbook(tmp_path, Memo=[["From the team"], [f"B: {remark}"]]), cycle_time=20)
 

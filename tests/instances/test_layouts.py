@@ -66,7 +66,7 @@ def test_one_line_in_many_layouts(text, flags, read_text):
         ("task;time;pred\nA;1.250;\nB;980;", {}, "--decimal"),
         ("task,time,sd,pred\nA,5,10%,", {}, "'10%', which is not a number"),
         ("task,time,cv,pred\nA,5,10,", {}, "For 10%, write 0.1"),
-        ("task,t1,t2,pred\nA,5,6,", {}, "readings=First..Last"),
+        ("task,t1,t2,pred\nA,5,6,", {}, "readings=t1.t2"),
         ("task,obs 1,obs 2,pred\nA,5,,\nB,,,", {}, "row 2: task A has one reading.*--cv.\n.*row 3: task B has no"),
         ("task,time,obs1,obs2,pred\nA,9,5,6,", {}, "not the mean of its readings.*readings=obs1..obs2"),
         ("task pred time energy\nA 5 70\nB A 5 70", {}, "row 2: there are fewer cells"),

@@ -159,7 +159,6 @@ def test_a_bad_rule_is_refused_with_its_place(text, flags, message, read_text):
     [
         ("machine", "--columns machine=machine "),
         ("M/C Type", '--columns machine="M/C Type"'),
-        ("requiredEquipment", "--columns machine=requiredEquipment"),
         ("Floor space (m2)", r'--limit "Floor space \(m2\)"=BOUND'),
         ("ergonomic_risk", "--limit ergonomic_risk=BOUND"),
         ("Must be with", "--columns together="),
@@ -173,9 +172,12 @@ def test_a_column_that_looks_like_a_rule_gets_a_notice_with_the_flag(header, fla
         assert not read_text(table(header, "2"), cycle_time=9).rules
 
 
-@pytest.mark.parametrize(
-    "text", [table("Machine cost", "2"), table("Area", "north"), table("Tool"), table("Part", "2")]
-)
+def test_so_does_a_column_of_text_with_a_word_for_machines(read_text):
+    with pytest.warns(UserWarning, match="--columns machine=requiredEquipment"):
+        read_text(table("requiredEquipment", "saw"), cycle_time=9)
+
+
+@pytest.mark.parametrize("text", [table("Area", "north"), table("Tool"), table("Part", "M8")])
 def test_other_columns_get_no_notice(text, read_text):
     assert not read_text(text, cycle_time=9).rules
 

@@ -47,6 +47,12 @@ def test_stations_may_be_letters_of_either_case(plan_of):
         assert plan_of("task,station\nA,a\nB,A\nC,B") == PLAN
 
 
+@pytest.mark.parametrize(("first", "second"), [("Weld", "Paint"), ("R1", "L1")])
+def test_stations_with_names_go_by_their_first_rows(first, second, plan_of):
+    with pytest.warns(UserWarning, match=f"first rows: {first} is 1, {second} is 2"):
+        assert plan_of(f"task,station\nA,{first.lower()}\nC,{second}\nB,{first}") == PLAN
+
+
 def test_ids_guarded_against_formulas_are_read_back(plan_of):
     ids = ("=1+1", "-", "a;=b", "'=x", "0", "a, b")
     line = Line([Task(task, 1) for task in ids], cycle_time=9)
@@ -56,8 +62,6 @@ def test_ids_guarded_against_formulas_are_read_back(plan_of):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("task,station\nA,weld\nB,paint", "do not show their order"),
-        ("task,station\nA,L1\nB,R1", "do not show their order"),
         ("A,1\nB,1", "needs the columns task and station"),
         ("task,station,workstation\nA,1,2", "--columns station="),
         ("station,tasks\n1,A,B", "row 2: too many cells"),

@@ -98,7 +98,7 @@ def test_all_bad_rows_are_told_at_once_in_order(read_text):
 
 
 def test_an_unrecognised_variation_column_is_warned_of(read_text):
-    with pytest.warns(UserWarning, match="taken as fixed.*not used: spread"):
+    with pytest.warns(UserWarning, match="taken as fixed"), pytest.warns(UserWarning, match="--columns sd=spread"):
         assert read_text("task,mean,spread,predecessors\nA,5,1,\n", **SETTINGS).tasks == (Task("A", 5),)
 
 

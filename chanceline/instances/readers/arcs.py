@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from itertools import pairwise, product
 
 from chanceline.core.errors import InputError, listing
+from chanceline.instances.readers.advice import on_arcs
 from chanceline.instances.readers.cells import UNCALCULATED, UNREADABLE, cited_tasks
 from chanceline.instances.readers.dot import add_dot_arcs, is_dot
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Book, Row, Sheet
 from chanceline.instances.readers.headers import rule_suggested
-from chanceline.instances.readers.roles import ADVICE, LINKS, PAIR_RULES, Found, Header, Table, best_header
+from chanceline.instances.readers.roles import LINKS, PAIR_RULES, Found, Header, Table, best_header
 from chanceline.instances.readers.separators import with_split_cells
 from chanceline.instances.readers.settings import Named, Settings, named_columns
 from chanceline.instances.readers.sizes import MOST_ARCS
@@ -65,11 +66,8 @@ def add_other_arcs(book: Book, table: Table, other_lines: bool, settings: Settin
     elif table.named.keys().isdisjoint(LINKS):
         added = len(book.sheets) > 1 if "" in book.sheets else _add_arc_sheet(book, table, other_lines, settings, draft)
         if not (added or settings.in_order) and table.columns.keys().isdisjoint(LINKS):
-            raise InputError(
-                f"{table.header.place}: there is no column for predecessors among {table.header.titles()}. {ADVICE}. "
-                "If the arcs stand elsewhere, give --arcs FILE or --arcs SHEET. If there are none, give "
-                "--columns predecessors= with nothing after it."
-            )
+            lack = f"there is no column for predecessors among {table.header.titles()}"
+            raise InputError(f"{table.header.place}: {lack}. {on_arcs()}")
         if not (added or settings.in_order) and len(book.visible) > 1 and not draft.arcs:
             draft.doubts.append("no task has a predecessor. If another sheet holds the arcs, give --arcs SHEET.")
 
@@ -176,5 +174,5 @@ def _add(header: Header, draft: Draft) -> None:
                 for second in after:
                     draft.add_arc(row.number, first, second, source=source)
     notice_beside_arcs(header, [row for row, *_ in rows], draft)
-    titles = (header.titles(header.found[role]) or f"column {header.found[role][0] + 1}" for role in ends)
+    titles = (header.titles(header.found[role]) for role in ends)
     draft.how.append(f"arcs {' -> '.join(titles)} from {source}")

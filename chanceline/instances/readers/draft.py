@@ -48,6 +48,7 @@ class Draft:
         self.time_unit = ""
         self.rules = RuleDraft()
         self.doubts: list[str] = []  # warned of, if the line is sound otherwise
+        self.doubted: dict[str, list[int]] = {}  # the columns that a doubt is about, counted from 0
         self.hints: list[str] = []  # told after the faults, if there are any
         self.stations = ""  # how many the file says that there are
         self.why_fixed = ""  # why no variation was read, for a user who expects some
@@ -71,6 +72,10 @@ class Draft:
     def has_fault(self, row: int, column: str | None = None) -> bool:
         """Whether the latest fault is here, so that its stand-in need not be faulted too."""
         return any(at == row and column in (None, title) for _, at, title, _ in self._faults[-1:])
+
+    def doubt(self, message: str, columns: list[int]) -> None:
+        self.doubts.append(message)
+        self.doubted[message] = columns
 
     def number(self, row: int, text: str, what: str, column: str = "", mark: DecimalMark | None = None) -> Fraction:
         """A number of 0 or more. Anything else is noted as a fault, and 0 stands in for it."""

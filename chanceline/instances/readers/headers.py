@@ -37,7 +37,8 @@ _HEADERS = {
 # These count only in a table that has no better column for the role.
 _FALLBACKS = {
     "task": "process, process name, job task, work item, work step, ref, label, node",
-    "mean": "s, sec, secs, seconds, minutes, mins, cycle time, work time, work content, observed time, measured time",
+    "mean": "s, sec, secs, seconds, minutes, mins, cycle time, work time, work content, observed time, measured time,"
+    " std time",
 }
 _LAST_RESORT = ("reading", "observation", "measurement")  # of the mean, since they as often number the readings
 # No header has one of these roles unless the user says so.
@@ -77,10 +78,8 @@ _RULE_HINTS = {
     "fixed station": r"\b(fixed|pinned|locked)( at| to| position| location)?$|^must be at|^(min|max)\w* (work)?station$"
     r"|\b(fix|pin|lock|requir|allow|must|only|mandat|earliest|latest|eligib).*(station|\bws\b)"
     r"|station.*\b(fix|pin|lock|requir|allow|restrict|constraint|only)",
-    "machine": r"^(?!.*\b(time|cost|rate|speed|allowance|qty|count|(no|number) of)\b)"
-    r".*\b(machines?|m c|mc|equipment|tools?|tooling|fixture|resources?|maschine|maquina|makine)\b",
-    "limit": r"\b(space|area|footprint|strain|ergo|weight|energy|fatigue|effort|risk|reba|rula|ocra|eaws|volume|noise)"
-    r"|\bmax\b.* per station",
+    "machine": r"\b(machines?|m c|mc|equipment|tools?|tooling|fixture|resources?|maschine|maquina|makine)\b",
+    "limit": r"\b(space|area|footprint|strain|ergo|weight|energy|fatigue|effort|risk|reba|rula|ocra|eaws|volume|noise)",
     "rule": r"\b(rules?|constraints?|restrictions?)\b|^(side|zone)$",  # of no kind that the header tells
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")

@@ -35,6 +35,10 @@ def cited_column(header: Header, rows: list[Row], ids: list[int], links: list[in
         for at, title in enumerate(header.row.cells)
         if meaning(title)[0] in ("", "name") and not rule_suggested(title)
     ]
-    spare = [at for at in spare if at not in links and len({row.cell(at) for row in rows}) > len(rows) / 2]
+    spare = [
+        at
+        for at in spare
+        if at not in (*links, *header.found.get("ignore", [])) and len({row.cell(at) for row in rows}) > len(rows) / 2
+    ]
     fitting = [column for column in spare if (named := named_in(column)) and all(named)]
     return fitting if len(fitting) == 1 else []

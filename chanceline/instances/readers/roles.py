@@ -1,5 +1,6 @@
 """Which column of a table holds what. A column gets its role from its header or from the user, never from its place."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from chanceline.instances.readers.grid import Grid, Row, Sheet
 from chanceline.instances.readers.headers import fallback_role, letters, meaning
 from chanceline.instances.readers.separators import is_cut_wrongly, numeric_rows
 from chanceline.instances.readers.settings import Named
+from chanceline.instances.readers.sizes import MOST_COLUMNS
 
 Found = dict[str, list[int]]  # the columns that could have each role
 
@@ -18,10 +20,6 @@ VARIATION = ("sd", "variance", "cv")
 LINKS = ("predecessors", "successors")
 PAIR_RULES = ("together", "apart")
 RULES = (*PAIR_RULES, "fixed station", "machine", "limit")
-ADVICE = (
-    "Name the columns task, mean, sd (or variance) and predecessors, or say which they are, like "
-    "--columns task=Step,mean=Seconds,sd=Spread,predecessors=After"
-)
 
 
 @dataclass(frozen=True)
@@ -49,23 +47,25 @@ class Header:
         return "station" in roles and "predecessors" not in roles and "tasks" in map(letters, self.row.cells)
 
     def titles(self, columns: Iterable[int] | None = None) -> str:
-        titles = self.row.cells if columns is None else map(self.row.cell, columns)
-        return listing([repr(title[:60]) for title in titles if title], 20)
+        columns = [at for at, title in enumerate(self.row.cells) if title] if columns is None else columns
+        return listing([repr(title[:60]) if (title := self.row.cell(at)) else f"column {at + 1}" for at in columns], 20)
 
     def one(self, role: str, columns: list[int], what: str) -> list[int]:
         if len(columns) > 1:
-            raise InputError(
-                f"{self.place}: columns {self.titles(columns)} could each hold the {what}. Choose one, like "
-                f"--columns {role.split()[0]}={self.reference(columns[0])}."
-            )
+            flags = listing([f"--columns {role.split()[0]}={self.reference(at)}" for at in columns], 4, " or ")
+            raise InputError(f"{self.place}: columns {self.titles(columns)} could each hold the {what}. Give {flags}.")
         return columns
 
     def reference(self, column: int) -> str:
         """How --columns would name it in a shell."""
         title = self.row.cell(column)
-        if not title or self.row.cells.count(title) > 1:
+        if not title or self.row.cells.count(title) > 1 or re.search(r'["$`!=+\n]|\.\.', title):
             return str(column + 1)
         return title if title.replace("_", "").isalnum() else f'"{title}"'
+
+    def references(self, columns: list[int]) -> str:
+        is_range = len(columns) > 2 and columns == list(range(columns[0], columns[-1] + 1))
+        return (".." if is_range else "+").join(map(self.reference, [columns[0], columns[-1]] if is_range else columns))
 
     def require(self, named: Named) -> None:
         for role, titles in named.items():
@@ -87,6 +87,8 @@ class Table:
     columns: Found
     named: Named
     readings: dict[int, list[Row]] = field(default_factory=dict)  # by a task's first row, if it has one per reading
+    ids: dict[int, str] = field(default_factory=dict)  # by row, if the tasks are numbered so
+    set_aside: Container[int] = ()  # the columns that are ignored, overridden or redundant, or hold today's plan
 
     def rows_of(self, row: Row) -> list[Row]:
         return self.readings.get(row.number, [row])
@@ -95,6 +97,8 @@ class Table:
         return self.header.row.cell(self.columns[role][0])
 
     def cell(self, row: Row, role: str) -> str:
+        if role == "task" and self.ids:
+            return self.ids[row.number]
         return row.cell(self.columns[role][0]) if role in self.columns else ""
 
     def filled(self, column: int, keep: Container[str] = ()) -> list[tuple[Row, str, str]]:
@@ -109,7 +113,12 @@ class Table:
     @property
     def unused_columns(self) -> list[int]:
         used = {column for columns in self.columns.values() for column in columns}
-        return [column for column, title in enumerate(self.header.row.cells) if title and column not in used]
+        width = min(max(len(row.cells) for row in [self.header.row, *self.rows]), MOST_COLUMNS)
+        return [
+            column
+            for column in range(width)
+            if column not in used and column not in self.set_aside and any(row.cell(column) for row in self.rows)
+        ]
 
 
 def columns_called(header: Row, title: str) -> list[int]:
@@ -132,6 +141,7 @@ def roles_in(row: Row, roles: Iterable[str], named: Named) -> Found:
     given = {
         role: list(dict.fromkeys(column for title in titles for column in columns_called(row, title)))
         for role, titles in named.items()
+        if titles or role != "task"  # tasks that are numbered by row still have names
     }
     taken = {column for role, columns in given.items() if role != "limit" for column in columns}
     found = defaultdict(list)

@@ -73,7 +73,8 @@ def _add_machines(table: Table, draft: Draft) -> None:
             unicodedata.normalize("NFKC", kind).casefold().rstrip("."), kind
         )
     if by_hand := [kind for kind in spellings.values() if letters(kind) in _BY_HAND]:
-        draft.doubts.append(
+        draft.doubt(
             f"{listing(by_hand)} in column {title!r} counts as a kind of machine. Leave the cell empty for a task "
-            "that needs none."
+            "that needs none.",
+            table.columns["machine"],
         )

@@ -21,7 +21,7 @@ def with_header_flags(header: Header, settings: Settings) -> tuple[Header, Setti
     bounds: dict[str, Number | None] = dict(settings.bounds)
     count = settings.machines_per_station
     for column, title in enumerate(header.row.cells):
-        if not (match := _BOUNDED.fullmatch(title)):
+        if not (match := _BOUNDED.fullmatch(title)) or column in found.get("ignore", []):
             continue
         name, is_total, bound = match.groups()
         found = {role: [at for at in columns if at != column] for role, columns in found.items()}

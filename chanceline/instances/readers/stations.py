@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING
 
 from chanceline.core.errors import InputError, listing
@@ -60,7 +60,8 @@ def read_plan(
             "Rename them, or give --columns station=HEADER."
         )
     rows = header.grid.rows(header.start, MOST_TASKS, "tasks")
-    return _plan(header, rows, _task_column(header, rows, line), header.found["station"], line)
+    tasks = _task_column(header, rows, line)
+    return _plan(header, rows, lambda row: row.cell(tasks), header.found["station"], line)
 
 
 def own_plan(table: Table | None, source: str, line: Line, columns: Columns | None) -> Plan:
@@ -69,7 +70,7 @@ def own_plan(table: Table | None, source: str, line: Line, columns: Columns | No
     if table is not None:
         table.header.require(named)
         if found := roles_in(table.header.row, ["station"], named):
-            return _plan(table.header, table.rows, table.columns["task"][0], found["station"], line)
+            return _plan(table.header, table.rows, lambda row: table.cell(row, "task"), found["station"], line)
     raise InputError(f"{source} has no station column. Name it with --columns station=HEADER, or give a plan's file.")
 
 
@@ -115,7 +116,7 @@ def _task_column(header: Header, rows: list[Row], line: Line) -> int:
     return best[0]
 
 
-def _plan(header: Header, rows: list[Row], tasks: int, stations: list[int], line: Line) -> Plan:
+def _plan(header: Header, rows: list[Row], tasks: Callable[[Row], str], stations: list[int], line: Line) -> Plan:
     (column,) = header.one("station", stations, "stations")
     # An id that a table cannot hold as it is, with outer spaces or control characters, is known by its likeness.
     alike = {unguarded(form(task)).strip(): task for form in (one_line, str) for task in problem_of(line).positions}
@@ -126,24 +127,25 @@ def _plan(header: Header, rows: list[Row], tasks: int, stations: list[int], line
         label = label if row.cell(column) == MERGED else row.cell(column)
         if header.grid.separator and not header.invented and row.extent > header.row.extent:
             raise InputError(f'{header.grid.source}, row {row.number}: too many cells. Put quotes around "3,4".')
-        if UNCALCULATED in (label, row.cell(tasks)) and label:
+        if UNCALCULATED in (label, tasks(row)) and label:
             raise InputError(f"{header.grid.source}, row {row.number}: {UNREADABLE[UNCALCULATED]}")
         if not is_blank(label):
-            loads[label] += [ids.get(task, str(task)) for task in cited_tasks(row.cell(tasks), ids)]
+            loads[label] += [ids.get(task, str(task)) for task in cited_tasks(tasks(row), ids)]
     if not loads:
         raise InputError(f"{header.place}: no task has a station in column {header.titles(stations)}. Fill it in.")
-    places = _places(loads, header)
+    shown = _places_shown(loads)
+    places = shown or _places_by_first_row(loads)
     numbers = _with_gaps(places, header, line) if line.rules.fixed_stations else sorted(places.values())
     plan: dict[int, list[str]] = {place: [] for place in numbers}
     for label, held in loads.items():
         plan[places[label]] += held
-    if not line.rules.fixed_stations:
-        _warn_of_renumbering(places, header)
+    if not (shown and line.rules.fixed_stations):
+        _warn_of_renumbering(places, header, by_first_row=not shown)
     return as_plan(plan.values())
 
 
-def _places(labels: Collection[str], header: Header) -> dict[str, int]:
-    """The order of the stations decides whether precedence holds, so their names must show it."""
+def _places_shown(labels: Collection[str]) -> dict[str, int]:
+    """The order of the stations, if their names show it with a number or a letter."""
     for form in _LABEL, _LETTER:
         matches = {label: match for label in labels if (match := form.fullmatch(label.casefold()))}
         if len(matches) == len(labels) and len({match[1] for match in matches.values()}) == 1:
@@ -151,10 +153,12 @@ def _places(labels: Collection[str], header: Header) -> dict[str, int]:
                 label: int(match[2]) if form is _LABEL else ord(match[2]) - ord("a") + 1
                 for label, match in matches.items()
             }
-    raise InputError(
-        f"{header.grid.source}: the stations' names do not show their order along the line: {listing(list(labels))}. "
-        "Number them, like 1, 2, 3 or S1, S2, S3."
-    )
+    return {}
+
+
+def _places_by_first_row(labels: Collection[str]) -> dict[str, int]:
+    places: dict[str, int] = {}
+    return {label: places.setdefault(" ".join(label.casefold().split()), len(places) + 1) for label in labels}
 
 
 def _with_gaps(places: dict[str, int], header: Header, line: Line) -> list[int]:
@@ -168,10 +172,13 @@ def _with_gaps(places: dict[str, int], header: Header, line: Line) -> list[int]:
     return list(range(1, max(places.values()) + 1))
 
 
-def _warn_of_renumbering(places: dict[str, int], header: Header) -> None:
+def _warn_of_renumbering(places: dict[str, int], header: Header, by_first_row: bool) -> None:
     labels = {place: label for label, place in places.items()}
-    moved = enumerate(sorted(labels), 1)
+    how = "taken in the order of their first rows" if by_first_row else "counted from 1 here"
     if renamed := [
-        f"{labels[place]} is {number}" for number, place in moved if number != place or labels[place][-1].isalpha()
+        f"{labels[place]} is {number}"
+        for number, place in enumerate(sorted(labels), 1)
+        if by_first_row or number != place or labels[place][-1].isalpha()
     ]:
-        warnings.warn(f"{header.grid.source}: stations are counted from 1 here: {listing(renamed)}.", stacklevel=4)
+        remedy = " If the line runs otherwise, number them." * by_first_row
+        warnings.warn(f"{header.grid.source}: stations are {how}: {listing(renamed)}.{remedy}", stacklevel=4)

@@ -15,10 +15,11 @@ from chanceline.instances.readers.rule_columns import add_rules
 from chanceline.instances.readers.rule_headers import with_header_flags
 from chanceline.instances.readers.settings import Named, Settings
 from chanceline.instances.readers.stated import take_stated, with_stated_flags
-from chanceline.instances.readers.table_checks import advise, check_cells, check_repeats, check_titles, check_widths
+from chanceline.instances.readers.table_checks import advise, check_cells, check_titles, check_widths
 from chanceline.instances.readers.task_columns import line_roles, task_header, task_table
 from chanceline.instances.readers.times import Times
-from chanceline.instances.readers.unread_rules import notice_columns, notice_other_sheets
+from chanceline.instances.readers.unread_rules import notice_other_sheets
+from chanceline.instances.readers.unused_columns import notice_columns
 
 
 def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
@@ -27,20 +28,22 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     header, settings = with_header_flags(header, settings)
     draft = Draft(header.grid.source, header.grid.form)
     whole = with_unit_column(with_units(task_table(header, line_roles(settings), settings), draft))
-    candidates = as_readings(replace(whole, rows=[row for row in whole.rows if _is_filled(whole, row)]), draft)
+    candidates = replace(whole, rows=[row for row in whole.rows if _is_filled(whole, row)])
+    by_row = whole.named.get("task") == []
+    filled = {row.number for row in candidates.rows}
+    candidates = _numbered_by_row(candidates, settings, draft) if by_row else as_readings(candidates, draft)
 
     # The arcs come first, since they show which rows are surely tasks.
     draft.rows = {str(task): row.number for row in candidates.rows if (task := candidates.cell(row, "task"))}
     add_links(candidates, draft)
     add_other_arcs(book, candidates, other_lines, settings, draft)
-    table = only_tasks(candidates, draft, settings)
-    skipped = {row.number for row in candidates.rows} - {row.number for row in table.rows}
+    table = candidates if by_row else only_tasks(candidates, draft, settings)
+    skipped = filled - {row.number for row in table.rows}
     draft.forget_rows(skipped)
 
     check_widths(replace(whole, rows=[row for row in whole.rows if row.number not in skipped]), draft)
     check_cells(table, draft)
     check_titles(table, draft)
-    check_repeats(table, draft)
     table = grouped(table, draft)
     _add_tasks(table, settings, draft)
     draft.count_rows_if_arcs_do()
@@ -79,6 +82,18 @@ def _is_filled(table: Table, row: Row) -> bool:
     return bool(table.cell(row, "task")) or not all(map(is_blank, cells))
 
 
+def _numbered_by_row(table: Table, settings: Settings, draft: Draft) -> Table:
+    """The tasks alone, with the ids 1, 2, 3 and so on. Totals and headings are not counted."""
+
+    def numbered(table: Table) -> Table:
+        return replace(table, ids={row.number: str(count) for count, row in enumerate(table.rows, 1)})
+
+    tasks = only_tasks(table if "task" in table.columns else numbered(table), draft, settings)
+    columns = {"name" if role == "task" else role: columns for role, columns in tasks.columns.items()}
+    draft.how.append("tasks numbered by row")
+    return numbered(replace(tasks, columns=columns))
+
+
 def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:
     times = Times(table, settings, draft)
     for row in table.rows:
@@ -91,8 +106,7 @@ def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:
     draft.how[:0] = [f"{role} from {table.header.titles(columns)}" for role, columns in table.columns.items()]
     draft.how += ["times in seconds"] * times.in_seconds
     draft.time_unit = times.unit
-    titles = [table.header.row.cell(column) for column in table.unused_columns]
-    unused = f"not used: {listing(titles)}" if titles else ""
-    draft.left_out = unused
+    titles = [table.header.row.cell(column) or f"column {column + 1}" for column in table.unused_columns]
+    draft.left_out = f"not used: {listing(titles)}" if titles else ""
     if table.columns.keys().isdisjoint({*VARIATION, "readings", "likely"}):
-        draft.why_fixed = "no column is named sd or variance" + (f" ({unused})" if unused else "")
+        draft.why_fixed = "no column is named sd or variance"

@@ -3,11 +3,9 @@
 from chanceline.core.errors import listing
 from chanceline.instances.readers.cells import UNREADABLE, DoubtfulZero, looks_numeric
 from chanceline.instances.readers.draft import Draft
-from chanceline.instances.readers.headers import letters
+from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.roles import LINKS, PAIR_RULES, VARIATION, Table
 from chanceline.instances.readers.times import rough_value
-
-_REPEATS = ("qty", "quantity", "freq", "frequency", "repeats", "occurrences", "occurrence", "timesperunit")
 
 
 def check_cells(table: Table, draft: Draft) -> None:
@@ -17,21 +15,10 @@ def check_cells(table: Table, draft: Draft) -> None:
             if row.cell(column) in UNREADABLE:
                 draft.fault(row.number, UNREADABLE[row.cell(column)], title)
         if any(isinstance(row.cell(column), DoubtfulZero) for row in table.rows):
-            draft.doubts.append(
+            draft.doubt(
                 f"every formula on this sheet gives 0, also in column {title!r}. If they were never calculated, open "
-                "the workbook in a spreadsheet program, recalculate it (Ctrl+Shift+F9 in LibreOffice), and save it."
-            )
-
-
-def check_repeats(table: Table, draft: Draft) -> None:
-    """A time study often gives the time of one screw, and beside it how many there are."""
-    header = table.header
-    for column in table.unused_columns if "mean" in table.columns and "mean" not in table.named else ():
-        counts = {rough_value(row.cell(column)) for row in table.rows}
-        if letters(header.row.cell(column)) in _REPEATS and counts - {None, 1}:
-            draft.doubts.append(
-                f"the times were not multiplied by column {header.titles([column])}. If they must be, add a column "
-                f"of the products. --columns mean={header.reference(table.columns['mean'][0])} hides this notice."
+                "the workbook in a spreadsheet program, recalculate it (Ctrl+Shift+F9 in LibreOffice), and save it.",
+                [column],
             )
 
 
@@ -49,12 +36,12 @@ def check_titles(table: Table, draft: Draft) -> None:
     """Rows above the header are skipped, which must not lose a task unnoticed."""
     header = table.header
     times = [column for role in ("mean", *VARIATION) for column in table.columns.get(role, [])]
-    skipped = [
-        str(row.number)
-        for row in header.grid.head[: header.start]
-        if header.invented
-        or (row.extent > 2 and times and table.cell(row, "task") and all(looks_numeric(row.cell(at)) for at in times))
-    ]
+
+    def is_like_a_task(row: Row) -> bool:
+        has_id = bool(table.ids or table.cell(row, "task"))
+        return row.extent > 2 and has_id and bool(times) and all(looks_numeric(row.cell(at)) for at in times)
+
+    skipped = [str(row.number) for row in header.grid.head[: header.start] if header.invented or is_like_a_task(row)]
     if skipped:
         draft.doubts.append(f"these rows were taken for titles, not tasks: {listing(skipped)}.")
 

@@ -5,12 +5,12 @@ import re
 from dataclasses import replace
 
 from chanceline.core.errors import InputError
+from chanceline.instances.readers.advice import NO_IDS, on_times
 from chanceline.instances.readers.cells import looks_numeric
 from chanceline.instances.readers.grid import Grid, Row, Sheet
 from chanceline.instances.readers.headers import FACTORS, THREE_POINTS, fallback_role, is_numbered, letters, meaning
 from chanceline.instances.readers.id_columns import cited_column, id_columns
 from chanceline.instances.readers.roles import (
-    ADVICE,
     LINKS,
     RULES,
     VARIATION,
@@ -28,6 +28,7 @@ from chanceline.instances.readers.settings import Named, Settings, named_columns
 from chanceline.instances.readers.sizes import MOST_ARCS, MOST_COLUMNS, MOST_TASKS
 from chanceline.instances.readers.stopwatch import counter_column
 from chanceline.instances.readers.times import rough_value
+from chanceline.instances.readers.unused_columns import number_columns
 
 _LINE_ROLES = ("task", "name", "mean", *VARIATION, "readings", *THREE_POINTS, *FACTORS, *LINKS, *RULES)
 
@@ -35,7 +36,9 @@ _LINE_ROLES = ("task", "name", "mean", *VARIATION, "readings", *THREE_POINTS, *F
 def line_roles(settings: Settings) -> Named:
     """The columns that the user named, with --columns or --limit."""
     limits = [name for name, bound in settings.bounds.items() if bound is not None]
-    named = {role: titles for role, titles in named_columns(settings.columns).items() if role in _LINE_ROLES}
+    named = {
+        role: titles for role, titles in named_columns(settings.columns).items() if role in (*_LINE_ROLES, "ignore")
+    }
     return named | ({"limit": limits} if limits else {})
 
 
@@ -43,7 +46,8 @@ def task_header(sheet: Sheet, named: Named) -> Header:
     sheet = with_split_cells(sheet)
     titles = "".join(title for titles in named.values() for title in titles)
     has_names = bool(sheet[0].head) and sheet[0].head[0].number == 0
-    if has_tasks(named) and not has_names and not titles.strip("0123456789.+"):
+    by_row = {"task": ["1"]} if named.get("task") == [] else {}
+    if has_tasks({**named, **by_row}) and not has_names and not titles.strip("0123456789.+"):
         return max((_numbered(grid, named) for grid in sheet), key=_numeric_rows)
     header = best_header(sheet, _LINE_ROLES, named, lambda found: has_tasks(found) and found.keys() & LINKS)
     joined = with_second_row(header)
@@ -73,33 +77,76 @@ def task_table(header: Header, named: Named, settings: Settings) -> Table:
         raise InputError(
             f"{header.grid.source} has no header row that is recognised, and is not in the tagged or .IN2 format. "
             f"Its widest row holds {header.titles() or 'nothing'}. "
-            f"{ADVICE}. With no header, give their numbers, like --columns task=1,predecessors=2,mean=3,sd=4."
+            "Name the columns task, mean, sd and predecessors, or say which they are, like --columns "
+            "task=Step,mean=Seconds. With no header, give their numbers, like --columns task=1,predecessors=2,mean=3."
         )
     header.require(named)
     found = _preferred(header, named, settings)
-    needed = ("task",) if found.keys() & {"readings", *THREE_POINTS} else ("task", "mean")
-    if missing := [role for role in needed if role not in found]:
-        raise InputError(
-            f"{header.place}: there is no column for {' or '.join(missing)} among {header.titles()}. {ADVICE}. "
-            "For stopwatch readings, give readings=First..Last in place of mean and sd."
-        )
+    aside = found.pop("ignore", [])
     per_reading = "readings" in found or counter_column(header) is not None
     most, things = (MOST_ARCS, "rows") if per_reading else (MOST_TASKS, "tasks")
     rows = header.grid.rows(header.start, most, things, settings.last_row)
+    aside += _today(header, settings)
+    _require_times(header, rows, found, named, aside)
+    found |= _ids_and_names(header, rows, found, named)
+    if _sd_is_root_of_variance(rows, found) and "sd" not in named:
+        aside += found.pop("sd")
+    if settings.cv is not None:
+        aside += [column for role in VARIATION for column in header.found.get(role, [])]
+    _check_roles(header, found, named)
+    columns = {role: found[role] for role in _LINE_ROLES if found.get(role)}
+    switches = {at: SWITCHES[name] for at, name in enumerate(map(letters, header.row.cells)) if name in SWITCHES}
+    columns |= {role: [at] for at, role in switches.items() if at not in aside}
+    return Table(header, rows, columns, named, set_aside=aside)
+
+
+def _today(header: Header, settings: Settings) -> list[int]:
+    named = {role: titles for role, titles in named_columns(settings.columns).items() if role == "station"}
+    return [at for given in (named, {}) for at in roles_in(header.row, ["station"], given).get("station", [])]
+
+
+def _require_times(header: Header, rows: list[Row], found: Found, named: Named, aside: list[int]) -> None:
+    means = found.get("mean", [])
+    taken = {*aside, *(column for role, columns in found.items() if role != "mean" for column in columns)}
+    if len(means) == 1 and "mean" not in named and (doubt := _why_no_mean(header, rows, means[0], taken)):
+        lack = f"column {header.titles(means)} {doubt}"
+    elif found.keys().isdisjoint({"mean", "readings", *THREE_POINTS}):
+        lack = f"there is no column for mean among {header.titles()}"
+    else:
+        return
+    numbers = number_columns(rows, (at for at in range(len(header.row.cells)) if at not in taken))
+    totals = {at: sum(rough_value(row.cell(at)) or 0 for row in rows) for at in numbers}
+    ids = "" if "task" in found or "task" in named else f"\n{NO_IDS}"
+    raise InputError(f"{header.place}: {lack}. {on_times(header, totals)}{ids}")
+
+
+def _why_no_mean(header: Header, rows: list[Row], column: int, taken: set[int]) -> str:
+    title, titles = header.row.cell(column).casefold(), [title.casefold() for title in header.row.cells]
+    if "min" in title and title.replace("min", "max") in titles:
+        return "looks like a least time, not a mean"
+    if fallback_role(title) and len(rows) > 1 and len({row.cell(column) for row in rows} - {""}) == 1:
+        return "has one value for all tasks, so it may be the line's cycle time"
+    if letters(title.partition("(")[0]) == "s" and number_columns(rows, set(range(len(titles))) - taken - {column}):
+        return "may hold seconds or a standard deviation"
+    return ""
+
+
+def _ids_and_names(header: Header, rows: list[Row], found: Found, named: Named) -> Found:
+    """Tasks that are to be numbered by row go by their names until the rows are sorted."""
+    if named.get("task") == []:
+        names = [*found.get("name", []), *found.get("task", [])]
+        return {
+            "task": sorted(names, key=lambda at: sum(looks_numeric(row.cell(at)) for row in rows))[:1],
+            "name": [],
+        }
+    if "task" not in found:
+        raise InputError(f"{header.place}: there is no column for task among {header.titles()}. {NO_IDS}")
     links = [column for role in LINKS for column in found.get(role, [])]
     ids = id_columns(rows, found["task"], links)
     if "task" not in named:
         ids = cited_column(header, rows, ids, links) or ids
     names = [*found.get("name", []), *(column for column in found["task"] if column not in ids)]
-    found |= {"task": header.one("task", ids, "task ids"), "name": names[:1]}
-    if _sd_is_root_of_variance(rows, found) and "sd" not in named:
-        del found["sd"]
-    _check_roles(header, found, named)
-    if "mean" not in named and len(rows) > 1:
-        _check_cycle_time_column(header, rows, found.get("mean", []))
-    columns = {role: found[role] for role in _LINE_ROLES if found.get(role)}
-    columns |= {SWITCHES[name]: [at] for at, name in enumerate(map(letters, header.row.cells)) if name in SWITCHES}
-    return Table(header, rows, columns, named)
+    return {"task": header.one("task", ids, "task ids"), "name": names[:1]}
 
 
 def _refuse_if_no_flag_helps(header: Header) -> None:
@@ -178,20 +225,3 @@ def _check_roles(header: Header, found: Found, named: Named) -> None:
     used = [column for role, columns in found.items() if role not in ("name", "limit") for column in columns]
     if twice := sorted({column for column in used if used.count(column) > 1}):
         raise InputError(f"{header.place}: --columns gives two roles to {header.titles(twice)}. Give each its own.")
-    if "mean" in found and "mean" not in named:
-        mean = header.row.cells[found["mean"][0]].casefold()
-        if "min" in mean and mean.replace("min", "max") in map(str.casefold, header.row.cells):
-            raise InputError(
-                f"{header.place}: column {header.titles(found['mean'])} looks like a least time, not a mean. "
-                "Say which holds the mean, with --columns mean=HEADER."
-            )
-
-
-def _check_cycle_time_column(header: Header, rows: list[Row], means: list[int]) -> None:
-    """Many call a task's time its cycle time. One value for all tasks is rather the line's."""
-    for column in means:
-        if fallback_role(header.row.cell(column)) and len({row.cell(column) for row in rows} - {""}) == 1:
-            raise InputError(
-                f"{header.place}: column {header.titles([column])} has one value for all tasks, so it may be the "
-                "line's cycle time. Say which column holds the tasks' times, with --columns mean=HEADER."
-            )

@@ -4,12 +4,10 @@ import re
 from collections.abc import Iterable
 
 from chanceline.core.errors import listing
-from chanceline.instances.readers.cells import looks_numeric
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Book, Grid, Row
 from chanceline.instances.readers.headers import meaning, role_named, rule_suggested, words
-from chanceline.instances.readers.roles import PAIR_RULES, Header, Table, columns_called
-from chanceline.instances.readers.settings import Settings
+from chanceline.instances.readers.roles import PAIR_RULES, Header, Table
 
 _RULE_WORDS = {
     "together": "tasks kept together",
@@ -30,34 +28,29 @@ _RULE_IN_WORDS = re.compile(
 )
 _LAG = re.compile(r"\b(lags?|delay|wait|waiting|offset)\b")
 _OTHER_LINK = re.compile(r"ss|ff|sf|start to (start|finish)|finish to finish")
+_SIDES = {"l", "r", "e", "b", "left", "right", "either", "both"}
 _LONGEST_REMARK = 300
 _AS_COLUMNS = "in columns called together, apart or fixed station"
 
 
-def notice_columns(table: Table, settings: Settings, draft: Draft) -> None:
-    header = table.header
-    lifted = {column for name in settings.bounds for column in columns_called(header.row, name)}
-    for column in table.unused_columns:
-        rule, filled = rule_suggested(header.row.cell(column)), table.filled(column)
-        if not filled or column in lifted or table.named.get(rule) == []:
-            continue
-        title, quoted = header.reference(column), header.titles([column])
-        if rule and (rule != "limit" or any(looks_numeric(cell) for *_, cell in filled)):
-            draft.doubts.append(
-                f"column {quoted} looks like {_RULE_WORDS[rule]}, but the plan takes no account of it. "
-                f"Give {_remedy(rule, title)} to hide this notice."
-            )
-        elif remark := _first_rule_in_words((row, cell) for row, _, cell in filled):
-            draft.doubts.append(f"column {quoted}, {remark} Give {_remedy('rule', title)} to hide this notice.")
-
-
-def _remedy(rule: str, title: str) -> str:
-    if rule == "limit":
-        return f"--limit {title}=BOUND to make it a rule, or --limit {title}=none"
+def rule_in_column(table: Table, column: int, holds_numbers: bool) -> str:
+    """The rest of a sentence about an unused column, if it seems to hold a rule."""
+    header, filled = table.header, table.filled(column)
+    title, texts = header.row.cell(column), {cell.casefold() for *_, cell in filled}
+    if len(texts) > 1 and texts <= _SIDES:
+        return " looks like sides of the line, but sides are not kept: one station may get tasks of both."
+    rule = rule_suggested(title) if filled else ""
+    is_amount = rule == "machine" and not meaning(title)[0] and holds_numbers
+    if not rule or rule == "limit" or is_amount or table.named.get(rule) == []:
+        remark = _first_rule_in_words((row, cell) for row, _, cell in filled)
+        return remark and f", {remark} Give such rules {_AS_COLUMNS}."
+    told = f" looks like {_RULE_WORDS[rule]}, but the plan takes no account of it."
     if rule == "rule":
-        return f"such rules {_AS_COLUMNS}, or --limit {title}=none"
-    role = rule.split()[0]
-    return f"--columns {role}={title} to make it a rule, or --columns {role}="
+        return f"{told} Give such rules {_AS_COLUMNS}."
+    if rule in table.columns and rule not in PAIR_RULES:  # a second column would replace the first
+        return told
+    columns = header.references([*table.columns.get(rule, []), column])
+    return f"{told} Give --columns {rule.split()[0]}={columns} to make it a rule."
 
 
 def _first_rule_in_words(cells: Iterable[tuple[Row, str]]) -> str:

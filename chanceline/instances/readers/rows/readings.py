@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 
 from chanceline.core.errors import listing
+from chanceline.instances.readers.advice import on_repeated_ids
 from chanceline.instances.readers.cells import MERGED, is_blank, looks_numeric
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
@@ -26,11 +27,7 @@ def as_readings(table: Table, draft: Draft) -> Table:
         return table
     if "readings" not in table.columns:
         if not (_is_counted(rows, ids, counter) or _differ_only_in_time(table, rows, ids, times[0])):
-            draft.hints.append(
-                "If each row is one stopwatch reading, give "
-                f"--columns readings={table.header.reference(times[0])}. If another column holds the ids, give "
-                "--columns task=HEADER."
-            )
+            draft.hints.append(on_repeated_ids(table.header, times[0]))
             return table
         if counter is None:
             draft.doubts.append("every task has several rows, and each row was taken as one stopwatch reading.")

@@ -1,0 +1,58 @@
+"""A column of numbers that is not used brings a warning, whatever its header. So does text that the plan ignores."""
+
+import re
+from collections.abc import Iterable
+
+from chanceline.instances.readers.advice import PRODUCT_ROWS, on_unused_numbers
+from chanceline.instances.readers.cells import is_blank
+from chanceline.instances.readers.draft import Draft
+from chanceline.instances.readers.grid import Row
+from chanceline.instances.readers.headers import meaning
+from chanceline.instances.readers.roles import Table, columns_called
+from chanceline.instances.readers.rows.readings import counter_column
+from chanceline.instances.readers.settings import Settings
+from chanceline.instances.readers.times import rough_value
+from chanceline.instances.readers.unread_rules import rule_in_column
+
+_OUR_OWN = "moved from"  # the one column of a written plan that is not read back
+_SHARE = re.compile(r"\s?(%|/\s?\d+)$")  # the end of 30% or 1/10
+
+
+def number_columns(rows: list[Row], columns: Iterable[int]) -> list[int]:
+    """Those in which at least half of the filled cells are numbers, and which do not just count the rows."""
+
+    def holds_numbers(column: int) -> bool:
+        cells = [cell for row in rows if not is_blank(cell := row.cell(column))]
+        return 2 * sum(rough_value(_SHARE.sub("", cell)) is not None for cell in cells) >= len(cells) > 0
+
+    return [column for column in columns if holds_numbers(column) and not _counts_rows(rows, column)]
+
+
+def _counts_rows(rows: list[Row], column: int) -> bool:
+    counts = (all(rough_value(row.cell(column)) == at for at, row in enumerate(rows, first)) for first in (0, 1))
+    return len(rows) > 1 and any(counts)
+
+
+def notice_columns(table: Table, settings: Settings, draft: Draft) -> None:
+    header, rows = table.header, [row for first in table.rows for row in table.rows_of(first)]
+    settled = {column for name in settings.bounds for column in columns_called(header.row, name)}
+    counter = counter_column(header) if table.readings else None
+    numbers, unused = number_columns(rows, table.unused_columns), []
+    for column in table.unused_columns:
+        title = header.row.cell(column)
+        if column in settled or column == counter or title == _OUR_OWN or table.named.get(meaning(title)[0]) == []:
+            continue
+        if doubt := rule_in_column(table, column, column in numbers) or _pooled(table, rows, column):
+            hiding = f"--columns ignore={header.reference(column)} hides this warning."
+            draft.doubt(f"column {header.titles([column])}{doubt} {hiding}", [column])
+        elif column in numbers:
+            unused.append(column)
+    if unused:
+        draft.doubt(on_unused_numbers(header, unused, {*table.columns, *settings.keywords}), unused)
+
+
+def _pooled(table: Table, rows: list[Row], column: int) -> str:
+    texts = ({row.cell(column).casefold() for row in readings} - {""} for readings in table.readings.values())
+    if all(len(each) < 2 for each in texts) or _counts_rows(rows, column):
+        return ""
+    return f" differs between the readings of one task, but they were averaged as one. If it names {PRODUCT_ROWS}."
