@@ -9,8 +9,8 @@ from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.headers import meaning
 from chanceline.instances.readers.roles import Table, columns_called
-from chanceline.instances.readers.rows.readings import counter_column
 from chanceline.instances.readers.settings import Settings
+from chanceline.instances.readers.stopwatch import counter_column
 from chanceline.instances.readers.times import rough_value
 from chanceline.instances.readers.unread_rules import rule_in_column
 

@@ -28,6 +28,8 @@ def find_footer(sorting: Sorting, has_names: bool) -> None:
 def _is_footer(row: RowFacts, set_off: bool, sorting: Sorting) -> bool:
     if row.numbered:
         return False
+    if row.time == 0 and not (row.id or row.name):  # a spare row, whose formula gives 0
+        return True
     if row.label is Label.FIGURE or (row.id or row.name).endswith(_FIELD_ENDS):
         return set_off or not row.id or (sorting.has_arcs and row.place >= sorting.body)
     if row.label is Label.TOTAL:
