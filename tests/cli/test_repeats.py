@@ -26,7 +26,7 @@ def test_no_flag_of_any_command_drops_a_value(name):
         assert parsed(flag, *first, *first) == parsed(flag, *first), word
         if flag.multiple:
             assert list(map(str, parsed(flag, *first, *second))) == [one, other], word
-        elif word in ("--columns", "--methods", "--cutoffs", "--alphas", "--cycle-times"):
+        elif word in ("--columns", "--methods", "--cutoffs", "--alphas", "--cycle-times", "--demands"):
             assert parsed(flag, *first, *second) == "1,2", word
         elif second:
             with pytest.raises(Exception, match=f"{word} .*Keep one"):

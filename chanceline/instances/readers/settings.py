@@ -113,7 +113,10 @@ class Settings:
     def check_complete(self) -> None:
         """For when a saved file has had its say, since it may hold the other half."""
         if (self.demand is None) != (self.available_time is None):
-            raise InputError("--demand and --available-time go together: the units wanted, and the time to make them.")
+            lacking = (
+                "the units wanted, like --demand 600" if self.demand is None else "the time, like --available-time 7.5h"
+            )
+            raise InputError(f"--demand and --available-time go together. Also give {lacking}.")
 
     def over(self, stored: "Settings") -> "Settings":
         """These settings, and the stored ones that they leave alone. Each role and each limit counts by itself."""
