@@ -62,7 +62,8 @@ def on_times(header: Header, totals: dict[int, float]) -> str:
         stems[re.sub(r"\d+", "", header.row.cell(column))].append(column)
     series = max(stems.values(), key=len) if len(stems) < len(numbers) else numbers  # T1 and T2, without Rating
     by_size = sorted(series, key=totals.__getitem__)
-    sd, mean = map(header.reference, by_size) if len(numbers) == 2 else ["HEADER"] * 2
+    is_pair = len(numbers) == 2 and 2 * totals[by_size[0]] < totals[by_size[1]]
+    sd, mean = map(header.reference, by_size) if is_pair else ["HEADER"] * 2
     low, likely, high = map(header.reference, by_size) if len(series) == 3 else ["HEADER"] * 3
     return _choices(
         f"Say what the numbers in {header.titles(numbers)} are:",

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from chanceline.core.errors import InputError, did_you_mean, listing
@@ -110,7 +111,7 @@ class Table:
             if task and cell not in UNREADABLE and (cell in keep or not (is_blank(cell) or cell == "[]"))
         ]
 
-    @property
+    @cached_property
     def unused_columns(self) -> list[int]:
         used = {column for columns in self.columns.values() for column in columns}
         width = min(max(len(row.cells) for row in [self.header.row, *self.rows]), MOST_COLUMNS)
