@@ -87,3 +87,11 @@ def test_ids_by_row_count_neither_headings_nor_totals(read_text):
 def test_ids_by_row_need_no_names_and_may_be_cited(text, columns, read_text):
     line = read_text(text, cycle_time=20, columns=columns)
     assert ([task.mean for task in line.tasks], line.precedence) == ([4, 9, 5], (("1", "3"),))
+
+
+def test_unused_numbers_may_be_stations_unless_the_table_has_those(read_text):
+    with pytest.warns(UserWarning, match="today: --columns station=Platz"):
+        read_text(table("Platz", 1, 1, 2), cycle_time=9)
+    with pytest.warns(UserWarning, match="numbers in 'qty'") as caught:
+        read_text(table("station;qty", "1;4", "1;2", "2;2"), cycle_time=9)
+    assert "station=" not in str(caught[0].message)

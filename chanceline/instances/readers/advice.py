@@ -46,6 +46,7 @@ def on_unused_numbers(header: Header, columns: list[int], filled: set[str]) -> s
         f"a standard deviation: --columns sd={one}" * is_fixed,
         "stopwatch readings, or three estimates: --columns readings=FIRST..LAST or low=HEADER,likely=HEADER,high=HEADER"
         * (is_fixed and len(columns) > 1),
+        f"the station that does each task today: --columns station={one}" * ("station" not in filled),
         f"something that a station has a limit on: --limit {one}=BOUND",
         PRODUCT_COLUMNS.format(one) * ("mean" in filled),
         f"nothing that the plan needs: --columns ignore={header.references(columns)}",

@@ -28,7 +28,7 @@ from chanceline.instances.readers.settings import Named, Settings, named_columns
 from chanceline.instances.readers.sizes import MOST_ARCS, MOST_COLUMNS, MOST_TASKS
 from chanceline.instances.readers.stopwatch import counter_column
 from chanceline.instances.readers.times import rough_value
-from chanceline.instances.readers.unused_columns import number_columns
+from chanceline.instances.readers.unused_columns import number_columns, station_columns
 
 _LINE_ROLES = ("task", "name", "mean", *VARIATION, "readings", *THREE_POINTS, *FACTORS, *LINKS, *RULES)
 
@@ -86,7 +86,7 @@ def task_table(header: Header, named: Named, settings: Settings) -> Table:
     per_reading = "readings" in found or counter_column(header) is not None
     most, things = (MOST_ARCS, "rows") if per_reading else (MOST_TASKS, "tasks")
     rows = header.grid.rows(header.start, most, things, settings.last_row)
-    aside += _today(header, settings)
+    aside += station_columns(header, settings)
     _require_times(header, rows, found, named, aside)
     found |= _ids_and_names(header, rows, found, named)
     if _sd_is_root_of_variance(rows, found) and "sd" not in named:
@@ -98,11 +98,6 @@ def task_table(header: Header, named: Named, settings: Settings) -> Table:
     switches = {at: SWITCHES[name] for at, name in enumerate(map(letters, header.row.cells)) if name in SWITCHES}
     columns |= {role: [at] for at, role in switches.items() if at not in aside}
     return Table(header, rows, columns, named, set_aside=aside)
-
-
-def _today(header: Header, settings: Settings) -> list[int]:
-    named = {role: titles for role, titles in named_columns(settings.columns).items() if role == "station"}
-    return [at for given in (named, {}) for at in roles_in(header.row, ["station"], given).get("station", [])]
 
 
 def _require_times(header: Header, rows: list[Row], found: Found, named: Named, aside: list[int]) -> None:

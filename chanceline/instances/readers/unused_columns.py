@@ -8,8 +8,8 @@ from chanceline.instances.readers.cells import is_blank
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.headers import meaning
-from chanceline.instances.readers.roles import Table, columns_called
-from chanceline.instances.readers.settings import Settings
+from chanceline.instances.readers.roles import Header, Table, columns_called, roles_in
+from chanceline.instances.readers.settings import Settings, named_columns
 from chanceline.instances.readers.stopwatch import counter_column
 from chanceline.instances.readers.times import rough_value
 from chanceline.instances.readers.unread_rules import rule_in_column
@@ -33,6 +33,11 @@ def _counts_rows(rows: list[Row], column: int) -> bool:
     return len(rows) > 1 and any(counts)
 
 
+def station_columns(header: Header, settings: Settings) -> list[int]:
+    named = {role: titles for role, titles in named_columns(settings.columns).items() if role == "station"}
+    return [at for given in (named, {}) for at in roles_in(header.row, ["station"], given).get("station", [])]
+
+
 def notice_columns(table: Table, settings: Settings, draft: Draft) -> None:
     header, rows = table.header, [row for first in table.rows for row in table.rows_of(first)]
     settled = {column for name in settings.bounds for column in columns_called(header.row, name)}
@@ -48,7 +53,8 @@ def notice_columns(table: Table, settings: Settings, draft: Draft) -> None:
         elif column in numbers:
             unused.append(column)
     if unused:
-        draft.doubt(on_unused_numbers(header, unused, {*table.columns, *settings.keywords}), unused)
+        filled = {*table.columns, *settings.keywords, *["station"] * bool(station_columns(header, settings))}
+        draft.doubt(on_unused_numbers(header, unused, filled), unused)
 
 
 def _pooled(table: Table, rows: list[Row], column: int) -> str:
