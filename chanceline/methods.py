@@ -169,7 +169,7 @@ def require_method_handles(line: Line, given: MethodLike) -> None:
 
 
 def _require_handles(line: Line, method: Method | UserMethod, name: str) -> None:
-    features = problem_of(line).features
+    features = problem_of(line).features - {Feature.CURVE}
     able = [other for other, entry in METHODS.items() if features <= entry.handles]
     remedy = f"Use one that can: {', '.join(able)}." if able else ""
     if isinstance(method, UserMethod):

@@ -2,6 +2,7 @@
 
 import csv
 import random
+from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
@@ -17,9 +18,27 @@ def expected(folder):
         return list(csv.DictReader(file, delimiter="\t"))
 
 
-def fits(line, tasks):
-    slack = line.cycle_time - sum(task.mean for task in tasks)
-    return slack >= 0 and line.z**2 * sum(task.variance for task in tasks) <= slack**2
+@cache
+def deviation(variance):
+    """The root, rounded up to 15 digits unless a decimal spells it."""
+    root = Context(prec=300).sqrt(Context(prec=300).divide(variance.numerator, variance.denominator))
+    return Fraction(root if Fraction(root) ** 2 == variance else Context(15, ROUND_CEILING).plus(root))
+
+
+def variance_of(line, tasks):
+    pooled = line.correlation and line.correlation * sum(deviation(task.variance) for task in tasks) ** 2
+    return (1 - line.correlation) * sum(task.variance for task in tasks) + pooled
+
+
+def fits(line, tasks, copies=1):
+    slack = copies * line.cycle_time - sum(task.mean for task in tasks)
+    return slack >= 0 and line.z**2 * variance_of(line, tasks) <= slack**2
+
+
+def correlated(line, seed):
+    """The line with some correlation. A task on the boundary may then not fit alone, and the line is left as it is."""
+    other = line.replace(correlation=random.Random(f"correlation {seed}").choice(["0.05", "0.3", "0.5", "0.9", "1"]))
+    return other if line.rules.parallel or all(fits(other, [task]) for task in line.tasks) else line
 
 
 @cache
@@ -68,7 +87,13 @@ def optimum(line, loads=None):
 
 
 def reversed_line(line):
-    return Line(line.tasks, [arc[::-1] for arc in line.precedence], cycle_time=line.cycle_time, z=line.z)
+    return Line(
+        line.tasks,
+        [arc[::-1] for arc in line.precedence],
+        cycle_time=line.cycle_time,
+        z=line.z,
+        correlation=line.correlation,
+    )
 
 
 def assert_valid(line, plan):

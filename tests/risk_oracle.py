@@ -5,7 +5,8 @@ import random
 from functools import cache
 
 import rules_oracle
-from oracle import random_line
+from oracle import random_line, variance_of
+from scipy import stats
 
 from chanceline import Line, Task
 
@@ -13,10 +14,23 @@ from chanceline import Line, Task
 def cost_of(line, tasks):
     """A station's risk, or its squared load for each copy if no task of the line varies."""
     copies = rules_oracle.copies_of(line, tasks)
-    mean, variance = sum(task.mean for task in tasks), sum(task.variance for task in tasks)
+    mean, variance = sum(task.mean for task in tasks), variance_of(line, tasks)
     if not any(task.variance for task in line.tasks):
         return float((mean / line.cycle_time) ** 2 / copies)
-    return -math.log1p(-math.erfc((copies * line.cycle_time - mean) / math.sqrt(2 * variance)) / 2) if variance else 0
+    return -math.log1p(-late(line, (copies * line.cycle_time - mean) / math.sqrt(variance))) if variance else 0
+
+
+def late(line, slack):
+    """The chance of running late with so many deviations of slack."""
+    if line.any_distribution:
+        return 1 / (1 + slack**2)
+    chance = math.erfc(slack / math.sqrt(2)) / 2
+    if line.skewness:
+        chance = stats.pearson3.sf(slack, float(line.skewness))
+        slack = min(stats.norm.isf(chance), 37)
+    if cycles := line.timed_cycles:
+        chance = stats.t.sf(slack / math.sqrt(1 + 1 / cycles), cycles - 1)
+    return chance
 
 
 def plan_cost(line, plan):

@@ -10,22 +10,17 @@ from fractions import Fraction
 from functools import cache
 from itertools import count, product
 
-from oracle import random_line
+from oracle import fits, random_line
 
 from chanceline import Line, Rules, Task
 
 RULES = ("together", "apart", "fixed", "machines", "limits", "parallel")
 
 
-def _fits(line, tasks, copies):
-    slack = copies * line.cycle_time - sum(task.mean for task in tasks)
-    return slack >= 0 and line.z**2 * sum(task.variance for task in tasks) <= slack**2
-
-
 def copies_of(line, tasks):
     if not line.rules.parallel:
         return 1
-    return max((next(k for k in count(1) if _fits(line, [task], k)) for task in tasks), default=1)
+    return max((next(k for k in count(1) if fits(line, [task], k)) for task in tasks), default=1)
 
 
 def is_allowed(line, tasks):
@@ -35,7 +30,7 @@ def is_allowed(line, tasks):
         not any(set(pair) <= ids for pair in rules.apart)
         and len({kind for task, kind in rules.machines if task in ids}) <= rules.machines_per_station
         and all(sum(value for task, value in values if task in ids) <= bound for _, (bound, values) in rules.limits)
-        and _fits(line, tasks, copies_of(line, tasks))
+        and fits(line, tasks, copies_of(line, tasks))
     )
 
 

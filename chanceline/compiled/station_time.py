@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from chanceline.compiled.jit import Array, inline, seldom
-from chanceline.core.station_time import Relaxation, StationTime
+from chanceline.core.relaxation import Relaxation
+from chanceline.core.station_time import StationTime
 
 LARGEST_CYCLE = 2**28  # which all the copies of a station share
 ROUNDING = 1e-9  # more than floating point can be off by in a load's time, relative to that time

@@ -14,6 +14,8 @@ class Feature(Enum):
     LIMITS = "limits"
     PARALLEL = "parallel stations"
     U_LAYOUT = "the U layout"
+    CORRELATION = "correlated times"
+    CURVE = "times that are not normal"  # changes only z and the chances, so no solver has to know
 
 
 def features_named(names: str) -> frozenset[Feature]:

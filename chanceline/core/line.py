@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from chanceline.core.curve import Curve
 from chanceline.core.display import render
 from chanceline.core.errors import InputError, did_you_mean, listing
 from chanceline.core.features import Feature, require_handled
@@ -15,6 +16,7 @@ from chanceline.core.graph import Graph
 from chanceline.core.numbers import Number, decimal_text, exact, normal_cdf, z_of
 from chanceline.core.problem import Layout, Problem
 from chanceline.core.rules import Rules, named_tasks
+from chanceline.core.station_time import StationTime
 from chanceline.core.task import Task, TaskId, not_negative
 
 
@@ -27,6 +29,11 @@ class Line:
     normal quantile `z`, and may be left out when no task varies. Numbers are kept as exact fractions. `rules` are the
     shop-floor rules, and `layout` is "straight" or "u". `time_unit`, such as "s", only labels the times in tables and
     charts. `available_time`, the length of a shift in the unit of the tasks, lets results count the units a shift.
+
+    By default times are independent and normal. `correlation`, from 0 to 1, is that of any two tasks at one station.
+    `skewness` gives a station's time a gamma distribution, `any_distribution` allows the worst one, and `timed_cycles`
+    allows for means and deviations that come from only so many cycles. With those three, the attribute `z`, the
+    deviations of slack that a station needs, differs from `normal_z`, the normal quantile of alpha.
     """
 
     tasks: tuple[Task, ...]
@@ -36,6 +43,11 @@ class Line:
     name: str
     rules: Rules
     layout: Layout
+    normal_z: Fraction
+    correlation: Fraction
+    skewness: Fraction
+    any_distribution: bool
+    timed_cycles: int | None
     time_unit: str = field(compare=False)
     available_time: Fraction | None = field(compare=False)
     if TYPE_CHECKING:  # derived, so no field of the dataclass
@@ -54,6 +66,10 @@ class Line:
         layout: str = "straight",
         time_unit: str = "",
         available_time: Number | None = None,
+        correlation: Number | None = None,
+        skewness: Number | None = None,
+        any_distribution: bool = False,
+        timed_cycles: int | None = None,
     ) -> None:
         if hasattr(tasks, "columns"):
             raise InputError("Line() needs a list of Task. For a DataFrame, call chanceline.read(frame).")
@@ -63,15 +79,17 @@ class Line:
         self._check_precedence()
         vars(self).update(rules=Rules() if rules is None else rules, layout=_layout(layout))
         self._check_rules()
-        vars(self).update(
-            cycle_time=_cycle_time(cycle_time), z=_quantile(alpha, z, any(t.variance for t in self.tasks))
-        )
-        vars(self)["_problem"] = Problem(self.tasks, self.precedence, self.cycle_time, self.z, self.rules, self.layout)
+        cycle, normal_z = _cycle_time(cycle_time), _quantile(alpha, z, any(task.variance for task in self.tasks))
+        curve = Curve.of(skewness, any_distribution, timed_cycles)
+        means, variances = tuple(task.mean for task in self.tasks), tuple(task.variance for task in self.tasks)
+        time = StationTime(cycle, curve.z(normal_z), means, variances, _correlation(correlation), curve)
+        vars(self).update(cycle_time=cycle, z=time.z, normal_z=normal_z, correlation=time.correlation, **vars(curve))
+        vars(self)["_problem"] = Problem(self.tasks, self.precedence, time, normal_z, self.rules, self.layout)
 
     @property
     def alpha(self) -> float:
         """The least chance with which each station must finish within the cycle time."""
-        return round(normal_cdf(float(self.z)), 11)
+        return round(normal_cdf(float(self.normal_z)), 11)
 
     def fits(self, task_ids: Iterable[TaskId]) -> bool:
         """Whether these tasks fit one station, by the exact rule. Only time is considered."""
@@ -87,19 +105,22 @@ class Line:
         z: Number | None = None,
         rules: Rules | None = None,
         layout: str | None = None,
+        correlation: Number | None = None,
     ) -> Line:
-        """The same tasks under another cycle time, service level, set of rules or layout."""
+        """The same tasks under another cycle time, service level, set of rules, layout or correlation."""
         return Line(
             self.tasks,
             self.precedence,
             cycle_time=self.cycle_time if cycle_time is None else cycle_time,
             alpha=alpha,
-            z=self.z if alpha is None and z is None else z,
+            z=self.normal_z if alpha is None and z is None else z,
             name=self.name,
             rules=self.rules if rules is None else rules,
             layout=self.layout if layout is None else layout,
             time_unit=self.time_unit,
             available_time=self.available_time,
+            correlation=self.correlation if correlation is None else correlation,
+            **asdict(self._problem.time.curve),
         )
 
     def __repr__(self) -> str:
@@ -200,6 +221,14 @@ def _available_time(value: Number) -> Fraction:
     if (time := exact(value, "The available time")) <= 0:
         raise InputError(f"The available time is {value}, but must be above 0.")
     return time
+
+
+def _correlation(value: Number | None) -> Fraction:
+    correlation = exact(0 if value is None else value, "The correlation (--correlation)", "0.3")
+    if not 0 <= correlation <= 1:
+        hint = " For times that even each other out, 0 is safe." * (correlation < 0)
+        raise InputError(f"The correlation (--correlation) is {value}. Give one from 0 to 1, like 0.3.{hint}")
+    return correlation
 
 
 def _quantile(alpha: Number | None, z: Number | None, varies: bool) -> Fraction:

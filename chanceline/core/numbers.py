@@ -59,6 +59,15 @@ def significant(value: float | Fraction, digits: int, rounding: str) -> Fraction
     return Fraction(Context(prec=digits, rounding=rounding).divide(ratio.numerator, ratio.denominator))
 
 
+def root_rounded_up(value: Fraction) -> Fraction:
+    """The square root itself if a decimal spells it, and else the next decimal of about 15 significant digits."""
+    root = Fraction(math.isqrt(value.numerator), math.isqrt(value.denominator))
+    if root**2 == value:
+        return root
+    unit = Fraction(10) ** (math.floor(math.log10(value) / 2) - SIGNIFICANT_DIGITS + 1)
+    return (math.isqrt(math.ceil(value / unit**2) - 1) + 1) * unit
+
+
 def z_of(alpha: Number) -> Fraction:
     """The normal quantile of a service level."""
     level = exact(alpha, "alpha (--alpha)", "0.95")

@@ -37,18 +37,23 @@ class Problem:
         self,
         tasks: Sequence[Task],
         precedence: Sequence[tuple[str, str]],
-        cycle_time: Fraction,
-        z: Fraction,
+        time: StationTime,
+        normal_z: Fraction,
         rules: Rules,
         layout: Layout,
     ) -> None:
-        self.tasks, self.precedence, self.cycle_time, self.z, self.rules = tasks, precedence, cycle_time, z, rules
+        self.tasks, self.precedence, self.time, self.rules = tasks, precedence, time, rules
+        self.cycle_time, self._normal_z = time.cycle_time, normal_z
         self.positions = at = {task.id: position for position, task in enumerate(tasks)}
         self.graph = Graph(len(tasks), ((at[a], at[b]) for a, b in precedence))
-        self.time = StationTime(cycle_time, z, tuple(t.mean for t in tasks), tuple(t.variance for t in tasks))
         self.varies = self.time.varies
         self.u_shaped = layout == "u"
-        self.features = features_of(rules) | ({Feature.U_LAYOUT} if self.u_shaped else set())
+        has = {
+            Feature.U_LAYOUT: self.u_shaped,
+            Feature.CORRELATION: time.correlation,
+            Feature.CURVE: not time.curve.is_normal,
+        }
+        self.features = features_of(rules) | {feature for feature, is_there in has.items() if is_there}
         self.together = [(at[a], at[b]) for a, b in rules.together]
         self.apart = [(at[a], at[b]) for a, b in rules.apart]
         self.fixed = {at[task]: range(first - 1, last) for task, (first, last) in rules.fixed_stations}
@@ -172,12 +177,22 @@ class Problem:
     def digest(self) -> str:
         """Identifies the problem, whatever the order of its rows. Stored files hold it, so it must never change."""
         tasks = sorted((t.id, decimal_text(t.mean), decimal_text(t.variance)) for t in self.tasks)
-        content: list[object] = [decimal_text(self.cycle_time), decimal_text(self.z), tasks, sorted(self.precedence)]
+        content: list[object] = [decimal_text(self.cycle_time), decimal_text(self._normal_z), tasks]
+        content += [sorted(self.precedence)]
         content += [self.stored_features] if self.features else []
         return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
 
     @property
     def stored_features(self) -> dict[str, object]:
-        """What a stored file adds to its description of a line with rules or a U layout. Otherwise nothing."""
-        stored = {"rules": rules_dict(self.rules), "layout": self.u_shaped and "u"}
+        """What a stored file adds to its description of a line for each of its features."""
+        time, curve = self.time, self.time.curve
+        stored = {
+            "rules": rules_dict(self.rules),
+            "layout": self.u_shaped and "u",
+            "correlation": time.correlation and decimal_text(time.correlation),
+            "skewness": curve.skewness and decimal_text(curve.skewness),
+            "any_distribution": curve.any_distribution,
+            "timed_cycles": curve.timed_cycles,
+            "normal_z": not curve.is_normal and decimal_text(self._normal_z),
+        }
         return {name: value for name, value in stored.items() if value}

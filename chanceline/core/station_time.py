@@ -8,124 +8,115 @@ the last word on each load to `StationTime.fits`.
 from __future__ import annotations
 
 import math
-from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeVar
+from typing import NamedTuple
 
+from chanceline.core.curve import Curve
 from chanceline.core.graph import at_least
-from chanceline.core.numbers import normal_cdf, significant
+from chanceline.core.numbers import root_rounded_up, significant
+from chanceline.core.relaxation import Relaxation, summed
 
-N = TypeVar("N", int, Fraction)
-
+_PADS = 10_000  # steps from no padding to the whole margin
 _ROUNDING = 1e-12  # more than floating point is off by in a task's time, relative to that time
 
 
-@dataclass(frozen=True)
-class Relaxation:
-    """Independent normal times under which every load that fits also fits. They are integers of any size, by task.
+class ExactRule(NamedTuple):
+    """The real test. A load's spread is that of its `independent` part + weight * sum(deviations)**2."""
 
-    A load passes iff slack = cycle - sum(means) is not negative and sum(spreads) <= spread_scale * slack**2.
-    A task's spread is z**2 times its variance, so z * deviation = sqrt(sum(spreads) / spread_scale) in these units.
-    """
-
-    cycle: int
-    means: tuple[int, ...]
-    spreads: tuple[int, ...]
-    spread_scale: int
-
-    @classmethod
-    def of(cls, cycle: Fraction, z: Fraction, means: Sequence[Fraction], variances: Sequence[Fraction]) -> Relaxation:
-        times = [cycle, *means]
-        per_unit = Fraction(math.lcm(*(t.denominator for t in times)), math.gcd(*(t.numerator for t in times)))
-        factor = (z * per_unit) ** 2
-        spreads = [factor * variance for variance in variances]
-        scale = math.lcm(*(spread.denominator for spread in spreads))
-        return cls(
-            int(cycle * per_unit),
-            tuple(mean.numerator * per_unit.numerator // (mean.denominator * per_unit.denominator) for mean in means),
-            tuple(spread.numerator * (scale // spread.denominator) for spread in spreads),
-            scale,
-        )
-
-    def holds(self, mean: int, spread: int, cycles: int = 1) -> bool:
-        """Whether a load with these sums passes in so many cycles."""
-        slack = cycles * self.cycle - mean
-        return slack >= 0 and spread <= self.spread_scale * slack * slack
+    independent: Relaxation
+    deviations: tuple[int, ...]
+    weight: int
 
     def sums(self, load: Iterable[int]) -> tuple[int, int]:
+        """A load's mean and spread, for `independent` to judge."""
         tasks = list(load)
-        return sum(self.means[i] for i in tasks), sum(self.spreads[i] for i in tasks)
+        mean, spread = self.independent.sums(tasks)
+        return mean, spread + (self.weight and self.weight * sum(self.deviations[task] for task in tasks) ** 2)
 
-    def fewest_cycles(self, mean: int, spread: int) -> int:
-        """In which a load with these sums passes."""
-        least_square = -(-spread // self.spread_scale)
-        margin = math.isqrt(least_square - 1) + 1 if least_square else 0
-        return -(-(mean + margin) // self.cycle)
-
-    @property
-    def pooled_square(self) -> int:
-        """The square of the whole line's margin, in squared cycles and rounded down. It sizes a model's numbers."""
-        return sum(self.spreads) // (self.spread_scale * self.cycle**2)
-
-    def shares(self, units: int, copies: int = 1) -> list[int]:
-        """Each task's part of a station that is filled with tasks like it, rounded down to `units` for a cycle.
-
-        With s = z**2 * variance, g = mean + (s + sqrt(s**2 + 4 * cycle * mean * s)) / (2 * cycle) of a load is at
-        most the cycle time iff the load passes. As g is concave and homogeneous, its tasks' g sum to no more.
-        A parallel station pools deviations over several cycles. As g falls when the cycle time grows, the shares for
-        the most `copies` hold at every station: a load that passes has at most `units` for each of its copies.
-        """
-        cycle, units, shares = copies * self.cycle, copies * units, []
-        for mean, spread in zip(self.means, self.spreads, strict=True):
-            twice = 2 * cycle * mean * self.spread_scale
-            root = math.isqrt(units**2 * spread * (spread + 2 * twice))
-            shares.append((units * (twice + spread) + root) // (2 * cycle**2 * self.spread_scale))
-        return shares
-
-    def rounded(self, cycle: int, spread_scale: int | None = None) -> Relaxation:
-        """In other units, and rounded down, so every load that passed still does. By default no spread is rounded."""
-        square = self.spread_scale * self.cycle**2
-        scale = square if spread_scale is None else spread_scale
-        means = tuple(mean * cycle // self.cycle for mean in self.means)
-        return Relaxation(cycle, means, tuple(spread * scale * cycle**2 // square for spread in self.spreads), scale)
-
-    def enough_slack(self, tasks: Iterable[int], copies: int = 1) -> int:
-        """A slack that covers the spread of any load of these tasks which leaves that much: a fractional knapsack."""
-        means, spreads, capacity = self.means, self.spreads, copies * self.cycle
-        riskiest_first = sorted(tasks, key=lambda i: (means[i] > 0, -Fraction(spreads[i], means[i] or 1)))
-
-        def most_spread(room: int) -> Fraction:
-            total = 0
-            for task in riskiest_first:
-                if means[task] > room:
-                    return total + Fraction(spreads[task] * room, means[task])
-                room, total = room - means[task], total + spreads[task]
-            return Fraction(total)
-
-        return bisect_left(range(capacity), True, key=lambda s: most_spread(capacity - s) <= self.spread_scale * s**2)
-
-    def grouped(self, parts: Sequence[Sequence[int]]) -> Relaxation:
-        means, spreads = _grouped(self.means, parts), _grouped(self.spreads, parts)
-        return replace(self, means=means, spreads=spreads)
+    def fitting_beside(self, load: Sequence[int], tasks: Iterable[int], copies: int) -> list[int]:
+        rule, deviations, weight = self
+        (mean, spread), common = rule.sums(load), sum(deviations[task] for task in load)
+        return [
+            task
+            for task in tasks
+            if rule.holds(
+                mean + rule.means[task], spread + rule.spreads[task] + weight * (common + deviations[task]) ** 2, copies
+            )
+        ]
 
 
 @dataclass(frozen=True)
 class StationTime:
-    """Tasks are positions. A station of k copies has k cycles for each unit."""
+    """Tasks are positions. A station of k copies has k cycles for each unit.
+
+    Any two tasks at one station have the `correlation` R. So a load's variance is (1 - R) times the sum of its
+    variances, plus R times the squared sum of its deviations. It fits if its slack is at least z deviations.
+    """
 
     cycle_time: Fraction
     z: Fraction
     means: tuple[Fraction, ...]
     variances: tuple[Fraction, ...]
+    correlation: Fraction = Fraction(0)
+    curve: Curve = field(default_factory=Curve)
+    deviations: tuple[Fraction, ...] = ()  # only with a correlation: the roots of the variances, rounded up once
+
+    def __post_init__(self) -> None:
+        if self.correlation and not self.deviations:
+            vars(self)["deviations"] = tuple(map(root_rounded_up, self.variances))
+
+    @cached_property
+    def rule(self) -> ExactRule:
+        if self.is_own_relaxation:
+            return ExactRule(
+                Relaxation.of(self.cycle_time, self.z, self.means, self.variances), (0,) * len(self.means), 0
+            )
+        own = self.relaxed(Fraction(0))
+        unit = Fraction(1, math.lcm(*(deviation.denominator for deviation in self.deviations)))
+        weight = self.correlation * (self.z * unit * own.cycle / self.cycle_time) ** 2 * own.spread_scale
+        spreads = tuple(spread * weight.denominator for spread in own.spreads)
+        own = replace(own, spreads=spreads, spread_scale=own.spread_scale * weight.denominator)
+        return ExactRule(own, tuple(int(deviation / unit) for deviation in self.deviations), weight.numerator)
+
+    @cached_property
+    def is_own_relaxation(self) -> bool:
+        """Whether `relaxation` is exact, as it is for independent times."""
+        return not (self.correlation and self.has_margin)
 
     @cached_property
     def relaxations(self) -> tuple[Relaxation, ...]:
-        """The tightest comes first. A line of independent times is its own relaxation."""
-        return (Relaxation.of(self.cycle_time, self.z, self.means, self.variances),)
+        """The one that suits a typical load comes first. Those for loads of fewer and of more tasks follow."""
+        if self.is_own_relaxation:
+            return (self.rule.independent,)
+        stations = max(1, self.fewest_cycles())
+        loads = (stations / part for part in (1, 0.5, 2))
+        variance, deviation = sum(self.variances), sum(self.deviations)
+        pads = dict.fromkeys(self._best_pad(float(variance) / count, float(deviation) / count) for count in loads)
+        return tuple(map(self.relaxed, pads))
+
+    def relaxed(self, pad: Fraction) -> Relaxation:
+        """For correlated times: each mean gains `pad` times its margin alone, and the variances shrink to make up.
+
+        With d = (1 - R) * sum(variances) and b = sqrt(R) * sum(deviations), a load's deviation is sqrt(d + b**2).
+        That is at least cos(t) * sqrt(d) + sin(t) * b for any angle t. Here pad = sin(t) * sqrt(R).
+        """
+        kept = (1 - pad**2 / self.correlation) * (1 - self.correlation)
+        means = [mean + pad * self.z * deviation for mean, deviation in zip(self.means, self.deviations, strict=True)]
+        return Relaxation.of(self.cycle_time, self.z, means, [kept * variance for variance in self.variances])
+
+    def pad_for(self, load: Sequence[int]) -> Fraction:
+        """The pad at which `relaxed` is all but exact for this load."""
+        return self._best_pad(*(float(sum(each[task] for task in load)) for each in (self.variances, self.deviations)))
+
+    def _best_pad(self, variance: float, deviation: float) -> Fraction:
+        r = float(self.correlation)
+        best = r * deviation / math.sqrt((1 - r) * variance + r * deviation**2) if deviation else 0
+        pad = Fraction(round(best * _PADS), _PADS)
+        return pad if pad**2 <= self.correlation else pad - Fraction(1, _PADS)
 
     @property
     def relaxation(self) -> Relaxation:
@@ -142,25 +133,26 @@ class StationTime:
 
     def fits(self, load: Iterable[int], copies: int = 1) -> bool:
         """The one exact test."""
-        return self.relaxation.holds(*self.relaxation.sums(load), copies)
+        return self.rule.independent.holds(*self.rule.sums(load), copies)
 
     def fitting_beside(self, load: Iterable[int], tasks: Iterable[int]) -> list[int]:
         """Those of `tasks` that each fit in one cycle with the load. Quicker than asking `fits` for each."""
-        rule = self.relaxation
-        mean, spread = rule.sums(load)
-        return [task for task in tasks if rule.holds(mean + rule.means[task], spread + rule.spreads[task])]
+        return self.rule.fitting_beside(list(load), tasks, 1)
 
     def fewest_cycles(self, load: Iterable[int] | None = None) -> int:
         """In which a load fits, or the whole line as one load.
 
         Splitting a load never lowers its margin, so its tasks also need that many stations: the paper's LB1S.
         """
-        return self.relaxation.fewest_cycles(*self.relaxation.sums(range(len(self.means)) if load is None else load))
+        return self.rule.independent.fewest_cycles(*self.rule.sums(range(len(self.means)) if load is None else load))
 
     def moments(self, load: Iterable[int]) -> tuple[Fraction, Fraction]:
         """The mean and the variance of a load's time."""
         tasks = list(load)
-        return Fraction(sum(self.means[i] for i in tasks)), Fraction(sum(self.variances[i] for i in tasks))
+        variance = Fraction(sum(self.variances[i] for i in tasks))
+        if self.correlation:
+            variance += self.correlation * (sum(self.deviations[i] for i in tasks) ** 2 - variance)
+        return Fraction(sum(self.means[i] for i in tasks)), variance
 
     def needed(self, load: Iterable[int]) -> float:
         """A load's mean and safety margin: the least time in which it fits. Rounded, so it decides nothing."""
@@ -179,9 +171,11 @@ class StationTime:
 
     def padded(self, units: int) -> list[int]:
         """The time that each task needs alone, rounded down to `units` for a cycle."""
-        rule = self.relaxation
-        margins = (math.isqrt(spread * units**2 // rule.spread_scale) for spread in rule.spreads)
-        return [(mean * units + margin) // rule.cycle for mean, margin in zip(rule.means, margins, strict=True)]
+        rule = self.rule.independent
+        return [
+            (mean * units + math.isqrt(spread * units**2 // rule.spread_scale)) // rule.cycle
+            for mean, spread in self._alone
+        ]
 
     def slack(self, load: Iterable[int], copies: int = 1) -> Fraction:
         """The time that a load leaves idle on average."""
@@ -195,56 +189,64 @@ class StationTime:
 
     def chance(self, load: Iterable[int], copies: int = 1) -> float:
         """That the load finishes in time."""
-        return normal_cdf(self.safety(load, copies))
+        return self.curve.chance(self.safety(load, copies))
 
     def overrun_chance(self, load: Iterable[int], copies: int = 1) -> float:
         """1 - chance, which stays precise when it is tiny."""
-        return normal_cdf(-self.safety(load, copies))
+        return self.curve.late(self.safety(load, copies))
 
     def demands(self, task: int) -> tuple[int, ...]:
         """Equal for tasks that can take each other's place, and all 0 for one that takes no time.
 
         They sort a task after every one that it covers.
         """
-        return self.relaxation.means[task], self.relaxation.spreads[task]
+        rule = self.rule
+        return rule.independent.means[task], rule.independent.spreads[task], rule.deviations[task]
 
     @cached_property
     def covering(self) -> list[int]:
         """For each task, the bit set of those that cover it: it fits in their place, in any load that fits.
 
-        Its mean must be no greater. Then either its variance is no greater, or its time alone with the margin.
+        Its mean must be no greater. Then either its variation is no greater, or its time alone with the margin: a
+        load's deviation never grows by more than a task's own does.
         """
-        rule = self.relaxation
+        rule, deviations, _ = self.rule
         square = rule.spread_scale * rule.cycle**2
-        alone = [
-            mean / rule.cycle + math.sqrt(spread / square)
-            for mean, spread in zip(rule.means, rule.spreads, strict=True)
-        ]
-        longer, wider = at_least(rule.means, rule.means), at_least(rule.spreads, rule.spreads)
+        alone = [mean / rule.cycle + math.sqrt(spread / square) for mean, spread in self._alone]
+        columns = [at_least(values, values) for values in (rule.means, rule.spreads, deviations)]
         longer_alone = at_least(alone, [time * (1 + _ROUNDING) + 1e-100 for time in alone])
-        return [a & (b | c) for a, b, c in zip(longer, wider, longer_alone, strict=True)]
+        sets = zip(*columns, longer_alone, strict=True)
+        return [longer & (wider & more_common | padded) for longer, wider, more_common, padded in sets]
+
+    @property
+    def _alone(self) -> list[tuple[int, int]]:
+        """Each task's mean and spread as a load of its own."""
+        rule, deviations, weight = self.rule
+        tasks = zip(rule.means, rule.spreads, deviations, strict=True)
+        return [(mean, spread + weight * deviation**2) for mean, spread, deviation in tasks]
 
     def at(self, cycle_time: Fraction) -> StationTime:
         return replace(self, cycle_time=cycle_time)
 
     def grouped(self, parts: Sequence[Sequence[int]]) -> StationTime:
         """The same times, with task i standing for the tasks `parts[i]`."""
-        whole = replace(self, means=_grouped(self.means, parts), variances=_grouped(self.variances, parts))
-        vars(whole)["relaxations"] = tuple(rule.grouped(parts) for rule in self.relaxations)
+        means, variances = summed(self.means, parts), summed(self.variances, parts)
+        whole = replace(
+            self, means=means, variances=variances, deviations=self.deviations and summed(self.deviations, parts)
+        )
+        rule = ExactRule(self.rule.independent.grouped(parts), summed(self.rule.deviations, parts), self.rule.weight)
+        others = [rule.independent] if self.is_own_relaxation else [each.grouped(parts) for each in self.relaxations]
+        vars(whole).update(rule=rule, relaxations=tuple(others), is_own_relaxation=self.is_own_relaxation)
         return whole
 
     def next_fit(self, order: Iterable[int], cycles: int = 1) -> list[list[int]]:
         """Cut an order of the tasks into stations of so many cycles, each as full as it can be."""
-        rule, plan = self.relaxation, list[list[int]]([[]])
-        mean = spread = 0
+        (rule, deviations, weight), plan = self.rule, list[list[int]]([[]])
+        mean = spread = common = 0
         for task in order:
-            mean, spread = mean + rule.means[task], spread + rule.spreads[task]
-            if not rule.holds(mean, spread, cycles):
+            mean, spread, common = mean + rule.means[task], spread + rule.spreads[task], common + deviations[task]
+            if not rule.holds(mean, spread + weight * common**2, cycles):
                 plan.append([])
-                mean, spread = rule.means[task], rule.spreads[task]
+                mean, spread, common = rule.means[task], rule.spreads[task], deviations[task]
             plan[-1].append(task)
         return plan
-
-
-def _grouped(values: Sequence[N], parts: Sequence[Sequence[int]]) -> tuple[N, ...]:
-    return tuple(sum((values[task] for task in part[1:]), values[part[0]]) for part in parts)

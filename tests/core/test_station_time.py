@@ -1,16 +1,21 @@
 from itertools import count, product
 
 import pytest
-from oracle import feasible_loads, optimum, random_line
+from oracle import correlated, feasible_loads, optimum, random_line
 
 from chanceline import Line, Task
 from chanceline.core.graph import members
 from chanceline.core.line import problem_of
 
 
+def assorted(seed):
+    line = random_line(seed, most=7)
+    return correlated(line, seed) if seed % 2 else line
+
+
 def test_the_rule_agrees_with_plain_fractions_on_every_load():
     for seed in range(200):
-        line = random_line(seed, most=7)
+        line = assorted(seed)
         fitting = {load for load in range(1, 2 ** len(line.tasks)) if problem_of(line).time.fits(members(load))}
         assert fitting == set(feasible_loads(line)), seed
 
@@ -43,7 +48,7 @@ def test_loads_at_the_edge(numbers, cycle_time, fits):
 def test_a_task_fits_in_the_place_of_any_that_covers_it():
     swaps = 0
     for seed in range(200):
-        line = random_line(seed, most=7)
+        line = assorted(seed)
         fitting, covering = set(feasible_loads(line)), problem_of(line).time.covering
         for task, load in product(range(len(line.tasks)), fitting):
             for other in members(covering[task] & load * (not load >> task & 1)):
@@ -75,3 +80,27 @@ def test_a_tiny_chance_of_an_overrun_is_not_rounded_away():
     time = problem_of(Line([Task("a", 10, variance=1)], cycle_time=20, z=2)).time
     assert (time.slack([0]), time.padded(40), time.chance([0])) == (10, [24], 1)
     assert time.overrun_chance([0]) == pytest.approx(7.62e-24, rel=1e-3, abs=0)
+
+
+def test_every_load_that_fits_passes_each_relaxation_and_its_own_is_all_but_exact():
+    refused = 0
+    for seed in range(1, 400, 2):
+        line = assorted(seed)
+        time, fitting = problem_of(line).time, set(feasible_loads(line))
+        for mask in range(1, 2 ** len(line.tasks)):
+            load = list(members(mask))
+            if mask in fitting:
+                assert all(rule.holds(*rule.sums(load)) for rule in time.relaxations), seed
+                assert time.fitting_beside(load[1:], load[:1]) == load[:1]
+            elif line.correlation and mask % 7 == 0 and time.needed(load) > 1.001 * line.cycle_time:
+                own, refused = time.relaxed(time.pad_for(load)), refused + 1
+                assert not own.holds(*own.sums(load)), seed
+    assert refused > 100
+
+
+def test_merged_tasks_keep_their_deviations_apart():
+    for seed in range(1, 100, 2):
+        time = problem_of(line := assorted(seed)).time
+        whole = time.grouped([range(len(line.tasks))])
+        assert whole.moments([0]) == time.moments(range(len(line.tasks)))
+        assert whole.fewest_cycles() == time.fewest_cycles()

@@ -9,7 +9,7 @@ import numpy as np
 from chanceline.compiled.jit import Array
 from chanceline.compiled.line import View
 from chanceline.compiled.station_time import shares
-from chanceline.core.station_time import Relaxation
+from chanceline.core.relaxation import Relaxation
 
 LARGEST_CAP = 2**28  # times the most copies of a station, so that knapsack tables fit 32 bits
 _FINE = 2**20  # scales coarse weights, to leave room for the beam's tie-breaks

@@ -61,6 +61,10 @@ class Settings:
     z: Number | None = _flag("Z", "The normal quantile of alpha, in place of --alpha.")
     cv: Number | None = _flag("SHARE", "Every task's sd as a share of its mean, like 0.1; overrides the file.")
     allowance: Number | None = _flag("SHARE", "Added to every time of a table, like 15%.", for_tables=True)
+    correlation: Number | None = _flag("R", "Between any two tasks at one station, from 0 to 1.")
+    skewness: Number | None = _flag("G", "Of a station's time, which then follows a gamma distribution.")
+    any_distribution: bool | None = _flag(None, "Keep alpha whatever the shape of the times' distribution.", bool)
+    timed_cycles: int | None = _flag("N", "Allow for means and deviations that come from only N cycles.", int)
     demand: Number | None = _flag("UNITS", "With --available-time, in place of --cycle-time.")
     available_time: Number | None = _flag(
         "TIME", "To make the demand in, like 440min or 7.5h. A bare number has the tasks' unit."
@@ -207,6 +211,10 @@ class Settings:
             name=name,
             time_unit=time_unit,
             available_time=self._shift(time_unit),
+            correlation=self.correlation,
+            skewness=self.skewness,
+            any_distribution=bool(self.any_distribution),
+            timed_cycles=self.timed_cycles,
             rules=rules.rules(self.bounds, self.machines_per_station, self.parallel),
             layout=(rules.layout or "straight") if self.layout is None else self.layout,
         )
