@@ -38,8 +38,8 @@ class Curve:
             raise InputError(f"any_distribution is {any_distribution!r}. Give True or False.")
         if any_distribution and (skew or timed_cycles is not None):
             raise InputError(
-                "--any-distribution takes the moments as known and allows any shape, so it cannot go with --skewness, "
-                "--timed-cycles or --calibrate. Keep one."
+                "--any-distribution takes the moments as known and allows any shape, so it cannot go with --skewness "
+                "or --timed-cycles. Keep one."
             )
         if timed_cycles is not None:
             require_count(timed_cycles, "number of timed cycles (--timed-cycles)", least=2)

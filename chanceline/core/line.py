@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from chanceline.core.curve import Curve
 from chanceline.core.display import render
@@ -18,6 +18,9 @@ from chanceline.core.problem import Layout, Problem
 from chanceline.core.rules import Rules, named_tasks
 from chanceline.core.station_time import StationTime
 from chanceline.core.task import Task, TaskId, not_negative
+
+if TYPE_CHECKING:
+    from chanceline.core.calibration import Calibration
 
 
 @dataclass(frozen=True, init=False)
@@ -33,7 +36,8 @@ class Line:
     By default times are independent and normal. `correlation`, from 0 to 1, is that of any two tasks at one station.
     `skewness` gives a station's time a gamma distribution, `any_distribution` allows the worst one, and `timed_cycles`
     allows for means and deviations that come from only so many cycles. With those three, the attribute `z`, the
-    deviations of slack that a station needs, differs from `normal_z`, the normal quantile of alpha.
+    deviations of slack that a station needs, differs from `normal_z`, the normal quantile of alpha. `calibrate`
+    estimates `correlation`, `skewness` and `timed_cycles` from the tasks' readings, and keeps any that you give.
     """
 
     tasks: tuple[Task, ...]
@@ -52,6 +56,7 @@ class Line:
     available_time: Fraction | None = field(compare=False)
     if TYPE_CHECKING:  # derived, so no field of the dataclass
         _problem: Problem
+        _calibration: Calibration | None
 
     def __init__(
         self,
@@ -70,6 +75,7 @@ class Line:
         skewness: Number | None = None,
         any_distribution: bool = False,
         timed_cycles: int | None = None,
+        calibrate: bool = False,
     ) -> None:
         if hasattr(tasks, "columns"):
             raise InputError("Line() needs a list of Task. For a DataFrame, call chanceline.read(frame).")
@@ -80,9 +86,13 @@ class Line:
         vars(self).update(rules=Rules() if rules is None else rules, layout=_layout(layout))
         self._check_rules()
         cycle, normal_z = _cycle_time(cycle_time), _quantile(alpha, z, any(task.variance for task in self.tasks))
-        curve = Curve.of(skewness, any_distribution, timed_cycles)
+        assumed: dict[str, Any] = {"correlation": correlation, "skewness": skewness, "timed_cycles": timed_cycles}
+        require_can_calibrate(calibrate, any_distribution)
+        vars(self)["_calibration"] = calibration = _calibrated(self.tasks, assumed) if calibrate else None
+        assumed |= calibration.estimates if calibration else {}
+        curve = Curve.of(assumed["skewness"], any_distribution, assumed["timed_cycles"])
         means, variances = tuple(task.mean for task in self.tasks), tuple(task.variance for task in self.tasks)
-        time = StationTime(cycle, curve.z(normal_z), means, variances, _correlation(correlation), curve)
+        time = StationTime(cycle, curve.z(normal_z), means, variances, _correlation(assumed["correlation"]), curve)
         vars(self).update(cycle_time=cycle, z=time.z, normal_z=normal_z, correlation=time.correlation, **vars(curve))
         vars(self)["_problem"] = Problem(self.tasks, self.precedence, time, normal_z, self.rules, self.layout)
 
@@ -108,7 +118,7 @@ class Line:
         correlation: Number | None = None,
     ) -> Line:
         """The same tasks under another cycle time, service level, set of rules, layout or correlation."""
-        return Line(
+        line = Line(
             self.tasks,
             self.precedence,
             cycle_time=self.cycle_time if cycle_time is None else cycle_time,
@@ -122,6 +132,8 @@ class Line:
             correlation=self.correlation if correlation is None else correlation,
             **asdict(self._problem.time.curve),
         )
+        vars(line)["_calibration"] = self._calibration if line.correlation == self.correlation else None
+        return line
 
     def __repr__(self) -> str:
         return (
@@ -170,6 +182,25 @@ class Line:
 
 def problem_of(line: Line) -> Problem:
     return line._problem
+
+
+def calibration_of(line: Line) -> Calibration | None:
+    """What `calibrate` estimated, and from how much. As text, it says so."""
+    return line._calibration
+
+
+def require_can_calibrate(calibrate: bool | None, any_distribution: bool | None) -> None:
+    if calibrate not in (None, True, False):
+        raise InputError(f"calibrate is {calibrate!r}. Give True or False.")
+    if calibrate and any_distribution:
+        raise InputError("--any-distribution allows any shape, and --calibrate estimates one. Keep one of them.")
+
+
+def _calibrated(tasks: tuple[Task, ...], assumed: dict[str, Any]) -> Calibration | None:
+    from chanceline.core.calibration import Readings, estimate  # other lines need not load NumPy
+
+    wanted = [name for name, value in assumed.items() if value is None]
+    return estimate(Readings.of(tasks), wanted) if wanted else None
 
 
 def units_a_shift(line: Line) -> int | None:

@@ -33,7 +33,8 @@ class Task:
     """One task. Give its variation as `sd` or as `variance`; with neither, its time is fixed.
 
     `readings` are its times cycle by cycle, with None where it was not timed; reading k of every task is the same
-    cycle. They do not set the mean or the variance, and are neither compared nor stored.
+    cycle, unless `timed_at` names different stations for them. Neither sets the mean or the variance, and neither is
+    compared or stored.
     """
 
     id: str  # tells it from the line's other tasks; a number becomes text
@@ -41,6 +42,7 @@ class Task:
     variance: Fraction
     name: str  # a description, for tables and charts
     readings: tuple[float | None, ...] = field(default=(), compare=False)  # after rating and allowance
+    timed_at: str = field(default="", compare=False)  # the station at which the readings were taken
 
     def __init__(
         self,
@@ -51,6 +53,7 @@ class Task:
         variance: Number | None = None,
         name: str = "",
         readings: Iterable[float | None] = (),
+        timed_at: str | int = "",
     ) -> None:
         if id is None or not str(id).strip():
             raise InputError("A task has an empty id. Give every task some text or a number as its id.")
@@ -64,6 +67,7 @@ class Task:
             variance=not_negative(0 if variance is None else variance, f"The variance of task {id}"),
             name=name,
             readings=_readings(readings, id),
+            timed_at="" if timed_at is None else str(timed_at),
         )
 
     @property

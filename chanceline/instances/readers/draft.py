@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from chanceline.core.errors import InputError, listing
-from chanceline.core.line import Line, problem_of
+from chanceline.core.line import Line, calibration_of, problem_of
 from chanceline.core.numbers import decimal_text, exact
 from chanceline.core.task import Task
 from chanceline.instances.readers.cells import UNREADABLE, DecimalMark, why_unknown
@@ -128,6 +128,10 @@ class Draft:
     def keep_readings(self, readings: Mapping[str, Sequence[float | None]]) -> None:
         self._tasks = [replace(task, readings=tuple(readings.get(task.id, ()))) for task in self._tasks]
 
+    def keep_stations(self, stations: Mapping[str, str]) -> None:
+        """Today's, at which the readings were taken."""
+        self._tasks = [replace(task, timed_at=stations[task.id]) if task.readings else task for task in self._tasks]
+
     @property
     def arc_sources(self) -> set[str]:
         """The other tables that arcs came from."""
@@ -198,6 +202,8 @@ class Draft:
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
         _log.info("Read %s as %s.", self.source, self._account(settings))
+        if calibration := calibration_of(line):
+            _log.info("Estimated for %s: %s.", self.source, str(calibration))
         if line.z and (self.why_fixed or settings.has_level) and not problem_of(line).varies:
             self.doubts.append(
                 f"alpha has no effect and all times are taken as fixed, since {self.why_fixed or 'no task varies'}. "

@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from chanceline.core.errors import InputError, did_you_mean, require_count
-from chanceline.core.line import Line, problem_of
+from chanceline.core.line import Line, problem_of, require_can_calibrate
 from chanceline.core.numbers import Number, decimal_text, exact
 from chanceline.core.rules import Rules
 from chanceline.core.task import Task, not_negative
@@ -65,6 +65,7 @@ class Settings:
     skewness: Number | None = _flag("G", "Of a station's time, which then follows a gamma distribution.")
     any_distribution: bool | None = _flag(None, "Keep alpha whatever the shape of the times' distribution.", bool)
     timed_cycles: int | None = _flag("N", "Allow for means and deviations that come from only N cycles.", int)
+    calibrate: bool | None = _flag(None, "Estimate correlation, skewness and timed cycles from the readings.", bool)
     demand: Number | None = _flag("UNITS", "With --available-time, in place of --cycle-time.")
     available_time: Number | None = _flag(
         "TIME", "To make the demand in, like 440min or 7.5h. A bare number has the tasks' unit."
@@ -112,7 +113,8 @@ class Settings:
             raise InputError("Give either --cycle-time, or --demand with --available-time. They set the same thing.")
         takt(self._shift("s") or Fraction(1), 1 if self.demand is None else self.demand)
         trial = Line([Task("any", 0)], cycle_time=1, rules=rules)
-        self.line(trial.tasks, (), trial.cycle_time, None, RuleDraft.of(trial), "", "s")
+        require_can_calibrate(self.calibrate, self.any_distribution)
+        self.line(trial.tasks, (), trial.cycle_time, None, RuleDraft.of(trial), "", "s", is_trial=True)
 
     def check_complete(self) -> None:
         """For when a saved file has had its say, since it may hold the other half."""
@@ -199,8 +201,10 @@ class Settings:
         rules: RuleDraft,
         name: str,
         time_unit: str,
+        *,
+        is_trial: bool = False,
     ) -> Line:
-        """The line of these parts, with the flags in place of what they override."""
+        """The line of these parts, with the flags in place of what they override. A trial has no readings."""
         cycle = self.cycle_in(time_unit)
         return Line(
             self._varied(tasks),
@@ -215,6 +219,7 @@ class Settings:
             skewness=self.skewness,
             any_distribution=bool(self.any_distribution),
             timed_cycles=self.timed_cycles,
+            calibrate=bool(self.calibrate) and not is_trial,
             rules=rules.rules(self.bounds, self.machines_per_station, self.parallel),
             layout=(rules.layout or "straight") if self.layout is None else self.layout,
         )

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from chanceline.core.errors import InputError, listing
 from chanceline.instances.readers.arcs import add_links, add_other_arcs, add_row_order
-from chanceline.instances.readers.cells import UNREADABLE, is_blank
+from chanceline.instances.readers.cells import MERGED, UNREADABLE, is_blank
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Book, Row
 from chanceline.instances.readers.roles import VARIATION, Header, Table
@@ -19,7 +19,7 @@ from chanceline.instances.readers.table_checks import advise, check_cells, check
 from chanceline.instances.readers.task_columns import line_roles, task_header, task_table
 from chanceline.instances.readers.times import Times
 from chanceline.instances.readers.unread_rules import notice_other_sheets
-from chanceline.instances.readers.unused_columns import notice_columns
+from chanceline.instances.readers.unused_columns import notice_columns, station_columns
 
 
 def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
@@ -103,6 +103,8 @@ def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:
             continue
         times.add_task(row, str(task), "" if name in UNREADABLE else str(name))
     times.finish()
+    if "readings" in table.columns and (stations := station_columns(table.header, settings)):
+        draft.keep_stations(_todays_stations(table, stations[0]))
     draft.how[:0] = [f"{role} from {table.header.titles(columns)}" for role, columns in table.columns.items()]
     draft.how += ["times in seconds"] * times.in_seconds
     draft.time_unit = times.unit
@@ -110,3 +112,11 @@ def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:
     draft.left_out = f"not used: {listing(titles)}" if titles else ""
     if table.columns.keys().isdisjoint({*VARIATION, "readings", "likely"}):
         draft.why_fixed = "no column is named sd or variance"
+
+
+def _todays_stations(table: Table, column: int) -> dict[str, str]:
+    stations, label = {}, ""
+    for row in table.rows:
+        label = label if row.cell(column) == MERGED else row.cell(column)
+        stations[str(table.cell(row, "task"))] = "" if is_blank(label) else str(label)
+    return stations
