@@ -102,8 +102,13 @@ class View:
         )
 
     @cached_property
-    def times(self) -> Times:
+    def relaxed_times(self) -> list[Times]:
         return scaled_times(self.time, self.most_copies)
+
+    @property
+    def times(self) -> Times:
+        """With the tightest relaxation."""
+        return self.relaxed_times[0]
 
     @cached_property
     def arrays(self) -> LineArrays:

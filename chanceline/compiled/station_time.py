@@ -5,52 +5,77 @@ so a load that fails `may_fit` cannot fit. `fits` has the last word, and settles
 """
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from chanceline.compiled.jit import Array, inline, seldom
+from chanceline.core.curve import Curve
 from chanceline.core.relaxation import Relaxation
-from chanceline.core.station_time import StationTime
+from chanceline.core.station_time import ExactRule, StationTime
 
 LARGEST_CYCLE = 2**28  # which all the copies of a station share
 ROUNDING = 1e-9  # more than floating point can be off by in a load's time, relative to that time
-_MEAN, _SCALED_MEAN, _SPREAD = range(3)
+_NEVER_SURE = 2**30
+_SPREAD, _MEAN = range(2)  # the first columns of `Times.digits`; see `_digits`
+_KNOTS, _FARTHEST = 512, 32  # of a curve's table: for each unit of log(1 + slack), and up to which
 
 
 class Times(NamedTuple):
-    """A load fits about when sum(mean) + sqrt(sum(spread)) <= cycle, for each copy of its station."""
+    """A load passes the relaxation about when sum(mean) + sqrt(sum(spread)) <= cycle, for each copy of its station."""
 
     cycle: int
-    mean_error: int  # the most that rounding took from any load's sum
+    mean_error: int  # a load that passes with this much more surely fits
     spread_error: int
     mean: Array
     spread: Array
-    digits: Array  # for each task and then the cycle, the exact integers in bytes
+    z: float
+    parts: Array  # the real times in cycles: each task's mean, its own variance, and the deviation that it shares
+    digits: Array  # for each task and then the cycle, the integers of the exact rule in bytes
 
 
 class Moments(NamedTuple):
-    """For the searches that weigh risk. Floats, with the cycle time as their unit."""
+    """Independent times for the searches that weigh risk, in cycles. No load's real risk is lower than under these."""
 
     mean: Array
     variance: Array
     z: float
     varies: bool
+    curve: Array  # the log of the risk by slack; empty for the normal curve
 
 
-def scaled_times(time: StationTime, most_copies: int) -> Times:
-    """Each task must fit `most_copies` cycles alone."""
-    rule, largest = time.relaxation, LARGEST_CYCLE // most_copies
-    cycle = largest // rule.cycle * rule.cycle or largest
-    mean, mean_error = _rounded_down(rule.means, cycle, rule.cycle)
-    spread, spread_error = _rounded_down(rule.spreads, cycle**2, rule.spread_scale * rule.cycle**2)
-    return Times(cycle, mean_error, spread_error, mean, spread, _digits(rule))
+def scaled_times(time: StationTime, most_copies: int) -> list[Times]:
+    """For each relaxation. Each task must fit `most_copies` cycles alone."""
+    largest, (mean, variance), r = LARGEST_CYCLE // most_copies, _in_cycles(time), float(time.correlation)
+    shared = np.array(time.deviations or [0] * len(mean), float) / float(time.cycle_time)
+    real = (
+        float(time.z),
+        np.column_stack([mean, float(1 - time.correlation) * variance, r**0.5 * shared]),
+        _digits(time.rule),
+    )
+
+    def scaled(rule: Relaxation) -> Times:
+        cycle = largest // rule.cycle * rule.cycle or largest
+        mean, mean_error = _rounded_down(rule.means, cycle, rule.cycle)
+        spread, spread_error = _rounded_down(rule.spreads, cycle**2, rule.spread_scale * rule.cycle**2)
+        return Times(cycle, mean_error if time.is_own_relaxation else _NEVER_SURE, spread_error, mean, spread, *real)
+
+    return list(map(scaled, time.relaxations))
 
 
 def moments_of(time: StationTime) -> Moments:
+    return Moments(*_in_cycles(time), float(time.z), time.varies, _risk_table(time.curve))
+
+
+def fitting_moments(times: Times, moments: Moments) -> Moments:
+    """The relaxation in their place. It tells better whether a load fits, but says nothing of risk."""
+    return moments._replace(mean=times.mean / times.cycle, variance=times.spread / times.cycle**2, z=1.0)
+
+
+def _in_cycles(time: StationTime) -> tuple[Array, Array]:
     cycle = float(time.cycle_time)
-    mean, variance = np.array(time.means, float) / cycle, np.array(time.variances, float) / cycle**2
-    return Moments(mean, variance, float(time.z), time.varies)
+    return np.array(time.means, float) / cycle, np.array(time.variances, float) / cycle**2
 
 
 def _rounded_down(values: tuple[int, ...], times: int, over: int) -> tuple[Array, int]:
@@ -58,12 +83,27 @@ def _rounded_down(values: tuple[int, ...], times: int, over: int) -> tuple[Array
     return np.array([whole for whole, _ in parts], np.int64), sum(rest > 0 for _, rest in parts)
 
 
-def _digits(rule: Relaxation) -> Array:
-    rows = zip([*rule.means, rule.cycle], [*rule.spreads, 0], strict=True)
-    numbers = [number for mean, spread in rows for number in (mean, mean * rule.spread_scale, spread)]
+def _digits(exact: ExactRule) -> Array:
+    rule, deviations, weight = exact
+    rows = zip([*rule.spreads, 0], [*rule.means, rule.cycle], [*deviations, 0], strict=True)
+    columns = 5 if weight else 3
+    numbers = [
+        number
+        for spread, mean, deviation in rows
+        for number in (spread, mean, mean * rule.spread_scale, deviation, deviation * weight)[:columns]
+    ]
     length = max(numbers).bit_length() // 8 + 1
     packed = b"".join(number.to_bytes(length, "little") for number in numbers)
-    return np.frombuffer(packed, np.uint8).reshape(-1, 3, length).astype(np.int64)
+    return np.frombuffer(packed, np.uint8).reshape(-1, columns, length).astype(np.int64)
+
+
+@lru_cache(8)
+def _risk_table(curve: Curve) -> Array:
+    """The knots are so close that `risk` is right to about 12 digits wherever a load fits."""
+    if curve.is_normal:
+        return np.zeros(0)
+    lates = curve.lates(np.expm1(np.arange(_KNOTS * _FARTHEST + 3) / _KNOTS))
+    return np.log(-np.log1p(-np.clip(lates, 1e-300, 0.9)))
 
 
 @inline
@@ -77,7 +117,31 @@ def fits(times: Times, load: Array, mean: int, spread: int, copies: int) -> bool
     """The exact test of the tasks listed in `load`, which have these sums."""
     if may_fit(times, mean + times.mean_error, spread + times.spread_error, copies):
         return True
-    return may_fit(times, mean, spread, copies) and _fits_exactly(times.digits, load, copies)
+    return may_fit(times, mean, spread, copies) and _fits_really(times.parts, times.z, times.digits, load, copies)
+
+
+@seldom
+def _fits_really(parts: Array, z: float, digits: Array, load: Array, copies: int) -> bool:
+    mean, variance = _real_moments(parts, load)
+    return _overload(digits, load, mean + z * math.sqrt(variance), copies) == 0
+
+
+@inline
+def _real_moments(parts: Array, load: Array) -> tuple[float, float]:
+    mean = variance = shared = 0.0
+    for task in load:
+        mean += parts[task, 0]
+        variance += parts[task, 1]
+        shared += parts[task, 2]
+    return mean, variance + shared * shared
+
+
+@inline
+def _overload(digits: Array, load: Array, time: float, copies: int) -> float:
+    """Of a load that needs about this time. It is 0 if and only if the load fits."""
+    if abs(time - copies) <= ROUNDING * copies:
+        return 0.0 if _fits_exactly(digits, load, copies) else ROUNDING
+    return max(time - copies, 0.0)
 
 
 @seldom
@@ -90,7 +154,9 @@ def _fits_exactly(digits: Array, load: Array, copies: int) -> bool:
             slack = (slack >> 8) + _left(digits, load, copies, _MEAN, place)
             room += _left(digits, load, copies, _SPREAD, place)
         for low in range(max(0, place + 1 - length), min(place + 1, length)):
-            room += _left(digits, load, copies, _MEAN, low) * _left(digits, load, copies, _SCALED_MEAN, place - low)
+            for column in range(_MEAN, digits.shape[1], 2):  # the squared slack, less the squared deviation
+                term = _left(digits, load, copies, column, low) * _left(digits, load, copies, column + 1, place - low)
+                room += term if column == _MEAN else -term
     return slack >= 0 and room >= 0
 
 
@@ -126,19 +192,23 @@ def needed(moments: Moments, mean: Any, variance: Any) -> Any:
 
 
 @inline
-def risk(mean: float, variance: float, copies: int) -> float:
+def risk(moments: Moments, mean: float, variance: float, copies: int) -> float:
     """-log of the chance that a load with these sums finishes. It never falls as the mean or the variance grows."""
-    return -math.log1p(-0.5 * math.erfc(max(copies - mean, 0.0) / math.sqrt(2 * variance))) if variance else 0.0
+    if not variance:
+        return 0.0
+    slack, curve = max(copies - mean, 0.0) / math.sqrt(variance), moments.curve
+    if not len(curve):
+        return -math.log1p(-0.5 * math.erfc(slack * 0.5**0.5))
+    place = min(math.log1p(slack), _FARTHEST) * _KNOTS
+    k = max(int(place), 1)
+    t = place - k  # a cubic through the four nearest knots
+    outer = t * (t - 1) * ((t + 1) * curve[k + 2] - (t - 2) * curve[k - 1]) / 6
+    return math.exp(outer + (t + 1) * (t - 2) * ((t - 1) * curve[k] - t * curve[k + 1]) / 2)
 
 
 @inline
 def weigh(times: Times, moments: Moments, load: Array, copies: int) -> tuple[float, float, float]:
-    """The mean, risk and overload of the tasks listed in `load`. The overload is 0 if and only if they fit."""
-    mean = variance = 0.0
-    for task in load:
-        mean += moments.mean[task]
-        variance += moments.variance[task]
-    overload = needed(moments, mean, variance) - copies
-    if abs(overload) <= ROUNDING * copies:
-        overload = 0.0 if _fits_exactly(times.digits, load, copies) else ROUNDING
-    return mean, risk(mean, variance, copies), max(overload, 0.0)
+    """The real mean, risk and overload of the tasks listed in `load`. The overload is 0 if and only if they fit."""
+    mean, variance = _real_moments(times.parts, load)
+    overload = _overload(times.digits, load, mean + times.z * math.sqrt(variance), copies)
+    return mean, risk(moments, mean, variance, copies), overload

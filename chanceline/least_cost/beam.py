@@ -128,7 +128,9 @@ def _guess_to_come(line: LineArrays, walk: Walk, stations_left: int) -> float:
     """As if the work that is left could be spread quite evenly."""
     state, step, stations = walk.state[0], walk.steps[walk.state[0]["size"]], max(stations_left, 1)
     mean, variance = state["mean"] - step["mean"], max(state["variance"] - step["variance"], 0.0)
-    return stations_left * station_cost(line, mean / stations, risk(mean / stations, variance / stations, 1), 1)
+    return stations_left * station_cost(
+        line, mean / stations, risk(line.moments, mean / stations, variance / stations, 1), 1
+    )
 
 
 @inline
@@ -139,7 +141,7 @@ def _close_station(line: LineArrays, walk: Walk, so_far: float, children: Nodes)
     if not line.rules.on_loads and so_far + least_to_come(walk, spare - 1) >= state["limit"]:
         return True
     cost, excess, copies = assess(line, walk.load[:size])
-    if cost == math.inf or copies > spare or (so_far + cost >= state["limit"] and state["longest"] < 2):
+    if cost == math.inf or copies > spare or ((excess > 0 or so_far + cost >= state["limit"]) and state["longest"] < 2):
         return False
     least = least_to_come(walk, spare - copies)
     if excess or so_far + cost + least >= state["limit"] or walk.steps[size]["due"]:

@@ -5,6 +5,7 @@ on at most m stations costs at least its weight less m caps.
 """
 
 import math
+from bisect import bisect_left
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from chanceline.compiled.station_time import ROUNDING, Moments, needed, risk, sh
 _STEEP = 1e3  # scales a bound on what fits at all, so that breaking it costs more than a plan would
 _TURNING_Z = 1.25  # a little above the z at which z² times the risk is greatest
 _SHARE_CELLS = 400
+_SLACKS = np.geomspace(1e-3, 1e4, 8_000)  # in deviations
 
 
 class Bound(NamedTuple):
@@ -38,9 +40,17 @@ def shares_at(line: LineArrays, z: float) -> Array:
 
 
 def least_z(risk: float) -> float:
-    """Every station of a plan within this risk has so many deviations of slack, or more."""
+    """Every station of a plan within this risk has so many deviations of slack or more, under normal times."""
     late = -math.expm1(-risk) * (1 + ROUNDING)
     return max(0.0, -NormalDist().inv_cdf(late) - ROUNDING) if 0 < late < 0.5 else 0.0
+
+
+def _least_slack(moments: Moments, most: float) -> float:
+    """`least_z` under the line's own curve."""
+    if not len(moments.curve):
+        return least_z(most)
+    riskier = bisect_left(_SLACKS, True, key=lambda slack: risk(moments, 0, slack**-2, 1) <= most * (1 + 1e-6))
+    return float(_SLACKS[riskier - 1]) if riskier else 0.0
 
 
 def fitting_bound(line: LineArrays, z: float) -> Bound:
@@ -50,7 +60,7 @@ def fitting_bound(line: LineArrays, z: float) -> Bound:
 
 def quick_bounds(line: LineArrays, stations: int, limit: float) -> list[Bound]:
     """Bounds that need no search, for plans of about so many stations that cost less than `limit`."""
-    fitting = fitting_bound(line, max(line.moments.z, least_z(limit)))
+    fitting = fitting_bound(line, max(line.moments.z, _least_slack(line.moments, limit)))
     if line.moments.varies:
         return [fitting, least_risks(line)]
     loads = line.moments.mean.sum() / stations * np.array([0.9, 0.97, 1, 1.03, 1.1])  # tangents to the square of a load
@@ -60,15 +70,21 @@ def quick_bounds(line: LineArrays, stations: int, limit: float) -> list[Bound]:
 def least_risks(line: LineArrays) -> Bound:
     """What each task adds to the risk however many stations there are. Usually that is its risk when it is alone.
 
-    Let t be 1/z² for a load's slack of z deviations. A load's t is at least the sum of its tasks' own. Risk over t
-    rises and then falls, so up to any t it is least at one end. Any task may get the most copies of a station.
+    Let t be 1/z² for a load's slack of z deviations. A load's t is at least the sum of its tasks' own. So a task adds
+    its own t, times the least risk over t from there on. Any task may get the most copies of a station.
     """
-    slack = np.maximum(line.rules.placement["copies"].max() - line.moments.mean, 0) + 1e-15
-    t = line.moments.variance / slack**2
-    largest = min(t.sum(), line.moments.z**-2 if line.moments.z else math.inf)
-
-    slope = risk(0, largest, 1) / largest if largest > _TURNING_Z**-2 else 1.0
-    return Bound(np.array([min(risk(0, own, 1), slope * own) for own in t]) * (1 - ROUNDING), 0.0)
+    moments = line.moments
+    slack = np.maximum(line.rules.placement["copies"].max() - moments.mean, 0) + 1e-15
+    t = moments.variance / slack**2
+    largest = min(t.sum(), moments.z**-2 if moments.z else math.inf)
+    if len(moments.curve):
+        knots = np.append(0, np.geomspace(largest * 1e-8, largest * (1 + ROUNDING), 4_000)) if largest else np.ones(2)
+        slopes = np.array([risk(moments, 0, knot, 1) for knot in knots[:-1]]) / knots[1:]
+        onwards = np.minimum.accumulate(slopes[::-1])[::-1]
+        return Bound(t * onwards[np.clip(knots.searchsorted(t) - 1, 0, len(slopes) - 1)] * (1 - 1e-6), 0.0)
+    # Under normal times, risk over t rises and then falls, so it is least at one end.
+    slope = risk(moments, 0, largest, 1) / largest if largest > _TURNING_Z**-2 else 1.0
+    return Bound(np.array([min(risk(moments, 0, own, 1), slope * own) for own in t]) * (1 - ROUNDING), 0.0)
 
 
 class RiskGrid:
@@ -99,7 +115,7 @@ def _fill_risks(risks: Array, mean_step: float, variance_step: float, moments: M
         for column in range(risks.shape[1]):
             mean, variance = row * mean_step, column * variance_step
             fits = needed(moments, mean, variance) <= copies * (1 + ROUNDING)
-            risks[row, column] = risk(mean, variance, copies) if fits else math.inf
+            risks[row, column] = risk(moments, mean, variance, copies) if fits else math.inf
 
 
 def share_bounds(line: LineArrays, budget: float) -> list[Bound]:

@@ -35,7 +35,7 @@ class Search:
         self.run, self.options = run, options
         self.base = view  # weights and prices number the tasks as it does
         times = view.times
-        self.shares = share_weights(view)
+        self.shares = share_weights(view, times)
         self.means = Weights("means", times.mean, times.cycle)
         # A U has one end only, and fixed stations are counted from the front.
         graphs = [view.graph] + [view.graph.reversed()] * (not (view.u_shaped or view.has_fixed))

@@ -14,7 +14,7 @@ from chanceline.bbr.beam.scheduler import Activity, interleave
 from chanceline.bbr.beam.search import Search
 from chanceline.bbr.loads.station import statistics
 from chanceline.bbr.options import FastOptions
-from chanceline.bbr.weights.closed_form import counting_weights
+from chanceline.bbr.weights.closed_form import counting_weights, share_weights
 from chanceline.bbr.weights.placement import length_bound
 from chanceline.bbr.weights.pricing import Pricer, can_price
 from chanceline.compiled.jit import warm_up
@@ -76,6 +76,8 @@ def start(run: Run, options: FastOptions) -> Search | None:
     if not view.u_shaped:
         offer_first_plans(search)
     search.add(search.shares if options.shares else search.means)
+    for times in view.relaxed_times[1:] if options.shares else ():
+        search.add(share_weights(view, times))
     for weights in counting_weights(view, options.lb2, options.lb3):
         search.add(weights)
     return search

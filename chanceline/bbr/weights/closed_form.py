@@ -8,7 +8,7 @@ import numpy as np
 
 from chanceline.compiled.jit import Array
 from chanceline.compiled.line import View
-from chanceline.compiled.station_time import shares
+from chanceline.compiled.station_time import Times, shares
 from chanceline.core.relaxation import Relaxation
 
 LARGEST_CAP = 2**28  # times the most copies of a station, so that knapsack tables fit 32 bits
@@ -45,13 +45,12 @@ def dual_feasible(rule: Relaxation, k: int) -> tuple[list[int], int]:
     return weights, k * (k + 1)
 
 
-def share_weights(view: View) -> Weights:
-    """A station of k copies weighs at most k caps.
+def share_weights(view: View, times: Times) -> Weights:
+    """Under one of the view's relaxations. A station of k copies weighs at most k caps.
 
     Deviations pool over more cycles, so shares are smaller there. Either all tasks take the shares of the largest
     station, or the short ones keep theirs, and each long one pays for what its station's other tasks may gain.
     """
-    times = view.times
     cycle, needs = times.cycle, np.array(view.copies)
     pooled = Weights("shares", shares(times, view.most_copies), cycle)
     if view.most_copies == 1:

@@ -12,7 +12,7 @@ from chanceline.compiled.bits import has
 from chanceline.compiled.jit import Array, inline, kernel, records
 from chanceline.compiled.line import LineArrays, Loads
 from chanceline.compiled.rules import splits_partners
-from chanceline.compiled.station_time import ROUNDING, needed
+from chanceline.compiled.station_time import ROUNDING, fitting_moments, needed
 from chanceline.least_cost.beam import Beam
 from chanceline.least_cost.bounds import fitting_bound, shares_at
 from chanceline.least_cost.costs import assess, effort
@@ -83,6 +83,7 @@ class MovesBeam(Beam):
         patience: int = 2**62,
         pull: float = 0.0,
     ) -> None:
+        line = line._replace(moments=fitting_moments(line.times, line.moments))
         super().__init__(line, [fitting_bound(line, line.moments.z)], stations, limit, width, patience, pull)
         self._today = _today_of(line, today)
         self._today.state["origin"] = NEW - 1
