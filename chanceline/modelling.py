@@ -18,7 +18,7 @@ from chanceline.models.exact.open_model import OpenModel
 from chanceline.models.options import MipOptions, ModelOptions
 from chanceline.models.tightening.warm_start import priority_plan
 
-_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve")
 _SECONDS_FOR_A_PLAN = 10.0  # the longest that an export searches for a plan that keeps the rules
 
 

@@ -108,6 +108,13 @@ class StationTime:
         means = [mean + pad * self.z * deviation for mean, deviation in zip(self.means, self.deviations, strict=True)]
         return Relaxation.of(self.cycle_time, self.z, means, [kept * variance for variance in self.variances])
 
+    @cached_property
+    def uncorrelated(self) -> Relaxation:
+        """The tasks' own means and variances, for a model that states the correlation itself."""
+        if self.is_own_relaxation:
+            return self.relaxation
+        return Relaxation.of(self.cycle_time, self.z, self.means, self.variances)
+
     def pad_for(self, load: Sequence[int]) -> Fraction:
         """The pad at which `relaxed` is all but exact for this load."""
         return self._best_pad(*(float(sum(each[task] for task in load)) for each in (self.variances, self.deviations)))

@@ -86,6 +86,11 @@ class ModelData:
         return len(self.stations) + self.extra_copies
 
     @cached_property
+    def own_times(self) -> RoundedTimes:
+        """The tasks' own means and variances. Those of `times` also stand in for a correlation."""
+        return RoundedTimes(self.problem, rule=self.problem.time.uncorrelated)
+
+    @cached_property
     def at(self) -> dict[int, tuple[int, ...]]:
         """The tasks that each station may take."""
         return {j: tuple(i for i in self.tasks if j in self.windows[i]) for j in self.stations}

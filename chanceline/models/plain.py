@@ -30,8 +30,8 @@ def build(name: str, line: Line, stations: int, deduced: Deductions | None) -> M
     elif name == "mltt":
         equations.mltt(m, data.pairs())
     elif name == "slack":
-        levels, exact = exact_levels(data.problem)
-        equations.slack(m, dict.fromkeys(data.stations, levels))
+        levels, most_deviation, exact = exact_levels(data.problem)
+        equations.slack(m, dict.fromkeys(data.stations, levels), most_deviation)
         if not exact:
             warnings.warn(
                 "This slack model is only a relaxation: the line's times have too many digits for a level each, so "

@@ -6,10 +6,12 @@ constraint holds exactly or fails by a whole unit. A load that the rounding lets
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
 from chanceline.core.problem import Problem
+from chanceline.core.relaxation import Relaxation
 from chanceline.models.formulations.terms import ByTask, Level, Limits, number
 
 # One unit must outweigh what a binary's tolerance of 1e-6 can add to a constraint.
@@ -25,12 +27,15 @@ def units_for(whole: int, most: int = MOST_UNITS) -> int:
 
 
 class RoundedTimes:
-    """A line's relaxation, `rule`, in units of which a cycle has `cycle`. That is at most `finest`, if given."""
+    """A relaxation, `rule`, in units of which a cycle has `cycle`. That is at most `finest`, if given.
 
-    def __init__(self, problem: Problem, finest: int | None = None) -> None:
-        self.rule, self.most_copies = problem.time.relaxation, max(problem.copies_needed)
+    By default it is the line's first. All of a line's relaxations get the same units.
+    """
+
+    def __init__(self, problem: Problem, finest: int | None = None, rule: Relaxation | None = None) -> None:
+        self.rule, self.most_copies = rule or problem.time.relaxation, max(problem.copies_needed)
         most = max(1, MOST_UNITS // self.most_copies)
-        self.cycle = min(finest, most) if finest else units_for(self.rule.cycle, most)
+        self.cycle = min(finest, most) if finest else units_for(problem.time.uncorrelated.cycle, most)
         self.keeps_means = self.cycle % self.rule.cycle == 0  # whether no mean is rounded
         self.means = self.rule.rounded(self.cycle).means
         self.padded = problem.time.padded(self.cycle)
@@ -76,11 +81,16 @@ class RoundedLevels:
     """The slack levels of a station: how much idle time it keeps, and how much variance that pays for.
 
     A load that fits has a level with sum(means) + slack within its cycles, and sum(spreads) <= squared_slack.
+    The levels are for the line's relaxation, or else for a model that states the `correlation` itself.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.times = RoundedTimes(problem, problem.time.relaxation.cycle)
-        self._rule = self.times.rule.rounded(self.times.cycle)
+    def __init__(self, problem: Problem, correlation: Fraction = Fraction(0)) -> None:
+        rule = problem.time.uncorrelated if correlation else problem.time.relaxation
+        self.times, self._correlation = RoundedTimes(problem, rule.cycle, rule), correlation
+        self._rule = rule.rounded(self.times.cycle)
+        self.most_margin = 0.0  # that a load which fits can have, when its tasks' own margins are summed
+        if correlation and any(rule.spreads):
+            self._allow_for_correlation()
         self.top = self._rule.enough_slack(range(len(problem.tasks)), self.times.most_copies)
         self._per_square = Fraction(MOST_UNITS, max(1, self.top) ** 2)
         self.spreads = self.times.spreads(self._per_square)
@@ -88,19 +98,46 @@ class RoundedLevels:
     def of(self, tasks: Sequence[int], most: int) -> list[Level]:
         """For a station that may take these tasks."""
         merged = _merged(self._rule.enough_slack(tasks, self.times.most_copies), most)
-        return [Level(least, int(largest**2 * self._per_square)) for least, largest in merged]
+        whole = math.ceil if self._correlation else int  # a correlated load's spread is not a whole number
+        return [Level(least, whole(largest**2 * self._per_square)) for least, largest in merged]
+
+    @property
+    def most_deviation(self) -> float:
+        """`most_margin`, in the units of the roots of `spreads`."""
+        return self.most_margin * math.sqrt(self._per_square)
+
+    def _allow_for_correlation(self) -> None:
+        """Size the levels by the most that each task can add to the spread of a load that fits.
+
+        Such a load has room for its means and sqrt(R) times its tasks' own margins, which limits their sum.
+        """
+        rule, r = self._rule, self._correlation
+        margins = [math.sqrt(spread / rule.spread_scale) for spread in rule.spreads]
+        tasks = zip(rule.means, margins, strict=True)
+        part = max((margin / (mean + math.sqrt(r) * margin) for mean, margin in tasks if margin), default=0)
+        self.most_margin = most = 1.001 * min(sum(margins), part * self.times.most_copies * rule.cycle)
+        spreads = (
+            math.ceil((1 - r) * spread + r * Fraction(margin * most) * rule.spread_scale)
+            for spread, margin in zip(rule.spreads, margins, strict=True)
+        )
+        self._rule = replace(rule, spreads=tuple(spreads))
 
 
-def exact_levels(problem: Problem) -> tuple[list[Level], bool]:
-    """Levels in the line's own units, and whether they are exact. They are not if a line needs too many."""
-    rule, rounded = problem.time.relaxation, RoundedLevels(problem)
+def exact_levels(problem: Problem) -> tuple[list[Level], float, bool]:
+    """Levels and a load's most summed deviation, in the line's own units, and whether the levels are exact.
+
+    They are not if a line needs too many.
+    """
+    time = problem.time
+    rule, rounded = time.uncorrelated, RoundedLevels(problem, time.correlation)
     top = -(-rounded.top * rule.cycle // rounded.times.cycle)
     slacks = range(top + 1) if top < MOST_LEVELS else _possible_slacks(problem, top)
     few = 0 < len(slacks) <= MOST_EXACT_LEVELS
     ranges = [(slack, slack) for slack in slacks] if few else _merged(top, MOST_EXACT_LEVELS)
     unit = problem.cycle_time / rule.cycle
     levels = [Level(number(least * unit), number((largest * unit) ** 2)) for least, largest in ranges]
-    return levels, few or top < MOST_EXACT_LEVELS
+    most = rounded.most_margin * problem.cycle_time / (rounded.times.cycle * time.z) if time.z else sum(time.deviations)
+    return levels, float(most), few or top < MOST_EXACT_LEVELS
 
 
 def _merged(top: int, most: int) -> list[tuple[int, int]]:
@@ -111,7 +148,7 @@ def _merged(top: int, most: int) -> list[tuple[int, int]]:
 
 def _possible_slacks(problem: Problem, top: int) -> list[int]:
     """The slacks that some set of tasks leaves, a larger one counting as `top`. Nothing if there are too many sets."""
-    rule, sums = problem.time.relaxation, {0}
+    rule, sums = problem.time.uncorrelated, {0}
     capacities = [copies * rule.cycle for copies in {1, *problem.copies_needed}]
     for mean in rule.means:
         sums |= {total + mean for total in sums if total + mean <= max(capacities)}

@@ -21,7 +21,7 @@ from chanceline.core.errors import InputError
 from chanceline.core.files import replacing, write_text
 from chanceline.core.line import Line
 from chanceline.models.backends import process
-from chanceline.models.backends.process import Request, Terms
+from chanceline.models.backends.process import Radicand, Request
 from chanceline.models.data import Poll, task_labels
 from chanceline.models.options import Native
 from chanceline.models.solvers import find_solver
@@ -43,7 +43,7 @@ class Matrix:
         self._seen: set[Any] = set()
         self._starts, self._indices, self._values = array("i"), array("i"), array("d")
         self._lower, self._upper = array("d"), array("d")
-        self._roots: dict[int, Terms] = {}
+        self._roots: dict[int, Radicand] = {}
         self._impossible = False
         self._read_objective()
         self._read_new_rows()
@@ -131,15 +131,17 @@ class Matrix:
         self._lower.append(lower)
         self._upper.append(upper)
 
-    def _radicand(self, expression: Any, row: Any) -> Terms:
+    def _radicand(self, expression: Any, row: Any) -> Radicand:
         factor = 1
         if isinstance(expression, ProductExpression) and is_constant(expression.arg(0)):
             factor, expression = pyo.value(expression.arg(0)), expression.arg(1)
         if factor >= 0 and expression.getname() == "sqrt":
             inner = generate_standard_repn(factor**2 * expression.arg(0))
-            if inner.is_linear():
-                terms = list(zip(map(self._column, inner.linear_vars), inner.linear_coefs, strict=True))
-                return [*terms, (self._column(_ONE), inner.constant)] if inner.constant else terms
+            if inner.nonlinear_expr is None:
+                products = [*((variable,) for variable in inner.linear_vars), *inner.quadratic_vars]
+                terms = list(zip(products, [*inner.linear_coefs, *inner.quadratic_coefs], strict=True))
+                terms += [((_ONE,), inner.constant)] if inner.constant else []
+                return [(tuple(map(self._column, product)), value) for product, value in terms]
         raise InputError(
             f"The constraint {row.name} is not linear. Write it as a sum, such as x + y <= 1 for x * y == 0."
         )

@@ -20,6 +20,7 @@ from chanceline.models.options import Native
 from chanceline.processes.worker import Worker, WorkerDied
 
 Terms = list[tuple[int, float]]  # (column, coefficient)
+Radicand = list[tuple[tuple[int, ...], float]]  # (the columns of a product, coefficient)
 POLL_SECONDS = 0.05
 GRACE_SECONDS = 0.2  # between asking a solver to stop and killing it
 
@@ -35,7 +36,7 @@ class Request(NamedTuple):
     starts: Sequence[int]
     indices: Sequence[int]
     values: Sequence[float]
-    roots: dict[int, Terms]  # by row: the square root of these terms is added to it
+    roots: dict[int, Radicand]  # by row: the square root of these terms is added to it
     solver: str
     native: Native
     threads: int

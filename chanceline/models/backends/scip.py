@@ -63,6 +63,9 @@ def _load(request: Request) -> tuple[Any, list[Any]]:
         return pyscipopt.quicksum(value * columns[column] for column, value in terms)
 
     for row, (lower, terms, upper) in enumerate(request.rows()):
-        body = total(terms) + pyscipopt.sqrt(total(request.roots[row])) if row in request.roots else total(terms)
+        body = total(terms)
+        if row in request.roots:
+            products = (math.prod((columns[k] for k in factors), start=value) for factors, value in request.roots[row])
+            body = body + pyscipopt.sqrt(pyscipopt.quicksum(products))
         scip.addCons(pyscipopt.ExprCons(body, lhs=finite(lower), rhs=finite(upper)))
     return scip, columns

@@ -20,23 +20,41 @@ _POLL_SECONDS = 0.02
 
 
 class SquaredFit:
-    """The square of (6), in numbers that CP-SAT handles. They are rounded so that no load that fits is lost."""
+    """The square of (6), in numbers that CP-SAT handles. They are rounded so that no load that fits is lost.
+
+    A load's spread is the sum of its `spreads`, plus the squared sum of its `deviations`, which a correlation brings.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        exact = problem.time.relaxation
-        largest_square = max(1, MOST_SUM // (exact.pooled_square + 2))
-        times = RoundedTimes(problem, min(exact.cycle, math.isqrt(largest_square)))
-        self.keeps_means = times.keeps_means
-        self.rule = rule = exact.rounded(times.cycle, min(exact.spread_scale, largest_square // times.cycle**2))
-        self._most_slack = min(times.most_copies * rule.cycle, math.isqrt(sum(rule.spreads) // rule.spread_scale) + 1)
+        time, most_copies = problem.time, max(problem.copies_needed)
+        exact, r = time.uncorrelated, 0 if time.is_own_relaxation else time.correlation
+        largest_square = max(1, MOST_SUM // (exact.pooled_square + 2 + (2 * most_copies**2 if r else 0)))
+        times = RoundedTimes(problem, min(exact.cycle, math.isqrt(largest_square)), exact)
+        self.keeps_means, finest = times.keeps_means, largest_square // times.cycle**2
+        self.rule = rule = exact.rounded(times.cycle, finest if r else min(exact.spread_scale, finest))
+        self.spreads = [int((1 - r) * spread) for spread in rule.spreads]
+        self.deviations = [math.isqrt(int(r * spread)) for spread in rule.spreads]
+        most_spread = sum(self.spreads) + sum(self.deviations) ** 2
+        self._most_slack = min(most_copies * rule.cycle, math.isqrt(most_spread // rule.spread_scale) + 1)
 
-    def add(self, m: cp_model.CpModel, total: Callable[[Sequence[int]], Any], copies: Any, station: int) -> Any:
-        """`total` sums a value of each task over the station's load. Returns the constraint on its variance."""
+    def add(
+        self, m: cp_model.CpModel, total: Callable[[Sequence[int]], Any], copies: Any, station: int, *only_if: Any
+    ) -> None:
+        """`total` sums a value of each task over the station's load. Its mean must fit regardless of `only_if`."""
+        rule = self.rule
         slack = m.new_int_var(0, self._most_slack, f"slack({station})")
         square = m.new_int_var(0, self._most_slack**2, f"squared_slack({station})")
-        m.add(total(self.rule.means) + slack <= self.rule.cycle * copies)
+        m.add(total(rule.means) + slack <= rule.cycle * copies)
         m.add_multiplication_equality(square, [slack, slack])
-        return m.add(total(self.rule.spreads) <= self.rule.spread_scale * square)
+        spread = total(self.spreads)
+        if any(self.deviations):
+            most = math.isqrt(rule.spread_scale * self._most_slack**2)
+            deviation = m.new_int_var(0, most, f"summed_deviation({station})")
+            common = m.new_int_var(0, most**2, f"squared_deviation({station})")
+            m.add(total(self.deviations) == deviation).only_enforce_if(only_if)
+            m.add_multiplication_equality(common, [deviation, deviation])
+            spread += common
+        m.add(spread <= rule.spread_scale * square).only_enforce_if(only_if)
 
 
 def new_solver(threads: int, native: Native | None = None) -> cp_model.CpSolver:

@@ -82,7 +82,7 @@ class ModelSpec:
     levels: int = 0  # the most slack levels at a station
 
     def is_exact(self, line: Line) -> bool:
-        return not (self.padded and problem_of(line).time.has_margin)
+        return not (self.padded and problem_of(line).time.has_margin and line.correlation < 1)
 
     def size(self, data: ModelData) -> Size:
         return size_of(data, products=self.products, levels=min(self.levels, data.problem.time.relaxation.cycle + 1))
@@ -118,6 +118,8 @@ def _warm_start(run: Run, model: ModelSpec, start: Loads | None, poll: Poll) -> 
     run.prove(deduced.bound)
     if model.padded:
         deduced = Deductions(run.line, poll, padded=True)
+        if model.is_exact(run.line):
+            run.prove(deduced.bound)
     stats["model_bound"] = deduced.bound
     for plan in varied_plans(run.line, padded=model.padded):
         if stats["max_stations"] == deduced.bound:

@@ -24,7 +24,7 @@ from chanceline.models.exact import rounded
 from chanceline.models.exact.loop import Places, Update
 from chanceline.models.exact.method import ModelSpec, solve_model
 from chanceline.models.exact.rounded import cover_cuts, submodular_cuts
-from chanceline.models.formulations.terms import Model, Relation
+from chanceline.models.formulations.terms import Model, Relation, is_correlated
 from chanceline.models.options import MipOptions
 from chanceline.models.rounding import MOST_LEVELS, RoundedLevels
 from chanceline.models.solvers import find_solver
@@ -43,7 +43,7 @@ def model(name: str, options: MipOptions, *, for_file: bool = False) -> ModelSpe
     if name == "nonlinear" and not (for_file or options.solver.lower() == "scip"):
         build = rounded.linearised
     elif levels:
-        build = partial(rounded.slack, most_levels=levels)
+        build = partial(rounded.slack, most_levels=levels, for_file=for_file)
     join = partial(Mip, name, build, levels, options)
     return ModelSpec(name, join, options.tight, padded=name == "la", products=name == "mltt", levels=levels)
 
@@ -107,6 +107,9 @@ class Mip(PyomoModel):
             super().__init__(build(data), data.problem, options, data.poll)
         self._name, self._levels, self._data = name, levels, data
         self._lacks_root = build is rounded.linearised and data.problem.time.has_margin
+        self._lacks_correlation = name == "slack" and not (
+            data.problem.time.is_own_relaxation or is_correlated(self.native)
+        )
         self._count = self.native.station_count.expr
         self._cut_once: set[frozenset[int]] = set()
 
@@ -120,9 +123,11 @@ class Mip(PyomoModel):
         """Why the model accepts overloaded stations by more than the last unit of a coefficient, if it does."""
         if self._lacks_root:
             return "it holds only some linear cuts of the square root"
-        if self._levels and RoundedLevels(self._problem).top >= self._levels:
+        if self._lacks_correlation:
+            return "it holds only a linear estimate of the correlation"
+        if self._levels and RoundedLevels(self._problem, self._problem.time.correlation).top >= self._levels:
             return "its slack levels are coarser than the line's times"
-        return "" if self._data.times.keeps_means else "its times are rounded down"
+        return "" if self._data.own_times.keeps_means else "its times are rounded down"
 
     def reread(self) -> None:
         """Take in whatever a user has done to `native`."""
@@ -154,7 +159,13 @@ class Mip(PyomoModel):
                 "This model holds only some cuts of the square root. Build it with solver=scip to write it."
             )
         write_model(self.native, path, self._data.line, linear=self._name != "nonlinear")
-        if self._levels and "levels" in self.looseness:
+        if self._lacks_correlation:
+            warnings.warn(
+                f"The slack model in {path} holds only a linear estimate of the correlation, so its optimum may "
+                "overload a station. Check the plan, or use mltt or cpsat.",
+                stacklevel=3,
+            )
+        elif self._levels and "levels" in self.looseness:
             warnings.warn(
                 f"The slack levels in {path} are coarser than the line's times, so its optimum may overload a station. "
                 "Check the plan, or use mltt or cpsat.",

@@ -19,7 +19,15 @@ from chanceline.models.formulations import equations
 from chanceline.models.formulations.equations import assignment
 from chanceline.models.formulations.rules import no_empty_station, used_stations_first
 from chanceline.models.formulations.terms import Model, Parameters, Relation, at, copies
-from chanceline.models.rounding import MOST_LEVELS, MOST_UNITS, RoundedLevels, by_id, rounded_limits, units_for
+from chanceline.models.rounding import (
+    MOST_LEVELS,
+    MOST_UNITS,
+    RoundedLevels,
+    RoundedTimes,
+    by_id,
+    rounded_limits,
+    units_for,
+)
 from chanceline.models.tightening.deductions import needier_tasks
 from chanceline.models.tightening.steps import STEPS, Tightening
 
@@ -33,10 +41,10 @@ def linearised(data: ModelData) -> Model:
 
 def nonlinear(data: ModelData) -> Model:
     """Time is in hundredths of the cycle time, with a margin that keeps a full load clear of a solver's tolerance."""
-    times = data.times
+    times = data.own_times
     means = [100 * mean / times.cycle for mean in times.means]
     spreads = [spread / 10**4 for spread in times.spreads(Fraction(10**8, times.cycle**2))]
-    with _model(data, 100.0002, means, spreads) as m:
+    with _model(data, 100.0002, means, spreads, data.line.correlation) as m:
         equations.nonlinear(m)
     return m
 
@@ -48,8 +56,8 @@ def la(data: ModelData) -> Model:
 
 
 def mltt(data: ModelData) -> Model:
-    times = data.times
-    with _model(data, times.cycle, times.means, times.spreads()) as m:
+    times = data.own_times
+    with _model(data, times.cycle, times.means, times.spreads(), data.line.correlation) as m:
         equations.mltt(m, data.pairs())
     units = units_for(times.rule.cycle**2, max(1, MOST_UNITS // times.most_copies**2))
     for constraint in m.squared_slack.values():
@@ -58,22 +66,28 @@ def mltt(data: ModelData) -> Model:
     return m
 
 
-def slack(data: ModelData, most_levels: int = MOST_LEVELS) -> Model:
-    levels = RoundedLevels(data.problem)
+def slack(data: ModelData, most_levels: int = MOST_LEVELS, *, for_file: bool = False) -> Model:
+    """Only a file states a correlation. The exact loop does better with a relaxation and its cuts."""
+    correlation = data.line.correlation if for_file else Fraction(0)
+    levels = RoundedLevels(data.problem, correlation)
     levels_of = cache(lambda tasks: data.poll() or levels.of(tasks, most_levels))
-    with _model(data, levels.times.cycle, levels.times.means, levels.spreads) as m:
-        equations.slack(m, {j: levels_of(tasks) for j, tasks in data.at.items()})
+    with _model(data, levels.times.cycle, levels.times.means, levels.spreads, correlation) as m:
+        equations.slack(m, {j: levels_of(tasks) for j, tasks in data.at.items()}, levels.most_deviation)
     return m
 
 
 @contextmanager
-def _model(data: ModelData, cycle: float, means: Sequence[float], spreads: Sequence[float]) -> Iterator[Model]:
+def _model(
+    data: ModelData, cycle: float, means: Sequence[float], spreads: Sequence[float], correlation: Fraction = Fraction(0)
+) -> Iterator[Model]:
     """The assignment model, which is tightened once the block has added its load constraints.
 
     A spread is z**2 times a variance, so z is 1. A tight model gets no variable outside the windows.
     """
     m, problem = pyo.ConcreteModel(name="chanceline"), data.problem
-    parameters = Parameters(cycle, 1, by_id(problem, means), by_id(problem, spreads), rounded_limits(problem))
+    parameters = Parameters(
+        cycle, 1, by_id(problem, means), by_id(problem, spreads), rounded_limits(problem), float(correlation)
+    )
     m.Constraint = _interruptible_constraints(m, data)
     assignment(m, data.line, parameters, len(data.stations), data.places())
     yield m
@@ -107,7 +121,7 @@ def _interruptible_constraints(m: Model, data: ModelData) -> Callable[..., Calla
 def _scale_down(constraint: Any, factor: Fraction) -> None:
     """Rounding up loses no solution of `sum >= 0`, as no variable is negative."""
     body = generate_standard_repn(constraint.body, quadratic=False)
-    constant, *coefficients = (math.ceil(int(c) * factor) for c in (body.constant, *body.linear_coefs))
+    constant, *coefficients = (math.ceil(Fraction(c) * factor) for c in (body.constant, *body.linear_coefs))
     relation = constant + sum(c * v for c, v in zip(coefficients, body.linear_vars, strict=True)) >= 0
     constraint.set_value(pyo.Constraint.Feasible if relation is True else relation)
 
@@ -140,9 +154,12 @@ def first_submodular_cuts(m: Model, data: ModelData) -> None:
 def submodular_cuts(m: Model, data: ModelData, tasks: Sequence[int]) -> Iterator[Relation]:
     """The cuts of (6) that are tight on a set: its tasks come first, then their neighbours in the line.
 
-    There are none if the set is over by less than the rounded times can tell.
+    There are none if the set is over by less than the rounded times can tell. With a correlation, they are cuts of
+    the relaxation that is exact for this set.
     """
-    times, first = data.times, _riskiest_first(data, tasks)
+    time, times, first = data.problem.time, data.times, _riskiest_first(data, tasks)
+    if not time.is_own_relaxation:
+        times = RoundedTimes(data.problem, rule=time.relaxed(time.pad_for(tasks)))
     if sum(times.increments(first).values()) <= data.problem.copies(tasks) * times.cycle + 1:
         return
     place = {task: place for place, task in enumerate(data.problem.graph.order)}

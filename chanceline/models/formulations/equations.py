@@ -1,6 +1,7 @@
 """The Pyomo formulations: the assignment model, and four ways to say that a station finishes in time."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 
 import pyomo.environ as pyo
@@ -15,7 +16,9 @@ from chanceline.models.formulations.terms import (
     Parameters,
     Relation,
     copies,
+    is_correlated,
     load,
+    pair_term,
     stations_of,
     tasks_at,
 )
@@ -31,6 +34,9 @@ def assignment(m: Model, line: Line, parameters: Parameters, stations: int, plac
     m.z = pyo.Param(initialize=parameters.z)
     m.mean = pyo.Param(m.tasks, initialize=parameters.mean)
     m.variance = pyo.Param(m.tasks, initialize=parameters.variance)
+    if parameters.correlation:
+        m.correlation = pyo.Param(initialize=parameters.correlation)
+        m.deviation = pyo.Param(m.tasks, initialize=lambda m, i: math.sqrt(m.variance[i]))
 
     m.x = binaries(m.tasks, m.stations, dense=False)  # (7)
     for place in places:
@@ -66,16 +72,34 @@ def _declare_limits(m: Model, parameters: Parameters) -> None:
     m.limit_value = pyo.Param(m.limits, m.tasks, initialize=lambda m, name, i: limits[name][1][i])
 
 
+def _sum_deviations(m: Model) -> None:
+    m.summed_deviation = pyo.Var(m.stations, bounds=(0, sum(m.deviation.values())))
+
+    @m.Constraint(m.stations)
+    def deviation_load(m: Model, j: int) -> Relation:
+        return m.summed_deviation[j] == load(m, m.deviation, j)
+
+
+def _variance(m: Model, j: int, squared_deviation: Callable[[], Expression]) -> Expression:
+    """Of station j's time. Each formulation has its own way to square the summed deviations."""
+    if not is_correlated(m):
+        return load(m, m.variance, j)
+    return (1 - m.correlation) * load(m, m.variance, j) + m.correlation * squared_deviation()
+
+
 def nonlinear(m: Model) -> None:
     """The chance constraint as it stands."""
+    if is_correlated(m):
+        _sum_deviations(m)
 
     @m.Constraint(m.stations)
     def chance(m: Model, j: int) -> Relation:  # (6)
-        return load(m, m.mean, j) + m.z * pyo.sqrt(load(m, m.variance, j)) <= m.cycle_time * copies(m, j)
+        variance = _variance(m, j, lambda: m.summed_deviation[j] ** 2)
+        return load(m, m.mean, j) + m.z * pyo.sqrt(variance) <= m.cycle_time * copies(m, j)
 
 
 def la(m: Model, padded_times: ByTask) -> None:
-    """The linear approach pads each task to mean + z * sd. That is safe, as deviations pool, but can waste stations."""
+    """The linear approach pads each task to mean + z * sd. That is exact at correlation 1, and safe below it."""
     m.padded_time = pyo.Param(m.tasks, initialize=padded_times)
 
     @m.Constraint(m.stations)
@@ -94,7 +118,7 @@ def mltt(m: Model, pairs: Mapping[int, Iterable[tuple[str, str]]]) -> None:
         return (
             ct**2
             + sum((mean[i] ** 2 - 2 * ct * mean[i] - m.z**2 * m.variance[i]) * m.x[i, j] for i in tasks_at(m, j))
-            + sum(2 * mean[i] * mean[h] * m.u[i, h, j] for i, h in pairs[j])
+            + sum(pair_term(m, i, h) * m.u[i, h, j] for i, h in pairs[j])
             + of_copies[j]
             >= 0
         )
@@ -130,8 +154,13 @@ def _terms_of_copies(m: Model) -> dict[int, Expression]:
     return terms
 
 
-def slack(m: Model, levels: Mapping[int, Sequence[Level]]) -> None:
-    """Each station picks how much idle time it keeps, which caps both its mean and its variance."""
+def slack(m: Model, levels: Mapping[int, Sequence[Level]], most_deviation: float = 0) -> None:
+    """Each station picks how much idle time it keeps, which caps both its mean and its variance.
+
+    With a correlation, the deviations of a load that fits must sum to at most `most_deviation`.
+    """
+    if is_correlated(m):
+        _deviation_beside_each_task(m, most_deviation)
     choices = {j: range(len(levels[j])) for j in m.stations}
     m.levels = pyo.Set(dimen=2, initialize=[(j, k) for j in m.stations for k in choices[j]])
     m.idle_time = pyo.Param(m.levels, initialize=lambda m, j, k: levels[j][k].slack)
@@ -149,4 +178,15 @@ def slack(m: Model, levels: Mapping[int, Sequence[Level]]) -> None:
 
     @m.Constraint(m.stations)
     def variance_load(m: Model, j: int) -> Relation:
-        return m.z**2 * load(m, m.variance, j) <= sum(m.squared_idle_time[j, k] * m.level[j, k] for k in choices[j])
+        variance = _variance(m, j, lambda: sum(m.deviation[i] * m.v[i, j] for i in tasks_at(m, j)))
+        return m.z**2 * variance <= sum(m.squared_idle_time[j, k] * m.level[j, k] for k in choices[j])
+
+
+def _deviation_beside_each_task(m: Model, most: float) -> None:
+    """v[i, j] stands for x[i, j] times the station's summed deviation, which makes the square of that sum linear."""
+    _sum_deviations(m)
+    m.v = pyo.Var(list(m.x), domain=pyo.NonNegativeReals)
+
+    @m.Constraint(list(m.x))
+    def product_with_deviation(m: Model, i: str, j: int) -> Relation:  # a larger v only hinders
+        return m.v[i, j] >= m.summed_deviation[j] - most * (1 - m.x[i, j])

@@ -40,6 +40,16 @@ def load(m: Model, sizes: Mapping[str, float], j: int) -> Expression:
     return sum(size * m.x[i, j] for i in tasks_at(m, j) if (size := sizes[i]))
 
 
+def is_correlated(m: Model) -> bool:
+    return hasattr(m, "correlation")
+
+
+def pair_term(m: Model, i: str, h: str) -> float:
+    """What two tasks at one station add to MLTT's (9). Only a correlation can make it negative."""
+    common = m.z.value**2 * m.correlation.value * m.deviation[i] * m.deviation[h] if is_correlated(m) else 0
+    return 2 * (m.mean[i] * m.mean[h] - common)
+
+
 def copies(m: Model, j: int) -> Expression:
     """What station j counts. Without parallel stations that is `used[j]`, the paper's s_j."""
     return m.copies[j] if hasattr(m, "copies") else m.used[j]
@@ -51,6 +61,7 @@ class Parameters(NamedTuple):
     mean: ByTask
     variance: ByTask
     limits: Limits
+    correlation: float = 0
 
 
 class Level(NamedTuple):
@@ -68,7 +79,7 @@ def own_units(line: Line) -> Parameters:
     }
     means = {task.id: number(task.mean) for task in line.tasks}
     variances = {task.id: number(task.variance) for task in line.tasks}
-    return Parameters(number(line.cycle_time), number(line.z), means, variances, limits)
+    return Parameters(number(line.cycle_time), number(line.z), means, variances, limits, number(line.correlation))
 
 
 def padded_times(line: Line) -> ByTask:

@@ -6,7 +6,16 @@ from functools import cache
 import pyomo.environ as pyo
 
 from chanceline.models.formulations.rules import used_stations_first
-from chanceline.models.formulations.terms import Expression, Model, Relation, copies, load, stations_of
+from chanceline.models.formulations.terms import (
+    Expression,
+    Model,
+    Relation,
+    copies,
+    is_correlated,
+    load,
+    pair_term,
+    stations_of,
+)
 from chanceline.models.rounding import by_id
 from chanceline.models.tightening.deductions import Deductions
 
@@ -87,10 +96,11 @@ class Tightening:
         used_stations_first(self._m)
 
     def products(self) -> None:
-        """A larger u only helps MLTT's (9), so u needs no floor and need not be whole. Other models have no u."""
+        """MLTT's u need not be whole, and needs a floor only where a larger u hinders (9). Other models have no u."""
         m, at, apart = self._m, self._problem.positions, self._deduced.apart
         if not hasattr(m, "product_if_both"):
             return
+        hindering = [(i, h, j) for i, h, j in m.pairs if is_correlated(m) and pair_term(m, i, h) < 0]
         m.del_component(m.product_if_both)
         m.del_component(m.product_only_if_both)
         m.u.domain = pyo.UnitInterval
@@ -108,6 +118,12 @@ class Tightening:
         @m.Constraint(pairs)
         def product_needs_second(m: Model, i: str, h: str, j: int) -> Relation:
             return m.u[i, h, j] <= m.x[h, j]
+
+        if hindering:
+
+            @m.Constraint(hindering)
+            def product_floor(m: Model, i: str, h: str, j: int) -> Relation:  # (11)
+                return m.x[i, j] + m.x[h, j] - m.u[i, h, j] <= 1
 
 
 STEPS: dict[str, Callable[[Tightening], None]] = {

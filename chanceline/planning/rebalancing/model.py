@@ -103,7 +103,7 @@ class MovesModel:
         shares = time.relaxation.shares(_FINEST, max(self.problem.copies_needed))
         for number, slot in enumerate(self.slots):
             self._poll()
-            fit.add(self.native, slot.sum, slot.count, number).only_enforce_if(~slot.is_pool)
+            fit.add(self.native, slot.sum, slot.count, number, ~slot.is_pool)
             if time.has_margin:
                 self.native.add(slot.sum(shares) <= _FINEST * slot.count)
 
