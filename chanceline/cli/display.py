@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from chanceline.core.line import Line, problem_of, units_a_shift
 from chanceline.core.plan import Plan
-from chanceline.core.wording import chance_text, conditions, rules_text, time_text
+from chanceline.core.wording import assumed_text, chance_text, conditions, rules_text, time_text
 from chanceline.outputs.tables import station_table
 from chanceline.outputs.view import view_of
 
@@ -66,7 +66,7 @@ def _wrapped(cell: list[str], width: int) -> Iterator[str]:
 def print_line(line: Line, line_alpha: float | None = None) -> None:
     size = printable(conditions(line, with_z=True, line_alpha=line_alpha))
     print(f"{printable(line.name)}: {size}" if line.name else size)
-    print(f"{rules_text(line)}\n" if line.rules else "")
+    print(*filter(None, [assumed_text(line), rules_text(line)]), "", sep="\n")
 
 
 def print_plan(line: Line, plan: Plan) -> None:

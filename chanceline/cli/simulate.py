@@ -9,6 +9,7 @@ from chanceline.checking.result_file import line_and_plan
 from chanceline.cli.display import print_line, print_table, working
 from chanceline.cli.flags import AsJson, LineFile, PlanFile, PlanSheet
 from chanceline.cli.messages import note
+from chanceline.core.line import problem_of
 from chanceline.core.wording import counted
 from chanceline.instances.readers.settings import Settings
 from chanceline.planning import simulate as simulations
@@ -30,7 +31,7 @@ def simulate(
 ) -> None:
     """Run a plan on random task times, and count the overruns.
 
-    Every distribution has the mean and variance of each task.
+    Every distribution has the mean and variance of each task, and the line's correlation within a station.
     """
     distribution = distribution.lower()
     simulations.check_settings(distribution, cycles, seed)
@@ -47,7 +48,8 @@ def _print_simulation(simulation: Simulation) -> None:
     print_line(simulation.line)
     print(f"{counted(simulation.cycles, 'cycle')} of {simulation.distribution} times, seed {simulation.seed}\n")
     rows = [_row(str(number), overrun) for number, overrun in enumerate(simulation.stations, 1)]
-    headers = "Station", "Overruns", f"{CONFIDENCE:.0%} interval", "Analytic (normal)"
+    curve = "normal" if problem_of(simulation.line).time.curve.is_normal else "as assumed"
+    headers = "Station", "Overruns", f"{CONFIDENCE:.0%} interval", f"Analytic ({curve})"
     print_table(headers, [*rows, _row("Any", simulation.any_station)])
     allowed = 1 - simulation.line.alpha
     print(f"\nAny: at least one station overruns in the cycle. Alpha allows each station alone {100 * allowed:.4g}%.")

@@ -15,7 +15,7 @@ from chanceline.core.errors import InputError
 from chanceline.core.line import problem_of, units_a_shift
 from chanceline.core.numbers import decimal_text, exact
 from chanceline.core.result import Result
-from chanceline.core.wording import chance_text, counted, time_text
+from chanceline.core.wording import assumed_text, chance_text, counted, time_text
 from chanceline.instances.readers.settings import Settings
 from chanceline.planning import sweep as sweeps
 from chanceline.planning.metrics import plan_figures
@@ -113,7 +113,8 @@ def _numbers(text: str | None, flag: str, like: str) -> list[str] | None:
 
 def _print_sweep(swept: sweeps.Sweep) -> None:
     line = swept.results[0].line
-    print(printable(f"{line.name}: {counted(len(line.tasks), 'task')}"), end="\n\n")
+    title = printable(f"{line.name}: {counted(len(line.tasks), 'task')}")
+    print(*filter(None, [title, assumed_text(line)]), "", sep="\n")
     headers, rows = list(_HEADERS), list(map(_row, swept.results))
     if not problem_of(line).varies:
         headers[-1] = "Smoothness"
@@ -123,7 +124,7 @@ def _print_sweep(swept: sweeps.Sweep) -> None:
             row.insert(1, str(units_a_shift(result.line)))
     print_table(headers, rows, text_columns=[headers.index("Status")])
     if impossible := [result for result in swept.results if result.status == "infeasible"]:
-        nearest = max(impossible, key=lambda result: (result.line.cycle_time, -result.line.z))
+        nearest = max(impossible, key=lambda result: (result.line.cycle_time, -result.line.normal_z))
         where = f"At alpha {nearest.line.alpha:.6g} and cycle time {decimal_text(nearest.line.cycle_time)}"
         print(f"\n{where}: {printable(nearest.message)}")
 

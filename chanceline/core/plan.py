@@ -137,8 +137,8 @@ def why_infeasible(line: Line) -> str:
     for position, task in enumerate(line.tasks):
         if not problem.fits([position]):
             reason = f"task {task.id} alone needs a cycle time of {needed_text(line, [task.id])}"
-            if task.mean <= line.cycle_time:
-                chance = min(station(line, [task.id]).chance, 0.999)
+            chance = min(station(line, [task.id]).chance, 0.999)
+            if task.mean <= line.cycle_time and chance >= 0.5:  # the least alpha
                 reason += f", or alpha of at most {decimal_text(significant(chance, 3, ROUND_FLOOR))}"
             reasons.append(reason)
             remedy = " With --parallel, such a task gets copies of its station."

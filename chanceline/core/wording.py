@@ -67,11 +67,25 @@ def conditions(line: Line, *, with_z: bool = False, line_alpha: float | None = N
     parts = [counted(len(line.tasks), "task"), f"cycle time {exact_time(line.cycle_time, line)}"]
     if not problem_of(line).varies:
         parts.append("fixed task times")
-    elif line.z or line_alpha is None:
+    elif line.z or line.normal_z or line_alpha is None:
         parts.append(f"alpha {line.alpha:.{4 if line.alpha < 0.999 else 8}g}" + f" (z = {float(line.z):.5g})" * with_z)
     if line_alpha is not None:
         parts.append(f"whole-line alpha {line_alpha:.12g}")
     return ", ".join(parts + ["U layout"] * (line.layout == "u"))
+
+
+def assumed_text(line: Line, plain: str = "") -> str:
+    """What the line's chances assume of its times, in one sentence. `plain` if they are independent and normal."""
+    time = problem_of(line).time
+    if not time.varies or (time.curve.is_normal and not line.correlation):
+        return plain
+    shape = f"station times of skewness {float(line.skewness):.6g}" if line.skewness else "normal times"
+    parts = [
+        f"correlation {float(line.correlation):.6g} within a station" if line.correlation else "independent tasks",
+        "the worst distribution" if line.any_distribution else shape,
+        *[f"estimates from {line.timed_cycles} timed cycles"] * bool(line.timed_cycles),
+    ]
+    return f"Chances assume {', '.join(parts[:-1])} and {parts[-1]}."
 
 
 def rules_text(line: Line) -> str:

@@ -7,7 +7,7 @@ from chanceline.core.errors import listing
 from chanceline.core.line import Line
 from chanceline.core.numbers import decimal_text
 from chanceline.core.result import Result
-from chanceline.core.wording import counted, rules_text, shown, time_text
+from chanceline.core.wording import assumed_text, counted, rules_text, shown, time_text
 from chanceline.outputs.tables import Column, predecessors, station_table, task_rules
 from chanceline.outputs.view import PlanView, StationView, view_of
 
@@ -55,8 +55,8 @@ def _block(*parts: str) -> str:
 
 
 def _heading(view: PlanView) -> str:
-    rules = f"<br/>{text_html(rules_text(view.line))}" if view.line.rules else ""
-    return f"<p><b>{text_html(view.line.name or 'Line')}</b>: {text_html(view.conditions)}{rules}</p>"
+    notes = "".join(f"<br/>{text_html(note)}" for note in (assumed_text(view.line), rules_text(view.line)) if note)
+    return f"<p><b>{text_html(view.line.name or 'Line')}</b>: {text_html(view.conditions)}{notes}</p>"
 
 
 def _rest(count: int, noun: str, attribute: str) -> str:

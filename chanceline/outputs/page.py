@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 from chanceline._version import __version__
 from chanceline.core.errors import listing
-from chanceline.core.line import Line, problem_of
+from chanceline.core.line import Line, problem_of, units_a_shift
 from chanceline.core.numbers import decimal_text
-from chanceline.core.wording import chance_text, exact_time, rules_text, shown, time_text, time_title
+from chanceline.core.wording import assumed_text, chance_text, exact_time, rules_text, shown, time_text, time_title
 from chanceline.outputs.charts.drawing import HTML_HEAD, colours, compose, image_html
 from chanceline.outputs.charts.graph_chart import graph_panel
 from chanceline.outputs.charts.layout_chart import layout_panel
@@ -27,6 +27,7 @@ def page(view: PlanView) -> str:
     line = view.line
     title = _text(f"{line.name}: line plan" if line.name else "Line plan")
     method = "" if view.result is None else f" with method {_text(view.result.method)}"
+    assumed = assumed_text(line, plain="Chances take task times to be normal and independent.")
     panels = load_panels(view, with_claims=False) + ([layout_panel(view)] if line.layout == "u" else [])
     return f"""{HTML_HEAD}
 <style>
@@ -34,7 +35,7 @@ def page(view: PlanView) -> str:
 <title>{title}</title>
 <header><h1>{title}</h1><p class="quiet">{_text(view.conditions)}. {_text(rules_text(line))}</p>
 <p>{_text(view.verdict)}</p>{"".join(f'<p class="fault">{_text(fault)}</p>' for fault in view.faults)}
-<p><small>Chances take task times to be normal and independent. Made by chanceline {__version__}{method}.</small></p>
+<p><small>{assumed} Made by chanceline {__version__}{method}.</small></p>
 </header>
 {_tiles(view)}{_moves(view)}
 {"".join(_chart(compose(line, [panel]), panel.title) for panel in panels)}
@@ -74,6 +75,8 @@ def _tiles(view: PlanView) -> str:
         ("Weakest station", figures.weakest_station, weakest),
         ("All stations in time", chance_text(figures.all_stations_chance, fixed), together),
     ]
+    if line.available_time is not None:
+        tiles.append(("Units a shift", units_a_shift(line), f"in {exact_time(line.available_time, line)}"))
     cells = (f"<dt>{key}</dt><dd>{escape(str(value))}<small>{escape(note)}</small></dd>" for key, value, note in tiles)
     return f'<dl class="figures">{"".join(f"<div>{cell}</div>" for cell in cells)}</dl>'
 
@@ -111,6 +114,7 @@ def _sheet(view: PlanView, station: StationView, colour: str, pairs: Partners) -
     body = (
         f'<h3 style="background:{colour}">Station {station.name} <span>{chance} in time</span></h3>'
         f'<p class="paper">{_text(" · ".join(filter(None, origin)))}</p>'
+        + f'<p class="paper">{assumed_text(line)}</p>' * bool(assumed_text(line))
         + f'<p class="paper fault">{fault}</p>' * bool(view.faults)
         + _facts(line, station)
         + _steps(line, station, pairs)

@@ -12,7 +12,7 @@ from chanceline.core.result import Result
 from chanceline.core.rules import MEMBERS, Rules
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
 from chanceline.methods import MethodLike
-from chanceline.planning.metrics import plan_figures, result_dict
+from chanceline.planning.metrics import plan_figures, result_dict, with_assumption
 from chanceline.planning.solve import solve
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Alternatives:
 
         The two are equal once both counts are proven.
         """
-        first, other = next(iter(self.results.values())), self.results[name]
+        first, other = self._first, self.results[name]
         if first.stations is None or other.stations is None:
             return None
         most = 0 if other is first else first.stations - (other.lower_bound or 1)
@@ -57,6 +57,10 @@ class Alternatives:
         results = {name: result_dict(result) for name, result in self.results.items()}
         return {"format": FORMAT, "interrupted": self.interrupted, "results": results}
 
+    @property
+    def _first(self) -> Result:
+        return next(iter(self.results.values()))
+
     def _row(self, name: str) -> dict[str, Any]:
         result, (least, most) = self.results[name], self.saved(name) or (None, None)
         return {
@@ -69,10 +73,10 @@ class Alternatives:
         }
 
     def __repr__(self) -> str:
-        return self.to_frame().to_string()
+        return with_assumption(self.to_frame().to_string(), self._first.line)
 
     def _repr_html_(self) -> str:
-        return self.to_frame().to_html()
+        return with_assumption(self.to_frame().to_html(), self._first.line, "<p>{}</p>")
 
 
 class Layouts(Alternatives):

@@ -10,11 +10,12 @@ from chanceline.core.line import Line, problem_of, require_line, units_a_shift
 from chanceline.core.plan import Plan, as_plan, check_plan, station
 from chanceline.core.result import Result
 from chanceline.core.task import Task, TaskId
+from chanceline.core.wording import assumed_text
 
 
 @dataclass(frozen=True)
 class PlanFigures:
-    """Shares and chances lie between 0 and 1. Task times are taken to be normal and independent."""
+    """Shares and chances lie between 0 and 1. Chances follow what the line assumes of its times."""
 
     efficiency: float  # the mean work content over stations times cycle time
     balance_delay: float  # 1 - efficiency
@@ -55,6 +56,11 @@ def whole_plan(line: Line, plan: Iterable[Iterable[TaskId]]) -> Plan:
         bare = Line([Task(task.id, 0) for task in line.tasks], cycle_time=1)  # has no other faults to name
         raise InputError(f"The plan must hold each task of the line once. {' '.join(check_plan(bare, loads)[:5])}")
     return loads
+
+
+def with_assumption(table: str, line: Line, form: str = "\n{}") -> str:
+    """A table of chances, and below it what they assume, unless that is independent normal times."""
+    return table + form.format(assumed) if (assumed := assumed_text(line)) else table
 
 
 def result_dict(result: Result) -> dict[str, Any]:

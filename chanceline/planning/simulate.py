@@ -1,25 +1,27 @@
-"""Run a plan by seeded Monte Carlo, to see how often it overruns and how much that owes to normal task times."""
+"""Run a plan by seeded Monte Carlo, to see how often it overruns and how much that owes to what is assumed."""
 
 import math
 import warnings
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from fractions import Fraction
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from chanceline.core.errors import InputError, did_you_mean, listing, require_count
 from chanceline.core.features import features_named
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plan import Plan, check_plan
 from chanceline.core.task import Task, TaskId
-from chanceline.planning.metrics import whole_plan
+from chanceline.core.wording import assumed_text
+from chanceline.planning.metrics import whole_plan, with_assumption
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
     from numpy.typing import NDArray
 
-_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve")
 FORMAT = 1
 DISTRIBUTIONS = ("normal", "lognormal", "gamma")
 DEFAULT_CYCLES = 100_000
@@ -29,7 +31,7 @@ _CYCLES_AT_ONCE = 2**16
 
 @dataclass(frozen=True)
 class Overrun:
-    """The share of simulated cycles that ran over, its 95% confidence interval, and the chance under normal times."""
+    """The share of simulated cycles that ran over, its 95% confidence interval, and the chance that the line gives."""
 
     rate: float
     low: float
@@ -42,7 +44,7 @@ class Simulation:
     """How often `plan` overran on `line`, in so many `cycles` of times drawn from `distribution` with `seed`.
 
     `stations` follows the plan. `any_station` counts the cycles in which at least one station ran over. Each has a
-    `rate`, its confidence interval from `low` to `high`, and the `analytic` chance under normal times.
+    `rate`, its confidence interval from `low` to `high`, and the `analytic` chance under what the line assumes.
     """
 
     line: Line
@@ -73,13 +75,14 @@ class Simulation:
             "plan": [list(load) for load in self.plan],
             "stations": list(map(asdict, self.stations)),
             "any_station": asdict(self.any_station),
-        }
+        } | ({"assumed": assumed} if (assumed := assumed_text(self.line)) else {})
 
     def __repr__(self) -> str:
-        return f"Overruns in {self.cycles:,} cycles of {self.distribution} times\n{self.to_frame().to_string()}"
+        title = f"Overruns in {self.cycles:,} cycles of {self.distribution} times"
+        return with_assumption(f"{title}\n{self.to_frame().to_string()}", self.line)
 
     def _repr_html_(self) -> str:
-        return self.to_frame().to_html()
+        return with_assumption(self.to_frame().to_html(), self.line, "<p>{}</p>")
 
 
 def simulate(
@@ -90,9 +93,10 @@ def simulate(
     cycles: int = DEFAULT_CYCLES,
     seed: int = 0,
 ) -> Simulation:
-    """Draw independent "normal", "lognormal" or "gamma" task times, with each task's own mean and variance.
+    """Draw "normal", "lognormal" or "gamma" task times, with each task's own mean and variance.
 
-    The plan must hold each task once, and may overload stations. A seed gives a task the same times in every plan.
+    The tasks of a station have the line's correlation, and stations are independent of each other. The plan must hold
+    each task once, and may overload stations. Without a correlation, a seed gives a task the same times in every plan.
     A parallel station overruns when a unit takes longer than one cycle for each copy.
     """
     require_line(line, "simulate", _HANDLES)
@@ -101,10 +105,10 @@ def simulate(
     _check_line(line, loads, distribution)
     problem = problem_of(line)
     placed = [(load, problem.copies(load)) for load in problem.loads(loads)]
-    tasks = [[line.tasks[task] for task in load] for load, _ in placed]
+    parts = [_parts(line, load) for load, _ in placed]
     # Slack is worked out exactly, so that fixed times that just fill the cycle never overrun by a rounding error.
     slacks = [float(problem.time.slack(load, copies)) for load, copies in placed]
-    *counts, any_count = _count_overruns(tasks, slacks, distribution, int(cycles), int(seed))
+    *counts, any_count = _count_overruns(parts, slacks, distribution, int(cycles), int(seed))
     chances = [problem.time.overrun_chance(load, copies) for load, copies in placed]
     any_chance = 1.0 if 1 in chances else abs(math.expm1(sum(math.log1p(-chance) for chance in chances)))
     stations = tuple(_overrun(count, int(cycles), chance) for count, chance in zip(counts, chances, strict=True))
@@ -135,20 +139,42 @@ def _check_line(line: Line, plan: Plan, distribution: str) -> None:
         )
 
 
+class _Part(NamedTuple):
+    """One of the independent times that add up to a station's."""
+
+    stream: tuple[bool, str]  # whether it is shared, and the task whose random numbers it takes
+    mean: Fraction
+    variance: Fraction
+
+
+def _parts(line: Line, load: list[int]) -> list[_Part]:
+    """Each task keeps 1 - R of its mean and variance. The rest of the station's is one time that its tasks share.
+
+    So the station has the model's mean and variance whatever the distribution, and a positive time stays positive.
+    """
+    tasks, kept = [line.tasks[task] for task in load], 1 - line.correlation
+    parts = [_Part((False, task.id), kept * task.mean, kept * task.variance) for task in tasks]
+    if line.correlation and (varying := [task for task in tasks if task.variance]):
+        variance = problem_of(line).time.moments(load)[1] - sum(part.variance for part in parts)
+        mean = line.correlation * sum(task.mean for task in varying)
+        parts.append(_Part((True, min(task.id for task in varying)), mean, variance))
+    return parts
+
+
 def _count_overruns(
-    loads: list[list[Task]], slacks: list[float], distribution: str, cycles: int, seed: int
+    loads: list[list[_Part]], slacks: list[float], distribution: str, cycles: int, seed: int
 ) -> list[int]:
     """For each station, and last for any."""
     import numpy as np
 
-    ids = sorted(task.id for load in loads for task in load)
-    streams = dict(zip(ids, np.random.default_rng(seed).spawn(len(ids)), strict=True))
+    names = sorted(part.stream for load in loads for part in load)
+    streams = dict(zip(names, np.random.default_rng(seed).spawn(len(names)), strict=True))
     counts = [0] * (len(loads) + 1)
     for done in range(0, cycles, _CYCLES_AT_ONCE):
         size = min(_CYCLES_AT_ONCE, cycles - done)
         anywhere = np.zeros(size, bool)
         for number, (load, slack) in enumerate(zip(loads, slacks, strict=True)):
-            delays = (_delays(task, distribution, streams[task.id], size) for task in load if task.variance)
+            delays = (_delays(part, distribution, streams[part.stream], size) for part in load if part.variance)
             late = sum(delays, np.zeros(size)) > slack
             counts[number] += int(late.sum())
             anywhere |= late
@@ -156,11 +182,11 @@ def _count_overruns(
     return counts
 
 
-def _delays(task: Task, distribution: str, stream: "np.random.Generator", size: int) -> "NDArray[np.float64]":
-    """Draws of a task's time less its mean."""
+def _delays(part: _Part, distribution: str, stream: "np.random.Generator", size: int) -> "NDArray[np.float64]":
+    """Draws of a time less its mean."""
     if distribution == "normal":
-        return stream.normal(0, task.sd, size)
-    mean, relative_variance = float(task.mean), float(task.variance / task.mean**2)
+        return stream.normal(0, float(part.variance) ** 0.5, size)
+    mean, relative_variance = float(part.mean), float(part.variance / part.mean**2)
     if distribution == "gamma":
         return stream.gamma(1 / relative_variance, mean * relative_variance, size) - mean
     log_variance = math.log1p(relative_variance)

@@ -14,7 +14,7 @@ from chanceline.core.result import Result
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits, Run
 from chanceline.instances.readers.shift import takt
 from chanceline.methods import MethodLike
-from chanceline.planning.metrics import plan_figures, result_dict
+from chanceline.planning.metrics import plan_figures, result_dict, with_assumption
 from chanceline.planning.solve import solve
 
 if TYPE_CHECKING:
@@ -55,10 +55,10 @@ class Sweep:
         return render("charts.sweep_chart:chart", self.results)
 
     def __repr__(self) -> str:
-        return self.to_frame().to_string(index=False)
+        return with_assumption(self.to_frame().to_string(index=False), self.results[0].line)
 
     def _repr_html_(self) -> str:
-        return self.to_frame().to_html(index=False)
+        return with_assumption(self.to_frame().to_html(index=False), self.results[0].line, "<p>{}</p>")
 
 
 def _point_row(result: Result) -> dict[str, Any]:
@@ -125,7 +125,8 @@ def sweep(
             raise
         interrupted = True
     results = [_tightened(result, results) for result in results]
-    return Sweep(tuple(sorted(results, key=lambda result: (result.line.z, result.line.cycle_time))), interrupted)
+    results.sort(key=lambda result: (result.line.normal_z, result.line.cycle_time))
+    return Sweep(tuple(results), interrupted)
 
 
 def _takts(line: Line, demands: Iterable[Number], cycle_times: Iterable[Number] | None) -> list[Fraction]:
@@ -139,8 +140,8 @@ def _takts(line: Line, demands: Iterable[Number], cycle_times: Iterable[Number] 
 def _points(
     line: Line, alphas: Iterable[Number] | None, cycle_times: Iterable[Number] | None
 ) -> list[tuple[Fraction, Fraction]]:
-    """Pairs of z and cycle time, each after all that are harder."""
-    zs, times = {line.z}, {line.cycle_time}
+    """Pairs of alpha's normal quantile and a cycle time, each after all that are harder."""
+    zs, times = {line.normal_z}, {line.cycle_time}
     if alphas is not None:
         zs = {z_of(alpha) for alpha in _values(alphas, "alphas", "[0.9, 0.95]")}
     if cycle_times is not None:

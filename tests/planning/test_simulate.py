@@ -1,11 +1,13 @@
 import math
 from statistics import NormalDist
 
+import numpy as np
 import oracle
 import pytest
 
 import chanceline
 from chanceline import InputError, Line, Task, plan_figures, simulate
+from chanceline.planning.simulate import _delays, _parts
 
 
 def assert_near(overrun, chance, cycles):
@@ -74,3 +76,32 @@ def test_broken_precedence_is_a_warning():
 def test_bad_settings_are_refused(given, words):
     with pytest.raises(InputError, match=words):
         simulate(Line([Task("A", 0, sd=1)], cycle_time=5, z=1), [["A"]], **given)
+
+
+@pytest.mark.parametrize("correlation", [0.3, 1])
+def test_correlated_normal_times_agree_with_the_analytic_chances(correlation):
+    tasks = [Task(i, 10, variance=i) for i in range(6)]
+    line = Line(tasks, cycle_time=33, z=1, correlation=correlation)
+    simulation = simulate(line, [[0, 1, 2], [3, 4, 5], []])
+    for overrun in (*simulation.stations, simulation.any_station):  # the last only if stations are independent
+        assert_near(overrun, overrun.analytic, simulation.cycles)
+
+
+@pytest.mark.parametrize("distribution", ["normal", "lognormal", "gamma"])
+@pytest.mark.parametrize("correlation", [0.4, 1])
+def test_a_station_has_the_variance_of_the_model_under_every_distribution(distribution, correlation):
+    tasks = [Task("A", 10, sd=5), Task("B", 30, sd=2), Task("C", 4)]
+    line, stream = Line(tasks, cycle_time=60, z=1, correlation=correlation), np.random.default_rng(0)
+    delays = sum(_delays(part, distribution, stream, 400_000) for part in _parts(line, [0, 1, 2]) if part.variance)
+    assert delays.mean() == pytest.approx(0, abs=0.05)
+    assert delays.var() == pytest.approx(29 + 20 * correlation, rel=0.02)
+
+
+def test_the_analytic_chance_follows_the_curve():
+    def overrun(**curve):
+        return simulate(Line([Task("A", 10, sd=5)], cycle_time=20, z=1, **curve), [["A"]], distribution="gamma")
+
+    skewed = overrun(skewness=1)  # that of this gamma distribution
+    assert_near(skewed.stations[0], skewed.stations[0].analytic, skewed.cycles)
+    assert overrun(any_distribution=True).stations[0].analytic == pytest.approx(1 / 5)
+    assert "skewness 1" in skewed.to_dict()["assumed"] and "assumed" not in overrun().to_dict()

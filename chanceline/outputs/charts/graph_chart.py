@@ -11,7 +11,7 @@ from matplotlib.path import Path
 
 from chanceline.core.line import problem_of
 from chanceline.core.task import Task
-from chanceline.core.wording import counted, shown
+from chanceline.core.wording import assumed_text, counted, shown
 from chanceline.outputs.charts import lettering
 from chanceline.outputs.charts.drawing import ALARM, INK, MANY_STATIONS, MUTED, NO_STATION, Panel, colours
 from chanceline.outputs.charts.layers import Arc, Layers, arrange, offsets
@@ -80,7 +80,7 @@ def graph_panel(view: PlanView) -> Panel:
     implied = len(line.precedence) - len(layers.routes)
     return Panel(
         title="Precedence graph",
-        notes=[view.conditions, _explanation(len(palette), labelled, line.time_unit, implied)],
+        notes=[view.conditions, assumed_text(line), _explanation(len(palette), labelled, line.time_unit, implied)],
         faults=view.faults,
         width=width + 2 * side,
         height=height + 14,

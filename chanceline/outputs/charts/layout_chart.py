@@ -9,7 +9,7 @@ from matplotlib.collections import PatchCollection
 from matplotlib.patches import BoxStyle, FancyBboxPatch, PathPatch
 from matplotlib.path import Path
 
-from chanceline.core.wording import counted, rules_text, shown
+from chanceline.core.wording import assumed_text, counted, rules_text, shown
 from chanceline.outputs.charts import lettering
 from chanceline.outputs.charts.drawing import ALARM, CROWDED_HEIGHT, INK, MANY_STATIONS, MUTED, Panel, colours
 from chanceline.outputs.view import PlanView, StationView, TaskView
@@ -41,7 +41,7 @@ def layout_panel(view: PlanView, with_claims: bool = False, least_width: float =
     leg = max(_NARROWEST_LEG, 1.1 * longest + 2 * _PAD)  # letters come out wider at a low resolution
     span = _LEG - leg, _BACK + (_BELT / 2 + leg) * u_shaped
     side = max(0, least_width - (span[1] - span[0])) / 2
-    notes = [view.conditions, *[rules_text(view.line), view.verdict] * with_claims]
+    notes = [view.conditions, assumed_text(view.line), *[rules_text(view.line), view.verdict] * with_claims]
     if u_shaped and blocks:
         across = sum(all(station.legs) for station in view.stations)
         order = " Each list of tasks is in working order." * (len(blocks) <= MANY_STATIONS)

@@ -15,7 +15,16 @@ from matplotlib.transforms import offset_copy
 
 from chanceline.core.errors import listing
 from chanceline.core.line import Line, problem_of
-from chanceline.core.wording import counted, exact_time, needs_text, rules_text, shown, time_text, time_title
+from chanceline.core.wording import (
+    assumed_text,
+    counted,
+    exact_time,
+    needs_text,
+    rules_text,
+    shown,
+    time_text,
+    time_title,
+)
 from chanceline.outputs.charts import lettering
 from chanceline.outputs.charts.drawing import (
     ALARM,
@@ -99,7 +108,12 @@ def _notes(view: PlanView, with_claims: bool) -> list[str]:
     if view.plan is not None and not (claims and view.result):  # a verdict gives the count itself
         size = f"{counted(view.count, 'station')}, {size}"
     on_copies = f"{TIMES}2 marks 2 parallel copies. Such a bar shows times divided by the copies."
-    return [size, *claims, on_copies * (max(problem_of(view.line).copies_needed) > 1)]
+    return [
+        size,
+        assumed_text(view.line),
+        *claims,
+        on_copies * (max(problem_of(view.line).copies_needed) > 1),
+    ]
 
 
 def _faults(view: PlanView, bars: list[Bar]) -> list[str]:

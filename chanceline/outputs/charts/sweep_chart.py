@@ -14,8 +14,8 @@ from matplotlib.typing import ColorType
 
 from chanceline.core.line import Line, problem_of, units_a_shift
 from chanceline.core.result import Result
-from chanceline.core.wording import chance_text, exact_time, shown, time_text, time_title
-from chanceline.outputs.charts.drawing import Chart, plain_style
+from chanceline.core.wording import assumed_text, chance_text, exact_time, shown, time_text, time_title
+from chanceline.outputs.charts.drawing import MUTED, Chart, plain_style
 from chanceline.outputs.view import view_of
 from chanceline.planning.metrics import plan_figures
 
@@ -32,6 +32,8 @@ def chart(results: Sequence[Result]) -> Figure:
         subject, key = (_draw_further_stations if has_further else _draw_counts)(axes, results)
         name = shown(results[0].line.name)
         axes.set_title(f"{name}: {subject}" if name else subject[0].upper() + subject[1:], pad=18)
+        if assumed := assumed_text(results[0].line):
+            figure.supxlabel(assumed, size=9, color=MUTED)
         axes.grid(axis="y", color="0.9")
         axes.spines[["top", "right"]].set_visible(False)
         if handles := axes.get_legend_handles_labels()[0] + key:
@@ -57,19 +59,19 @@ def _draw_counts(axes: Axes, results: Sequence[Result]) -> tuple[str, list[Line2
 
 
 def _against_alpha(axes: Axes, results: Sequence[Result]) -> None:
-    """Spaced by z, which is what the safety margin grows with, so that 0.99 and 0.999 stand apart."""
-    _curve(axes, results, [float(result.line.z) for result in results], "C0", 6, alone=True)
-    span = results[-1].line.z - results[0].line.z
+    """Spaced by alpha's normal quantile, so that 0.99 and 0.999 stand apart."""
+    _curve(axes, results, [float(result.line.normal_z) for result in results], "C0", 6, alone=True)
+    span = results[-1].line.normal_z - results[0].line.normal_z
     ticks = [results[0].line]
     for result in results[1:]:
-        if result.line.z - ticks[-1].z >= span / _MOST_TICKS:
+        if result.line.normal_z - ticks[-1].normal_z >= span / _MOST_TICKS:
             ticks.append(result.line)
-    axes.set_xticks([float(line.z) for line in ticks], [f"{line.alpha:.6g}" for line in ticks])
+    axes.set_xticks([float(line.normal_z) for line in ticks], [f"{line.alpha:.6g}" for line in ticks])
     axes.set_xlabel("alpha, the least chance that each station finishes in time")
 
 
 def _against_cycle_time(axes: Axes, results: Sequence[Result]) -> None:
-    curves = [list(curve) for _, curve in groupby(results, key=lambda result: result.line.z)]
+    curves = [list(curve) for _, curve in groupby(results, key=lambda result: result.line.normal_z)]
     by_demand = results[0].line.available_time is not None
     for number, curve in enumerate(curves):
         colour, size = _look(number, len(curves), largest=11)
@@ -154,6 +156,6 @@ def _height(result: Result, varies: bool) -> float:
 
 def _name(line: Line, lines: Sequence[Line]) -> str:
     """By what tells the curves apart."""
-    alpha = f"alpha {line.alpha:.6g}" * any(other.z != line.z for other in lines)
+    alpha = f"alpha {line.alpha:.6g}" * any(other.normal_z != line.normal_z for other in lines)
     differs = any(other.cycle_time != line.cycle_time for other in lines)
     return ", ".join(filter(None, [alpha, f"cycle time {exact_time(line.cycle_time, line)}" * differs]))
