@@ -1,6 +1,7 @@
 """`chanceline simulate`"""
 
 import json
+import math
 from typing import Annotated
 
 import typer
@@ -10,10 +11,9 @@ from chanceline.cli.display import print_line, print_table, working
 from chanceline.cli.flags import AsJson, LineFile, PlanFile, PlanSheet
 from chanceline.cli.messages import note
 from chanceline.core.line import problem_of
-from chanceline.core.wording import counted
 from chanceline.instances.readers.settings import Settings
 from chanceline.planning import simulate as simulations
-from chanceline.planning.simulate import CONFIDENCE, DEFAULT_CYCLES, DISTRIBUTIONS, Overrun, Simulation
+from chanceline.planning.simulate import CONFIDENCE, DEFAULT_CYCLES, DISTRIBUTIONS, Overrun, Simulation, cycles_text
 
 
 def simulate(
@@ -32,6 +32,7 @@ def simulate(
     """Run a plan on random task times, and count the overruns.
 
     Every distribution has the mean and variance of each task, and the line's correlation within a station.
+    With --distribution readings, the measured cycles are replayed instead.
     """
     distribution = distribution.lower()
     simulations.check_settings(distribution, cycles, seed)
@@ -46,11 +47,15 @@ def simulate(
 
 def _print_simulation(simulation: Simulation) -> None:
     print_line(simulation.line)
-    print(f"{counted(simulation.cycles, 'cycle')} of {simulation.distribution} times, seed {simulation.seed}\n")
+    print(cycles_text(simulation) + f", seed {simulation.seed}" * (not simulation.timed), end="\n\n")
     rows = [_row(str(number), overrun) for number, overrun in enumerate(simulation.stations, 1)]
+    rows.append(_row("Any", simulation.any_station))
     curve = "normal" if problem_of(simulation.line).time.curve.is_normal else "as assumed"
-    headers = "Station", "Overruns", f"{CONFIDENCE:.0%} interval", f"Analytic ({curve})"
-    print_table(headers, [*rows, _row("Any", simulation.any_station)])
+    headers = ["Station", "Overruns", f"{CONFIDENCE:.0%} interval", f"Analytic ({curve})"]
+    if simulation.timed:
+        headers.append("Cycles timed")
+        rows = [[*row, str(count)] for row, count in zip(rows, simulation.timed, strict=True)]
+    print_table(headers, rows)
     allowed = 1 - simulation.line.alpha
     print(f"\nAny: at least one station overruns in the cycle. Alpha allows each station alone {100 * allowed:.4g}%.")
     if over := [str(number) for number, overrun in enumerate(simulation.stations, 1) if overrun.low > allowed]:
@@ -58,4 +63,5 @@ def _print_simulation(simulation: Simulation) -> None:
 
 
 def _row(name: str, overrun: Overrun) -> list[str]:
-    return [name, f"{overrun.rate:.3%}", f"{overrun.low:.3%} to {overrun.high:.3%}", f"{overrun.analytic:.3%}"]
+    rate = "-" if math.isnan(overrun.rate) else f"{overrun.rate:.3%}"
+    return [name, rate, f"{overrun.low:.3%} to {overrun.high:.3%}", f"{overrun.analytic:.3%}"]

@@ -13,7 +13,7 @@ from chanceline.core.features import features_named
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plan import Plan, check_plan
 from chanceline.core.task import Task, TaskId
-from chanceline.core.wording import assumed_text
+from chanceline.core.wording import assumed_text, counted
 from chanceline.planning.metrics import whole_plan, with_assumption
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 _HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve")
 FORMAT = 1
-DISTRIBUTIONS = ("normal", "lognormal", "gamma")
+DISTRIBUTIONS = ("normal", "lognormal", "gamma", "readings")
 DEFAULT_CYCLES = 100_000
 CONFIDENCE = 0.95
 _CYCLES_AT_ONCE = 2**16
@@ -45,6 +45,9 @@ class Simulation:
 
     `stations` follows the plan. `any_station` counts the cycles in which at least one station ran over. Each has a
     `rate`, its confidence interval from `low` to `high`, and the `analytic` chance under what the line assumes.
+
+    For "readings", `timed` has the cycles in which all of a station's tasks were timed, and last those in which all of
+    the line's were. The rates are shares of these, and NaN where there is none.
     """
 
     line: Line
@@ -54,16 +57,19 @@ class Simulation:
     seed: int
     stations: tuple[Overrun, ...]
     any_station: Overrun
+    timed: tuple[int, ...] = ()
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each station, counting from 1, and a last row "any"."""
         import pandas as pd
 
         index = pd.Index([*range(1, len(self.stations) + 1), "any"], name="station")
-        return pd.DataFrame(map(asdict, [*self.stations, self.any_station]), index=index)
+        frame = pd.DataFrame(map(asdict, [*self.stations, self.any_station]), index=index)
+        return frame.assign(timed=self.timed) if self.timed else frame
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `chanceline simulate --json` prints."""
+        extras = {"assumed": assumed_text(self.line), "timed": list(self.timed)}
         return {
             "format": FORMAT,
             "distribution": self.distribution,
@@ -73,16 +79,25 @@ class Simulation:
             "cycle_time": float(self.line.cycle_time),
             "alpha": self.line.alpha,
             "plan": [list(load) for load in self.plan],
-            "stations": list(map(asdict, self.stations)),
-            "any_station": asdict(self.any_station),
-        } | ({"assumed": assumed} if (assumed := assumed_text(self.line)) else {})
+            "stations": list(map(_as_json, self.stations)),
+            "any_station": _as_json(self.any_station),
+        } | {key: value for key, value in extras.items() if value}
 
     def __repr__(self) -> str:
-        title = f"Overruns in {self.cycles:,} cycles of {self.distribution} times"
-        return with_assumption(f"{title}\n{self.to_frame().to_string()}", self.line)
+        return with_assumption(f"Overruns in {cycles_text(self)}\n{self.to_frame().to_string()}", self.line)
 
     def _repr_html_(self) -> str:
         return with_assumption(self.to_frame().to_html(), self.line, "<p>{}</p>")
+
+
+def _as_json(overrun: Overrun) -> dict[str, float | None]:
+    return {key: None if math.isnan(value) else value for key, value in asdict(overrun).items()}
+
+
+def cycles_text(simulation: Simulation) -> str:
+    if simulation.distribution == "readings":
+        return counted(simulation.cycles, "measured cycle")
+    return f"{counted(simulation.cycles, 'cycle')} of {simulation.distribution} times"
 
 
 def simulate(
@@ -98,6 +113,8 @@ def simulate(
     The tasks of a station have the line's correlation, and stations are independent of each other. The plan must hold
     each task once, and may overload stations. Without a correlation, a seed gives a task the same times in every plan.
     A parallel station overruns when a unit takes longer than one cycle for each copy.
+
+    The distribution "readings" replays the measured cycles of `Task.readings`, so `cycles` and `seed` play no part.
     """
     require_line(line, "simulate", _HANDLES)
     loads = whole_plan(line, plan)
@@ -105,15 +122,18 @@ def simulate(
     _check_line(line, loads, distribution)
     problem = problem_of(line)
     placed = [(load, problem.copies(load)) for load in problem.loads(loads)]
-    parts = [_parts(line, load) for load, _ in placed]
-    # Slack is worked out exactly, so that fixed times that just fill the cycle never overrun by a rounding error.
-    slacks = [float(problem.time.slack(load, copies)) for load, copies in placed]
-    *counts, any_count = _count_overruns(parts, slacks, distribution, int(cycles), int(seed))
+    timed: tuple[int, ...] = ()
+    if distribution == "readings":
+        counts, timed, cycles = _count_in_readings(line, loads)
+    else:
+        parts = [_parts(line, load) for load, _ in placed]
+        # Slack is worked out exactly, so that fixed times that just fill the cycle never overrun by a rounding error.
+        slacks = [float(problem.time.slack(load, copies)) for load, copies in placed]
+        counts = _count_overruns(parts, slacks, distribution, int(cycles), int(seed))
     chances = [problem.time.overrun_chance(load, copies) for load, copies in placed]
     any_chance = 1.0 if 1 in chances else abs(math.expm1(sum(math.log1p(-chance) for chance in chances)))
-    stations = tuple(_overrun(count, int(cycles), chance) for count, chance in zip(counts, chances, strict=True))
-    any_station = _overrun(any_count, int(cycles), any_chance)
-    return Simulation(line, loads, distribution, int(cycles), int(seed), stations, any_station)
+    *stations, any_station = map(_overrun, counts, timed or [int(cycles)] * len(counts), [*chances, any_chance])
+    return Simulation(line, loads, distribution, int(cycles), int(seed), tuple(stations), any_station, timed)
 
 
 def check_settings(distribution: str, cycles: int, seed: int) -> None:
@@ -127,7 +147,8 @@ def check_settings(distribution: str, cycles: int, seed: int) -> None:
 
 
 def _check_line(line: Line, plan: Plan, distribution: str) -> None:
-    if distribution != "normal" and (odd := [task.id for task in line.tasks if task.variance and not task.mean]):
+    odd = [task.id for task in line.tasks if task.variance and not task.mean]
+    if odd and distribution in ("lognormal", "gamma"):
         raise InputError(
             f"No {distribution} time varies around a mean of 0, as these tasks do: {listing(odd)}. "
             "Correct them, or simulate normal times."
@@ -137,6 +158,21 @@ def _check_line(line: Line, plan: Plan, distribution: str) -> None:
         warnings.warn(
             f"The plan breaks precedence or rules, which the simulation ignores. {' '.join(faults[:5])}", stacklevel=3
         )
+
+
+def _count_in_readings(line: Line, plan: Plan) -> tuple[list[int], tuple[int, ...], int]:
+    """The overruns and the cycles timed, for each station and last for any. Then the number of measured cycles."""
+    from chanceline.core.calibration import replay
+
+    if not any(task.readings for task in line.tasks):
+        raise InputError(
+            "--distribution readings needs stopwatch readings, and this line has none. Give the table that has them, "
+            "without --cv, and the plan as a second file. A saved plan holds no readings."
+        )
+    replayed = replay(problem_of(line), problem_of(line).loads(plan))
+    late, timed, whole = replayed.late, replayed.timed, replayed.timed.all(axis=0)
+    counts = [*late.sum(axis=1).tolist(), int(late[:, whole].any(axis=0).sum())]
+    return counts, (*timed.sum(axis=1).tolist(), int(whole.sum())), len(whole)
 
 
 class _Part(NamedTuple):
@@ -195,6 +231,8 @@ def _delays(part: _Part, distribution: str, stream: "np.random.Generator", size:
 
 def _overrun(count: int, cycles: int, analytic: float) -> Overrun:
     """With Wilson's interval, which stays useful when overruns are rare or absent."""
+    if not cycles:
+        return Overrun(math.nan, 0.0, 1.0, analytic)
     z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
     centre = (count + z * z / 2) / (cycles + z * z)
     reach = z * math.sqrt(count * (cycles - count) / cycles + z * z / 4) / (cycles + z * z)

@@ -69,6 +69,7 @@ def test_broken_precedence_is_a_warning():
     [
         ({"distribution": "gama"}, "gamma"),
         ({"distribution": "gamma"}, "mean of 0"),
+        ({"distribution": "readings"}, "needs stopwatch readings"),
         ({"cycles": 0}, "--cycles"),
         ({"seed": -1}, "--seed"),
     ],
@@ -105,3 +106,13 @@ def test_the_analytic_chance_follows_the_curve():
     assert_near(skewed.stations[0], skewed.stations[0].analytic, skewed.cycles)
     assert overrun(any_distribution=True).stations[0].analytic == pytest.approx(1 / 5)
     assert "skewness 1" in skewed.to_dict()["assumed"] and "assumed" not in overrun().to_dict()
+
+
+def test_readings_are_replayed_in_the_cycles_in_which_a_whole_station_was_timed():
+    readings = {"A": [5, 7, 6, 9], "B": [5, 4, None, 1], "C": [9, 9, 11, 12], "D": []}
+    line = Line([Task(name, 4, sd=1, readings=own) for name, own in readings.items()], cycle_time=10, z=1)
+    replayed = simulate(line, [["A", "B"], ["C"], ["D"]], distribution="readings")
+    assert (replayed.cycles, replayed.timed) == (4, (3, 4, 0, 0))
+    assert [each["rate"] for each in replayed.to_dict()["stations"]] == [1 / 3, 1 / 2, None]
+    whole = simulate(Line(line.tasks[:3], cycle_time=10, z=1), [["A", "B"], ["C"]], distribution="readings")
+    assert (whole.any_station.rate, whole.to_frame().loc["any", "timed"]) == (2 / 3, 3)

@@ -42,7 +42,7 @@ def on_unused_numbers(header: Header, columns: list[int], filled: set[str]) -> s
     is_fixed = filled.isdisjoint({*VARIATION, "readings", "likely"})
     return _choices(
         f"the numbers in {header.titles(columns)} are not used. Say what they are:",
-        f"a factor that the times do not include yet: --columns {factors}" * bool(factors),
+        f"a factor to multiply the times by, or an allowance to add to them: --columns {factors}" * bool(factors),
         f"a standard deviation: --columns sd={one}" * is_fixed,
         "stopwatch readings, or three estimates: --columns readings=FIRST..LAST or low=HEADER,likely=HEADER,high=HEADER"
         * (is_fixed and len(columns) > 1),
