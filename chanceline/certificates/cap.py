@@ -14,6 +14,7 @@ import numpy as np
 from chanceline.core.graph import members
 from chanceline.core.line import Line, problem_of
 from chanceline.core.problem import Problem
+from chanceline.core.relaxation import Relaxation
 
 _CYCLE = 2**28  # a station's time in the units of the bounds, whose sums then stay below 2**59
 _RANGES = 64
@@ -108,15 +109,18 @@ class _Search:
         self, problem: Problem, sharing: Sharing, copies: int, weights: Sequence[int], goal: int, deadline: float
     ) -> None:
         self.sharing, self.weights, self.goal, self.deadline = sharing, weights, goal, deadline
-        self.problem, rule = problem, problem.time.relaxation
-        self.rule = replace(rule, cycle=rule.cycle * copies)  # it only prunes: a heavy load gets the real test
+        self.problem, self.copies = problem, copies
+        # These only prune: each load gets the real test.
+        self.relaxations = [replace(rule, cycle=rule.cycle * copies) for rule in problem.time.relaxations]
         self.tasks = [task for task, needed in enumerate(problem.copies_needed) if needed <= copies]
         self.neediest = {task for task in self.tasks if problem.copies_needed[task] == copies}  # a load holds one
 
     def find(self) -> int:
-        if sum(self.weights[task] for task in self.tasks) < self.goal or all(map(self._overloads, self.tasks)):
+        if sum(self.weights[task] for task in self.tasks) < self.goal:
             return 0
-        rule = self.rule.rounded(_CYCLE, 1)  # so a load that fits still has sum(means) + sqrt(sum(spreads)) <= _CYCLE
+        if any(all(self._overloads(rule, task) for task in self.tasks) for rule in self.relaxations):
+            return 0
+        rule = self.relaxations[0].rounded(_CYCLE, 1)  # a load that fits has sum(means) + sqrt(sum(spreads)) <= _CYCLE
         for low, high in pairwise(_CYCLE * k**2 // _RANGES**2 for k in range(_RANGES + 1)):
             if low**2 > sum(rule.spreads):
                 break
@@ -126,15 +130,15 @@ class _Search:
                 return load
         return 0
 
-    def _overloads(self, task: int) -> bool:
+    def _overloads(self, rule: Relaxation, task: int) -> bool:
         """Whether goal / weight times the task is too much. If so for each task, then for any mix: sqrt is concave."""
-        rule, weight = self.rule, self.weights[task]
+        weight = self.weights[task]
         slack = rule.cycle * weight - rule.means[task] * self.goal  # times the weight, to stay in integers
         return not weight or slack < 0 or rule.spreads[task] * self.goal * weight > rule.spread_scale * slack**2
 
     def _within(self, sizes: list[int], room: int) -> int:
         """A depth-first search among the loads whose sizes add up to at most `room`."""
-        rule, weights, sharing = self.rule, self.weights, self.sharing
+        (rule, deviations, shared), weights, sharing = self.problem.time.rule, self.weights, self.sharing
         order = sorted(self.tasks, key=lambda i: sizes[i] // weights[i] if weights[i] else room)
         order.sort(key=lambda i: i not in self.neediest)  # so that each load starts with one of them
         passed = list(accumulate((1 << task for task in order), initial=_all_but(order, len(sizes))))
@@ -142,11 +146,11 @@ class _Search:
         least = _least_sizes([(-(-weights[i] // unit), sizes[i]) for i in order], -(-self.goal // unit), room)
 
         # Each entry is a load that may still take tasks from order[first:], with the weight it lacks and its room.
-        stack = [(0, 0, 0, 0, 0, 0, 0, self.goal, room)]
+        stack = [(0, 0, 0, 0, 0, 0, 0, 0, self.goal, room)]
         while stack:
             if time.monotonic() >= self.deadline:
                 raise TimeoutError
-            first, load, barred, before, after, mean, spread, lack, room = stack.pop()
+            first, load, barred, before, after, mean, spread, common, lack, room = stack.pop()
             if lack <= 0:
                 if self.problem.fits(list(members(load))):
                     return load
@@ -164,17 +168,19 @@ class _Search:
                 taken = new_before & new_after & ~load
                 if taken & passed[k]:
                     continue
-                new_barred, new_mean, new_spread, new_lack, new_room = barred, mean, spread, lack, room
+                new_barred, new_lack, new_room = barred, lack, room
+                new_mean, new_spread, new_common = mean, spread, common
                 for i in members(taken):
                     new_barred |= sharing.barred[i]
                     new_mean, new_spread = new_mean + rule.means[i], new_spread + rule.spreads[i]
+                    new_common += deviations[i]
                     new_lack, new_room = new_lack - weights[i], new_room - sizes[i]
                 grown = load | taken
-                if new_room >= 0 and rule.holds(new_mean, new_spread) and sharing.allows(grown, new_barred):
-                    stack.append((k + 1, load, barred, before, after, mean, spread, lack, room))
-                    stack.append(
-                        (k + 1, grown, new_barred, new_before, new_after, new_mean, new_spread, new_lack, new_room)
-                    )
+                fits = new_room >= 0 and rule.holds(new_mean, new_spread + shared * new_common**2, self.copies)
+                if fits and sharing.allows(grown, new_barred):
+                    sums = new_mean, new_spread, new_common
+                    stack.append((k + 1, load, barred, before, after, mean, spread, common, lack, room))
+                    stack.append((k + 1, grown, new_barred, new_before, new_after, *sums, new_lack, new_room))
                     break
         return 0
 

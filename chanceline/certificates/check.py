@@ -22,9 +22,11 @@ from chanceline.core.files import PathLike
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plan import check_plan
 from chanceline.core.run import DEFAULT_TIME_LIMIT, Limits
+from chanceline.core.stored import KEYS, assumptions_in
 from chanceline.core.wording import counted
 
-_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve")
+_SAME_FLAGS = "Give the file and the flags that `certify` was given."
 
 
 class Unfinished(Exception):
@@ -113,20 +115,33 @@ def conclusion(certificate: Certificate, solver: str | None = None) -> str:
 
 def _other_line(line: Line, certificate: Certificate) -> list[str]:
     theirs, ours = certificate.line, describe(line)
-    faults = [
-        f"The certificate is for {name} {theirs.get(key, 'straight')}, but the line has {ours.get(key, 'straight')}."
-        for key, name in (("cycle_time", "cycle time"), ("z", "z ="), ("layout", "the layout"))
+    faults = [f"The certificate is for {_assumed(theirs)}, but the line has {_assumed(ours)}. {_SAME_FLAGS}"] * (
+        assumptions_in(theirs) != assumptions_in(ours)
+    )
+    levels = [] if faults else [("z", "z ="), ("normal_z", "the normal quantile")]  # z follows from what is assumed
+    faults += [
+        f"The certificate is for {name} {_stated(theirs, key)}, but the line has {_stated(ours, key)}."
+        for key, name in (("cycle_time", "cycle time"), *levels, ("layout", "the layout"))
         if theirs.get(key) != ours.get(key)
     ]
     claimed, own = theirs.get("rules", {}), ours.get("rules", {})
     if differing := [rule.replace("_", " ") for rule in claimed | own if claimed.get(rule) != own.get(rule)]:
-        faults.append(
-            f"The certificate and the line differ in these rules: {listing(differing)}. "
-            "Give the file and the flags that `certify` was given."
-        )
+        faults.append(f"The certificate and the line differ in these rules: {listing(differing)}. {_SAME_FLAGS}")
     if not faults and theirs["digest"] != ours["digest"]:
         return ["The certificate is for another line: its digest does not match these tasks, times and precedence."]
     return faults
+
+
+def _stated(line: dict[str, Any], key: str) -> Any:
+    return line[key] if key in line else KEYS[key].absent or "none"
+
+
+def _assumed(line: dict[str, Any]) -> str:
+    """As the flags that would assume it."""
+    flags = (
+        f"--{name.replace('_', '-')} {value}".removesuffix(" True") for name, value in assumptions_in(line).items()
+    )
+    return " ".join(flags) or "independent normal times"
 
 
 def _plan_faults(line: Line, certificate: Certificate) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from chanceline.certificates.question import Model, Question
+from chanceline.core.relaxation import Relaxation
 from chanceline.models.cpsat.common import new_solver, solve_until
 from chanceline.models.options import Native
 
@@ -28,7 +29,7 @@ class CpSatModel(Model):
         self._assign_once()
         self._keep_precedence()
         self.count_copies()
-        self._finish_in_time()
+        self.keep_time(self.problem.time.relaxation)
         for weights, cap in question.weighings:
             self._keep_cap(weights, cap)
         self.keep_rules()
@@ -80,9 +81,9 @@ class CpSatModel(Model):
         back = self.question.places[-1] - station  # the station's place on the return leg
         return self._by(task, station) + 1 - self._by(task, max(station, back - 1))
 
-    def _finish_in_time(self) -> None:
+    def finish_in_time(self, rule: Relaxation) -> None:
         """Means and spreads are rounded down, so each load that fits has a whole slack that covers its deviation."""
-        rule, copies = self.problem.time.relaxation, self.question.most_copies
+        copies = self.question.most_copies
         most = _MOST_ROW_SUM // (rule.pooled_square + 2 * copies**2)
         if not most:
             raise MemoryError

@@ -12,6 +12,7 @@ from pyomo.common.gc_manager import PauseGC
 
 from chanceline.certificates.question import LARGEST, Model, Question
 from chanceline.core.line import Line
+from chanceline.core.relaxation import Relaxation
 from chanceline.models.backends.matrix import solve_linear, write_model
 
 _SEGMENTS = 4  # of the piecewise linear square. More would forbid fewer loads later, but slow each solve.
@@ -46,7 +47,7 @@ class MipModel(Model):
             if not self.lacks_precedence:
                 self._keep_precedence()
             self.count_copies()
-            self._finish_in_time()
+            self.keep_time(self.problem.time.relaxation)
             self._keep_caps()
             self.keep_rules()
 
@@ -111,9 +112,9 @@ class MipModel(Model):
                 if spare >= 0:
                     self.add("nearly_full", self.total(j, weights) >= cap * self.copies[j] - spare)
 
-    def _finish_in_time(self) -> None:
+    def finish_in_time(self, rule: Relaxation) -> None:
         """A station's spread is at most the square of its slack. Chords of that parabola lie above it."""
-        rule, copies = self.problem.time.relaxation, self.question.most_copies
+        copies = self.question.most_copies
         rule = rule.rounded(min(rule.cycle, max(1, LARGEST // copies)))
         margin = rule.enough_slack(self.question.tasks, copies)
         scale = Fraction(LARGEST, max(1, margin**2))
@@ -131,8 +132,9 @@ class MipModel(Model):
 
     def _slack_parts(self, j: int, count: int) -> list[Any]:
         """How much of each segment a station's slack covers. A segment starts only once the one before is full."""
-        parts = [self._variable("slack_part", (j + 1, k + 1), pyo.UnitInterval) for k in range(count)]
-        for k, (lower, upper) in enumerate(pairwise(parts), 1):
+        first = 1 + _SEGMENTS * (len(self.relaxations) - 1)  # the numbers go on from one relaxation to the next
+        parts = [self._variable("slack_part", (j + 1, first + k), pyo.UnitInterval) for k in range(count)]
+        for k, (lower, upper) in enumerate(pairwise(parts), first):
             full = self.binary("slack_full", j + 1, k)
             self.add("segment_order", upper <= full)
             self.add("segment_order", full <= lower)

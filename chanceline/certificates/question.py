@@ -16,10 +16,12 @@ from typing import Any
 from chanceline.certificates.cap import Weighing
 from chanceline.core.graph import members
 from chanceline.core.problem import Problem
+from chanceline.core.relaxation import Relaxation
 from chanceline.models.data import longest_line
 from chanceline.models.tightening.deductions import needier_tasks, smallest_overload
 
 _MOST_CHOICES = 200_000  # of a task and a station
+_MOST_RELAXATIONS = 8  # in a model. Each one slows every solve.
 LARGEST = 100_000  # of a coefficient. A unit then stays well above a MIP solver's tolerances.
 
 
@@ -79,13 +81,14 @@ class Question:
 class Model(ABC):
     """What the CP-SAT and MIP models share: the shop-floor rules as constraints, and the loop that makes them exact.
 
-    Each plan is a solution, but rounding can let in a load that is not allowed.
+    Each plan is a solution, but rounding or a relaxation can let in a load that is not allowed.
     """
 
     def __init__(self, question: Question) -> None:
         self.question, self.problem = question, question.problem
         self.at: list[dict[int, Any]] = [{} for _ in question.stations]  # [j][i]: 1 if task i is at station j
         self.copies: list[Any] = [1 for _ in question.stations]  # [j]: what station j counts
+        self.relaxations: list[Relaxation] = []  # those that every station is held to
 
     @abstractmethod
     def binary(self, family: str, *index: int | str) -> Any:
@@ -95,17 +98,26 @@ class Model(ABC):
     def add(self, family: str, constraint: Any) -> None: ...
 
     @abstractmethod
+    def finish_in_time(self, rule: Relaxation) -> None:
+        """Hold every station to the relaxation, which is the last of `relaxations`."""
+
+    @abstractmethod
     def solve(self) -> list[list[int]] | None:
         """Each station's load in some solution, or None if the solver finds that there is none."""
 
     def find_plan(self) -> list[list[int]] | None:
-        """A plan, or None if there is none. A load that got in by rounding is forbidden before the next solve."""
+        """A plan, or None if there is none. A load that is not allowed is forbidden before the next solve."""
         while (loads := self.solve()) is not None:
             if not (refused := [load for load in loads if not self.problem.allows(load)]):
                 return self.problem.trimmed(loads)
             for load in refused:
                 self._forbid(load)
+                self._tighten_for(load)
         return None
+
+    def keep_time(self, rule: Relaxation) -> None:
+        self.relaxations.append(rule)
+        self.finish_in_time(rule)
 
     def total(self, station: int, values: Sequence[int]) -> Any:
         return sum(values[i] * here for i, here in self.at[station].items() if values[i])
@@ -160,6 +172,16 @@ class Model(ABC):
             if i in self.at[j]:
                 self.add("needs_machine", self.at[j][i] <= has[kind])
         self.add("machines", sum(has.values()) <= self.problem.machines_per_station)
+
+    def _tighten_for(self, load: list[int]) -> None:
+        """If every relaxation so far lets an overload in, add the one at its own angle, which bars its like too."""
+        times, copies = self.problem.time, self.problem.copies(load)
+        if len(self.relaxations) >= _MOST_RELAXATIONS or times.fits(load, copies):
+            return
+        if all(rule.holds(*rule.sums(load), copies) for rule in self.relaxations):
+            own = times.relaxed(times.pad_for(load))
+            if not own.holds(*own.sums(load), copies):
+                self.keep_time(own)
 
     def _forbid(self, load: list[int]) -> None:
         """No station may hold the part of the load that is at fault, unless a longer task brings more copies."""

@@ -10,14 +10,13 @@ from chanceline.core.files import PathLike, read_bytes
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plan import Plan
+from chanceline.core.stored import FORMAT, KEYS, format_for
 from chanceline.core.strict_json import NotJson, load_json
 
-FORMAT = 2  # adds the rules and the layout. A line without them is still stored as format 1.
 KIND = "certificate"
-_FEATURES = {"rules": dict, "layout": str}
 _LARGEST = 10**15  # every JSON reader keeps such a whole number exact
 _REMEDY = "Make it again with `chanceline certify`."
-_NAMES = {str: "text", int: "a whole number", list: "a list", dict: "an object"}
+_NAMES = {str: "text", int: "a whole number", list: "a list", dict: "an object", bool: "true"}
 
 
 class NamedWeights(NamedTuple):
@@ -55,7 +54,7 @@ class Certificate:
         else:
             proof = {"kind": "solver", "solver": self.solver[0], "version": self.solver[1], "given": given}
         return {
-            "format": _format_for(self.line),
+            "format": format_for(self.line),
             "kind": KIND,
             "line": dict(self.line),
             "stations": self.stations,
@@ -68,10 +67,6 @@ class Certificate:
 def describe(line: Line) -> dict[str, Any]:
     problem, cycle_time, z = problem_of(line), decimal_text(line.cycle_time), decimal_text(line.z)
     return {"name": line.name, "cycle_time": cycle_time, "z": z, "digest": problem.digest, **problem.stored_features}
-
-
-def _format_for(line: dict[str, Any]) -> int:
-    return FORMAT if line.keys() & _FEATURES else 1
 
 
 def is_certificate(stored: object) -> bool:
@@ -103,9 +98,9 @@ def parse_certificate(stored: object, source: str) -> Certificate:
 
 def _certificate(stored: dict[str, Any]) -> Certificate:
     _expect(stored, "the top level", format=int, kind=str, line=dict, stations=int, plan=list, proof=dict)
-    if (stored["format"], stored["kind"]) != (number := _format_for(stored["line"]), KIND):
+    if (stored["format"], stored["kind"]) != (number := format_for(stored["line"]), KIND):
         raise InputError(f'"format" must be {number} for this line, and "kind" must be "{KIND}".')
-    features = {key: kind for key, kind in _FEATURES.items() if key in stored["line"]}
+    features = {name: key.kind for name, key in KEYS.items() if name in stored["line"]}
     _expect(stored["line"], '"line"', name=str, cycle_time=str, z=str, digest=str, **features)
     if not all(type(load) is list and all(type(task) is str for task in load) for load in stored["plan"]):
         raise InputError('"plan" must be a list of lists of task ids, each in quotes.')

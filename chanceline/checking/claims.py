@@ -15,6 +15,7 @@ from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import Plan, as_plan, check_plan
 from chanceline.core.result import Result, Status
 from chanceline.core.rules import Rules, rules_dict
+from chanceline.core.stored import KEYS
 from chanceline.least_cost.moves.matching import count_moves
 from chanceline.planning.metrics import plan_figures, result_dict
 from chanceline.planning.rebalancing.moves import Rebalancing
@@ -127,7 +128,7 @@ def _status(result: Result, claims: Claims) -> Status:
 def _differences(result: Result, solved: Line, claims: Claims) -> Iterator[str]:
     """The figures are those under the result's own settings. If the tasks have changed since, they cannot be known."""
     ours = _flat(json.loads(json.dumps(result_dict(replace(result, line=solved)))))
-    ours = {"line.rules": {}, "line.layout": "straight"} | ours
+    ours = {f"line.{name}": key.absent for name, key in KEYS.items()} | ours
     ours |= {"stations": result.stations, "copies": list(result.copies or ())}
     theirs, skipped = _flat(claims), (*_OF_THE_SEARCH, *_NOT_UNIQUE, "moves_lower_bound")
     if theirs.get("line.digest", ours["line.digest"]) != ours["line.digest"]:
@@ -151,7 +152,7 @@ def _agree(theirs: Any, ours: Any) -> bool:
     if isinstance(ours, float) and _is_number(theirs):
         slack = _TOLERANCE * abs(ours) + 1e-15
         return bool(ours - slack <= theirs <= ours + slack)
-    return bool(theirs == ours) and not isinstance(theirs, bool)
+    return bool(theirs == ours) and isinstance(theirs, bool) == isinstance(ours, bool)
 
 
 def _is_number(value: object) -> bool:

@@ -15,13 +15,15 @@ from chanceline.core.files import read_bytes, same_file
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import exact
 from chanceline.core.plan import Plan, as_plan
-from chanceline.core.result import FORMAT, Result
+from chanceline.core.result import Result
 from chanceline.core.rules import Limit, Rules
+from chanceline.core.stored import ASSUMPTIONS, FORMAT, assumptions_in, normal_z_in
 from chanceline.core.strict_json import NotJson, load_json
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.headers import letters
 from chanceline.instances.readers.read import plan_summary, read_draft
 from chanceline.instances.readers.roles import Table, columns_called
+from chanceline.instances.readers.saved import stated_settings
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.stations import own_plan, plan_columns, read_plan
 
@@ -77,7 +79,7 @@ class ResultFile:
     ) -> Line:
         """The flags come first, then the file. The result supplies only what both leave out, or it searched for.
 
-        `tell` hears what it supplied. Without `rules`, it supplies no rule and no layout.
+        `tell` hears what it supplied. Without `rules`, it supplies no rule, layout, correlation or curve.
         """
         draft, table, settings = read_draft(file, given, any_level=any_level)
         on_columns = self._limits_on_columns(draft, table, settings) if rules else {}
@@ -93,10 +95,13 @@ class ResultFile:
         }
         taken = [name for name, lacks in lacking.items() if lacks and name in self._solved]
         for name in taken:
-            setattr(draft, name, exact(self._solved[name], f"The {name} in {self.path}"))
+            setattr(draft, name, self._number(name))
         draft.assume(z=Fraction(0) if any_level else None)
         taken += [f"limit on {name}" for name in on_columns]
-        taken += self._supply_rules(draft, settings) if rules else []
+        if rules:
+            taken += self._supply_rules(draft, settings)
+            stated, settings = settings.keywords, settings.over(self._assumed)
+            taken += [name.replace("_", " ") for name in ASSUMPTIONS if name in settings.keywords.keys() - stated]
         line = draft.line(settings)
         if taken:
             names = " and ".join(filter(None, [", ".join(taken[:-1]), taken[-1]]))
@@ -106,9 +111,10 @@ class ResultFile:
 
     def warn_if_not_for(self, line: Line) -> None:
         if self.certificate is None and self._solved.get("digest", problem_of(line).digest) != problem_of(line).digest:
+            assumed = "".join(f", {name} {value}" for name, value in assumptions_in(self._solved).items())
             warnings.warn(
-                f"{self.path} was solved for other tasks or settings (cycle time "
-                f"{self._solved.get('cycle_time')}, z {self._solved.get('z')}) than it is checked against here.",
+                f"{self.path} was solved for other tasks or settings (cycle time {self._solved.get('cycle_time')}, "
+                f"z {self._solved.get('z')}{assumed}) than it is checked against here.",
                 stacklevel=3,
             )
 
@@ -117,9 +123,16 @@ class ResultFile:
         solved = self._solved
         if not solved or solved.get("digest") == problem_of(line).digest:
             return line
-        numbers = {key: exact(solved[key], f"The {key} in {self.path}") for key in ("cycle_time", "z") if key in solved}
-        layout = solved.get("layout", "straight")
-        return line.replace(cycle_time=numbers.get("cycle_time"), z=numbers.get("z"), rules=self.rules, layout=layout)
+        return Line(
+            line.tasks,
+            line.precedence,
+            cycle_time=self._number("cycle_time") if "cycle_time" in solved else line.cycle_time,
+            z=self._number("z") if "z" in solved else line.normal_z,
+            rules=self.rules,
+            layout=solved.get("layout", "straight"),
+            available_time=line.available_time,
+            **self._assumed.keywords,
+        )
 
     @cached_property
     def rules(self) -> Rules:
@@ -134,6 +147,15 @@ class ResultFile:
     def _solved(self) -> dict[str, Any]:
         solved = self.claims.get("line")
         return solved if isinstance(solved, dict) else {}
+
+    @property
+    def _assumed(self) -> Settings:
+        """The correlation and the curve that it says it was solved with."""
+        return stated_settings(assumptions_in(self._solved), self.path)
+
+    def _number(self, name: str) -> Fraction:
+        """The stored value for this keyword of `Line`."""
+        return exact(normal_z_in(self._solved) if name == "z" else self._solved[name], f"The {name} in {self.path}")
 
     def _lacking_limits(self, draft: Draft, settings: Settings) -> dict[str, Limit]:
         known = set(map(letters, [*draft.rules.bounds, *settings.bounds]))

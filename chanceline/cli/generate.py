@@ -60,7 +60,7 @@ def generate(
     else:
         line = _from_file(file, settings, order_strength)
     if variance is Variance.KEEP:
-        line = settings.applied_to(line)
+        line = Settings(alpha=settings.alpha, z=settings.z, cv=settings.cv).applied_to(line)
     else:
         line = add_variance(line, variance.value, alpha=settings.alpha, z=settings.z, seed=seed)
     if out is None:

@@ -46,7 +46,9 @@ class BoundsTable:
             return [], []
         lines = list(dict.fromkeys((run.instance, run.digest) for run in outcomes))
         found = {line: listed for line in lines if (listed := self._with_digest(line[1]))}
-        named = {line: known for line in lines if line not in found and (known := self._named(line[0]))}
+        # A file holds no correlation or curve, so its name says nothing of a line that has one.
+        plain = {(run.instance, run.digest) for run in outcomes if not run.has_assumptions} - found.keys()
+        named = {line: known for line in lines if line in plain and (known := self._named(line[0]))}
         digests = defaultdict(set)
         for (_, digest), known in named.items():
             digests[known].add(digest)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from chanceline.core.errors import listing
+from chanceline.core.stored import assumptions_in
 
 KNOWN = "known"  # the status of an entry in a table of bounds, which stands beside the runs as one more
 
@@ -21,11 +22,13 @@ class Outcome(NamedTuple):
     message: str
     repeat: int = 0
     fingerprint: str = ""  # of a user's function
+    has_assumptions: bool = False  # the line has a correlation or a curve
 
     @classmethod
     def of(cls, record: dict[str, Any]) -> "Outcome":
         fields = {"repeat": 0} | record | {"digest": record["line"]["digest"]}
         fields["fingerprint"] = str(record.get("fingerprint") or "")
+        fields["has_assumptions"] = bool(assumptions_in(record["line"]))
         return cls._make(fields[name] for name in cls._fields)
 
 

@@ -26,8 +26,6 @@ from chanceline.models.solvers import find_solver
 from chanceline.user_methods.declare import UserMethod, described
 from chanceline.user_methods.packing import PackedMethod, unpack
 
-FORMAT = 2  # the newest of a study's records. As with results, only a line with rules or a U layout needs it.
-
 Record = dict[str, Any]
 Loads = list[list[int]]
 

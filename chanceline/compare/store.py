@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from chanceline.compare.outcome import Outcome, superseded
-from chanceline.compare.run_spec import FORMAT, Record, Setting
+from chanceline.compare.run_spec import Record, Setting
 from chanceline.core.errors import InputError
+from chanceline.core.stored import FORMAT
 from chanceline.core.strict_json import NotJson, load_json
 
 _OPENING = b'{"instance":'  # of every record

@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from chanceline.core.errors import InputError, did_you_mean
 from chanceline.core.features import Feature
@@ -14,6 +14,7 @@ from chanceline.core.graph import Graph
 from chanceline.core.numbers import decimal_text
 from chanceline.core.rules import Rules, features_of, rules_dict
 from chanceline.core.station_time import StationTime
+from chanceline.core.stored import assumptions_in
 from chanceline.core.task import Task, TaskId
 
 Layout = Literal["straight", "u"]
@@ -183,8 +184,13 @@ class Problem:
         return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
 
     @property
+    def assumptions(self) -> dict[str, Any]:
+        """The keywords that give another line this correlation and curve. None, for independent normal times."""
+        return assumptions_in(self.stored_features)
+
+    @property
     def stored_features(self) -> dict[str, object]:
-        """What a stored file adds to its description of a line for each of its features."""
+        """What a stored file adds to its description of a line for each of its features. See `stored.KEYS`."""
         time, curve = self.time, self.time.curve
         stored = {
             "rules": rules_dict(self.rules),

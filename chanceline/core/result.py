@@ -8,8 +8,8 @@ from chanceline.core.display import render
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plan import Plan
+from chanceline.core.stored import format_for
 
-FORMAT = 2  # the newest of a result stored as JSON. One that format 1 can hold is still stored as that.
 _OPTIONAL = "line_alpha", "stations_allowed", "safest_proven"  # stored only when set
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -86,7 +86,7 @@ class Result:
         """The object that `chanceline solve --json` prints, without the plan's figures."""
         problem = problem_of(self.line)
         return {
-            "format": FORMAT if problem.features or self.line_alpha else 1,
+            "format": max(format_for(problem.stored_features), 2 if self.line_alpha else 1),
             "method": self.method,
             "status": self.status,
             "stations": self.stations,

@@ -12,12 +12,12 @@ from random import Random
 from chanceline.core.errors import InputError, listing
 from chanceline.core.features import features_named
 from chanceline.core.graph import members
-from chanceline.core.line import Line, require_line
+from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.numbers import Number, decimal_text, exact, significant
 from chanceline.core.task import Task
 from chanceline.instances.readers.sizes import MOST_TASKS
 
-_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve")
 _LARGEST_SD = {"low": Fraction(1, 4), "high": Fraction(1, 2)}  # as a share of the mean
 _CAP_Z = Fraction("1.96")  # alpha 0.975
 _DRAWS = 8  # of a predecessor, for each task
@@ -31,7 +31,7 @@ def add_variance(
     A variance is uniform between 0 and (mean / 4)^2 for "low", or (mean / 2)^2 for "high". The range is cut short
     where needed, so that each task fits a station alone at alpha 0.975, or at the line's own alpha if that is higher.
     With neither `alpha` nor `z`, the line keeps its service level, or gets alpha 0.95 if it has none.
-    Rules and layout are kept. With parallel stations, a long task still fits the copies that its mean needs.
+    All else is kept. With parallel stations, a long task still fits the copies that its mean needs.
     """
     require_line(line, "add_variance", _HANDLES)
     if level not in _LARGEST_SD:
@@ -41,7 +41,7 @@ def add_variance(
             f"These tasks take longer than the cycle time: {listing(too_long)}. Give a --cycle-time of at least "
             f"{decimal_text(max(task.mean for task in line.tasks))}, or --parallel."
         )
-    line = line.replace(alpha="0.95" if alpha is None and z is None and not line.z else alpha, z=z)
+    line = line.replace(alpha="0.95" if alpha is None and z is None and not line.normal_z else alpha, z=z)
     random = Random(f"variances {seed}")
     tasks = []
     for task in line.tasks:
@@ -53,11 +53,12 @@ def add_variance(
         tasks,
         line.precedence,
         cycle_time=line.cycle_time,
-        z=line.z,
+        z=line.normal_z,
         name=line.name,
         rules=line.rules,
         layout=line.layout,
         time_unit=line.time_unit,
+        **problem_of(line).assumptions,
     )
 
 

@@ -188,7 +188,7 @@ def test_a_changed_line_fails_even_where_the_proof_would_hold():
         *(("weights", "format", bad, '"format"') for bad in (0, "1", True, ...)),
         ("weights", "format", 2, "must be 1 for this line"),
         ("weights", "line.layout", "u", "must be 2 for this line"),
-        ("weights", "format", 3, "Upgrade"),
+        ("weights", "format", 4, "Upgrade"),
         ("weights", "kind", "result", '"kind" must be'),
         ("weights", "proof", ..., 'no "proof"'),
         ("weights", "proof.kind", "trust", '"weights" or "solver"'),

@@ -34,7 +34,7 @@ def test_a_certificate_is_written_and_passes_the_check(cli):
         ({}, "--time-limit 0", 1, "Not certified"),
         ({}, "--cycle-time 21", 1, "for cycle time 20"),
         ({"plan": [["A"], ["B"], ["C"], ["D", "E"]], "stations": 4}, "", 3, "found a valid plan with 3"),
-        ({"format": 3}, "", 2, "Upgrade"),
+        ({"format": 4}, "", 2, "Upgrade"),
         ({"proof": None}, "", 2, '"proof"'),
     ],
 )

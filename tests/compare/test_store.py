@@ -50,7 +50,7 @@ def test_a_last_row_cut_at_any_byte_is_dropped(before):
         (ROWS[0].replace(b'"seed":null', b'"seed":[]'), "row 1 is damaged"),
         (ROWS[0] + ROWS[1].replace(b'"stations":', b'"stations":1,"stations":'), "row 2: the key 'stations' appears"),
         (ROWS[0].replace(b'"digest":', b'"digest":"","digest":').rstrip(), "row 1: the key 'digest' appears"),
-        (ROWS[0] + b'{"format":3}\n', "Upgrade"),
+        (ROWS[0] + b'{"format":4}\n', "Upgrade"),
         (b"precious\n", "not a study"),
         (b"precious", "not a study"),
         (b"\xff\xfe\x00", "not a study"),

@@ -23,6 +23,7 @@ from chanceline.compare.store import read_study
 from chanceline.compare.table import as_frame, comparable, default_reference, ended
 from chanceline.core.errors import InputError, did_you_mean, listing
 from chanceline.core.files import PathLike
+from chanceline.core.stored import normal_z_in
 from chanceline.core.wording import counted
 from chanceline.methods import expand_group
 
@@ -104,7 +105,7 @@ def _checked(run: Outcome) -> Outcome:
 def _facts(record: Record) -> tuple[object, ...]:
     line = record["line"]
     limits = _limit(record["time_limit"]), _limit(record["memory_limit"])
-    kind = int(line["tasks"]), float(line["z"]), str(line["graph_digest"]), float(line["variation"])
+    kind = int(line["tasks"]), float(normal_z_in(line)), str(line["graph_digest"]), float(line["variation"])
     newer = float(line.get("max_variation", math.nan)), str(line.get("layout", "straight"))  # not in every record
     name = str(line["name"] or record["instance"])
     return int(record.get("order") or 0), *limits, name, *kind, str(record.get("cpu") or ""), *newer

@@ -33,6 +33,10 @@ _DISPLACES = {
     "cycle_time": "demand available_time",
     "demand": "cycle_time",
     "available_time": "cycle_time",
+    "any_distribution": "skewness timed_cycles calibrate",
+    "skewness": "any_distribution",
+    "timed_cycles": "any_distribution",
+    "calibrate": "correlation skewness any_distribution timed_cycles",
     "allowance": "allowance=",
     "allowance=": "allowance",
     "mean=": "readings= low= likely= high=",
@@ -42,6 +46,7 @@ _DISPLACES = {
     "variance=": "sd= cv= cv",
     "cv=": "sd= variance= cv",
 }
+_WHILE_READING = "allowance", "in_order", "arcs"  # they change a line, but only as it is read
 _SEVERAL_LIMITS = re.compile(r"=\s*(?:[\d.]++|none)[,;\s]", re.IGNORECASE)  # as in space=5,weight=3
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -127,7 +132,8 @@ class Settings:
     def over(self, stored: "Settings") -> "Settings":
         """These settings, and the stored ones that they leave alone. Each role and each limit counts by itself."""
         roles = named_columns(self.columns)
-        said = [*self.keywords, *(f"{role}=" for role, titles in roles.items() if titles)]
+        said = [name for name, value in self.keywords.items() if value is not False]
+        said += [f"{role}=" for role, titles in roles.items() if titles]
         displaced = {other for name in said for other in _DISPLACES.get(name, "").split()}
         merged = {name: value for name, value in stored.keywords.items() if name not in displaced} | self.keywords
         taken = {letters(title) or title for titles in roles.values() for title in titles}
@@ -225,12 +231,19 @@ class Settings:
         )
 
     def applied_to(self, line: Line) -> Line:
+        """The line with these settings in place of its own."""
         self.check_complete()
+        if idle := [flag_of(name) for name in _WHILE_READING if self.keywords.get(name, False) is not False]:
+            raise InputError(
+                f"{line.name or 'A Line'} is already read, so {' and '.join(idle)} cannot change it. "
+                "Give that to chanceline.read(), or give the file in place of the Line."
+            )
+        settings = self.over(Settings(**problem_of(line).assumptions))
         # A line of fixed times has z = 0 for want of any, which must not pass for a service level.
-        z = line.z if line.z or problem_of(line).varies else None
+        z = line.normal_z if line.normal_z or problem_of(line).varies else None
         rules = RuleDraft.of(line)
         rules.layout = line.layout
-        return self.line(line.tasks, line.precedence, line.cycle_time, z, rules, line.name, line.time_unit)
+        return settings.line(line.tasks, line.precedence, line.cycle_time, z, rules, line.name, line.time_unit)
 
 
 def flag_of(keyword: str) -> str:

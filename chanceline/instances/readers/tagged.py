@@ -5,7 +5,7 @@ from collections import defaultdict
 from fractions import Fraction
 
 from chanceline.core.errors import InputError, listing
-from chanceline.core.features import features_named
+from chanceline.core.features import features_named, require_handled
 from chanceline.core.files import PathLike, check_suffix, write_text
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.numbers import decimal_text
@@ -121,6 +121,8 @@ def _read_tasks(sections: dict[str, Rows], draft: Draft, mark: DecimalMark) -> N
 
 def tagged_text(line: Line) -> str:
     """An id or a name that would not be read back as it stands is written as a JSON string."""
+    remedy = "Write the line without that, and give it again as a flag or keyword when you read the file."
+    require_handled(problem_of(line).features, _HANDLES, "The tagged format", remedy)
     ids = {task.id: quoted(task.id, bool(_BARE_ID.fullmatch(task.id))) for task in line.tasks}
     rows = [f"<{_COUNT}>", str(len(line.tasks)), f"<{_CYCLE}>", decimal_text(line.cycle_time)]
     if problem_of(line).varies or line.z:
@@ -139,6 +141,6 @@ def tagged_text(line: Line) -> str:
 
 def write(line: Line, path: PathLike) -> None:
     """Save a line in the tagged format. `read` gives back the same tasks, arcs, cycle time, z, rules and layout."""
-    require_line(line, "write", _HANDLES)
+    require_line(line, "write")
     check_suffix(path, "a line in the tagged format", ".alb")
     write_text(path, tagged_text(line))

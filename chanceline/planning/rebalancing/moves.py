@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from chanceline.core.plan import Plan
-from chanceline.core.result import FORMAT, Result
+from chanceline.core.result import Result
 from chanceline.least_cost.moves.matching import Move, changes, origins
 
 
@@ -41,8 +41,9 @@ class Rebalancing(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `chanceline rebalance --json` prints, without the plan's figures."""
-        return super().to_dict() | {
-            "format": FORMAT,
+        stored = super().to_dict()
+        return stored | {
+            "format": max(stored["format"], 2),
             "moves": self.moves,
             "moves_lower_bound": self.moves_lower_bound,
             "moved": [{"task": task, "from": source, "to": target} for task, source, target in self.moved],
