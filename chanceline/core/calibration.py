@@ -1,4 +1,22 @@
-"""What stopwatch readings say about a station's time, and how a plan would have fared in them."""
+"""What stopwatch readings say about a station's time, and how a plan would have fared in them.
+
+Every estimate pools all tasks, since one task's ten or twenty readings show little. None depends on the cycle time,
+on alpha or on the order of the rows. Two readings are a pair only if they share a cycle and, where today's stations
+are known, a station.
+
+- **Correlation** is the pairs' summed covariance over their summed product of deviations. That is the R at which our
+  formula gives the variance of the cycles' totals.
+- **Skewness** is that of a sum of three tasks drawn at random, from the pooled second and third moments. The mean of
+  each task's own skewness would miss rare delays, which most tasks of a short study never show. Three is a small
+  station, which errs on the safe side.
+- **Timed cycles** is the harmonic mean of the tasks' counts, weighted by variance, as the error of a load's mean is.
+
+Rare delays need one thing more. A task that showed none looks steadier than it is, and the search fills stations with
+just such tasks. A larger z would cost most where a delay was seen, and the margin is already wide. A larger
+correlation widens the margin most where all deviations are alike, so the estimate is raised when the tasks' pooled
+skewness is high and the cycles are few. The size of that rise was fitted on invented studies, and
+benchmarks/calibration.py measures the outcome.
+"""
 
 import math
 from collections import defaultdict
@@ -9,14 +27,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from chanceline.core.curve import MOST_SKEWNESS
+from chanceline.core.curve import Curve
 from chanceline.core.errors import InputError
 from chanceline.core.numbers import decimal_text
 from chanceline.core.problem import Problem
 from chanceline.core.task import Task
 
 FEWEST_CYCLES = 3  # that show a skewness
-_STATION_SIZE = 4
+_STATION_SIZE = 3
+_MOST_SKEWNESS = 4  # beyond it, a gamma's 95% quantile falls towards the normal one and below
+_DELAYS = (1.8, 3.0)  # the tasks' pooled skewness at which the rise for rare delays starts, and is whole
+_FALSE_ALARM = 0.015  # the chance that one of the two tests speaks against independent normal times
+_HARMLESS_CORRELATION, _HARMLESS_SKEWNESS = 0.02, 0.15  # however sure a long study is of them
 _ROUNDING = 1e-9  # a relative difference that comes from floating point alone
 
 
@@ -56,19 +78,56 @@ class Readings:
         """The sum of first * second over all ordered pairs of readings that were taken together."""
         return float((self.station_sums(first) * self.station_sums(second) - self.station_sums(first * second)).sum())
 
+    def over_triples(self, values: Any) -> float:
+        """The sum of the products of all ordered triples of readings that were taken together."""
+        ones, squares, cubes = (self.station_sums(values**power) for power in (1, 2, 3))
+        return float((ones**3 - 3 * ones * squares + 2 * cubes).sum())
+
     @property
     def paired_cycles(self) -> int:
         return int((self.station_sums(self.timed) > 1).any(axis=0).sum())
 
-    def correlation(self) -> float:
-        unbiased = self.residuals * np.sqrt(self.counts / (self.counts - 1))[:, None]
-        deviations = self.timed * self.deviations[:, None]
-        return self.over_pairs(unbiased, unbiased) / self.over_pairs(deviations, deviations)
+    def _unbiased(self, power: int) -> Any:
+        """The residuals, scaled so that the mean of their squares, or of their cubes, is unbiased."""
+        n = self.counts[:, None]
+        return self.residuals * (n / (n - 1) * (n / np.maximum(n - 2, 1)) ** (power - 2)) ** (1 / power)
 
-    def skewness(self) -> float:
+    def correlation(self) -> float:
+        residuals, deviations = self._unbiased(2), self.timed * self.deviations[:, None]
+        return self.over_pairs(residuals, residuals) / self.over_pairs(deviations, deviations)
+
+    def skewness(self, size: int) -> float:
+        """Of the sum of so many tasks. What would lower the variance below that of independent tasks is left out."""
+        size = min(size, len(self.times))
+        second, third, timed = self._unbiased(2), self._unbiased(3), self.timed.astype(float)
+        readings, pairs, triples = timed.sum(), self.over_pairs(timed, timed), self.over_triples(timed)
+        a_pair, a_triple = pairs and math.perm(size, 2) / pairs, triples and math.perm(size, 3) / triples
+        variance = size * (second**2).sum() / readings + a_pair * max(self.over_pairs(second, second), 0)
+        moment = size * (third**3).sum() / readings + 3 * a_pair * self.over_pairs(third**2, third)
+        return float((moment + a_triple * self.over_triples(third)) / variance**1.5)
+
+    def rise_for_delays(self) -> float:
+        """The share of the way to 1 by which the correlation is raised."""
+        return float(np.interp(self.skewness(1), _DELAYS, (0, min(0.02 + 3.2 / self.timed_cycles(), 0.4))))
+
+    def move_together(self) -> bool:
+        """Whether the sum of all pairs' correlations is clearly above 0, by a gamma of its first three moments."""
+        if self.paired_cycles < FEWEST_CYCLES or self.correlation() < _HARMLESS_CORRELATION:
+            return False
+        n = self.counts[:, None]
+        units, weights = self.residuals / (self.deviations[:, None] * np.sqrt(n - 1)), self.timed / np.sqrt(n * (n - 1))
+        deviation = math.sqrt(self.over_pairs(weights, weights) / 2)
+        curve = Curve(Fraction(max(self.over_triples(weights), 0) / deviation**3))
+        return curve.late(self.over_pairs(units, units) / 2 / deviation) < _FALSE_ALARM
+
+    def lean_long(self) -> bool:
+        """Whether the tasks' own skewnesses are clearly above 0. Their variance under normal times is known."""
         n = self.counts
-        own = ((self.residuals / self.deviations[:, None]) ** 3).sum(axis=1) * n / np.maximum((n - 1) * (n - 2), 1)
-        return float(own.mean())
+        own = ((self.residuals / self.deviations[:, None]) ** 3).sum(axis=1) * np.sqrt(n / (n - 1) ** 3)
+        deviation = math.sqrt((6 * (n - 2) / ((n + 1) * (n + 3))).sum())
+        return (
+            bool(deviation and own.mean() > _HARMLESS_SKEWNESS) and Curve().late(own.sum() / deviation) < _FALSE_ALARM
+        )
 
     def timed_cycles(self) -> int:
         return math.floor(1 / np.average(1 / self.counts, weights=self.deviations**2) + 0.5)
@@ -80,14 +139,20 @@ class Calibration:
     readings: int
     tasks: int
     by_station: bool
+    rise: Fraction = Fraction(0)  # the part of the correlation that allows for rare delays
 
     def __str__(self) -> str:
-        values = (f"{name.replace('_', ' ')} {decimal_text(Fraction(value))}" for name, value in self.estimates.items())
+        notes = {"correlation": f" ({decimal_text(self.rise)} of it for rare delays)" * bool(self.rise)}
+        values = ", ".join(
+            f"{name.replace('_', ' ')} {decimal_text(Fraction(value))}{notes.get(name, '')}"
+            for name, value in self.estimates.items()
+        )
         pairs = ", paired only within today's stations" * self.by_station
-        return f"{', '.join(values)}, from {self.readings} readings of {self.tasks} task{'s' * (self.tasks > 1)}{pairs}"
+        return f"{values}, from {self.readings} readings of {self.tasks} task{'s' * (self.tasks > 1)}{pairs}"
 
 
 def estimate(readings: Readings, wanted: Sequence[str] = ("correlation", "skewness", "timed_cycles")) -> Calibration:
+    """`wanted` holds keywords of `Line`."""
     if not len(readings.times):
         raise InputError(
             "--calibrate needs stopwatch readings that vary, and this line has none. Give a table with a column for "
@@ -99,6 +164,7 @@ def estimate(readings: Readings, wanted: Sequence[str] = ("correlation", "skewne
             f"{readings.counts.max()}. Time more cycles, or state --correlation and --skewness instead."
         )
     estimates: dict[str, Any] = {}
+    rise = Fraction(0)
     if "correlation" in wanted:
         if readings.paired_cycles < FEWEST_CYCLES:
             where = " at one of today's stations" * readings.by_station
@@ -106,12 +172,14 @@ def estimate(readings: Readings, wanted: Sequence[str] = ("correlation", "skewne
                 f"--calibrate needs {FEWEST_CYCLES} cycles in which two tasks{where} were both timed, and found "
                 f"{readings.paired_cycles}. Time more cycles, or also give --correlation."
             )
-        estimates["correlation"] = _rounded(readings.correlation(), 1)
+        measured = _rounded(readings.correlation(), 1)
+        rise = _rounded(float(1 - measured) * readings.rise_for_delays(), 1)
+        estimates["correlation"] = measured + rise
     if "skewness" in wanted:
-        estimates["skewness"] = _rounded(readings.skewness(), MOST_SKEWNESS)
+        estimates["skewness"] = _rounded(readings.skewness(_STATION_SIZE), _MOST_SKEWNESS)
     if "timed_cycles" in wanted:
         estimates["timed_cycles"] = readings.timed_cycles()
-    return Calibration(estimates, int(readings.counts.sum()), len(readings.times), readings.by_station)
+    return Calibration(estimates, int(readings.counts.sum()), len(readings.times), readings.by_station, rise)
 
 
 def _rounded(value: float, most: int) -> Fraction:

@@ -13,7 +13,7 @@ from chanceline.core.rules import MEMBERS, Rules
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
 from chanceline.methods import MethodLike
 from chanceline.planning.metrics import plan_figures, result_dict, with_assumption
-from chanceline.planning.solve import solve
+from chanceline.planning.solve import solve_without_warning as solve
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
 from importlib import import_module
+from inspect import unwrap
 
 from chanceline import methods
 from chanceline.compiled import on_demand
@@ -16,8 +17,10 @@ from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits
 from chanceline.core.task import TaskId
 from chanceline.core.wording import counted
 from chanceline.methods import MethodLike
+from chanceline.planning.assumptions import held_against_readings
 
 
+@held_against_readings
 def solve(
     line: Line,
     method: MethodLike = "bbr",
@@ -41,6 +44,8 @@ def solve(
 
     `line_alpha` is the least chance with which all stations must finish in the same cycle. The line's own alpha
     still holds for each station.
+
+    It warns if the tasks' readings clearly contradict independent normal times, and the line assumes those.
     """
     require_line(line, "solve")
     limits = Limits(time_limit, threads, memory_limit)
@@ -56,6 +61,10 @@ def solve(
     return search_and_polish(line, search, limits, polishes(method, polish), may_lack_plan=True)
 
 
+solve_without_warning: Callable[..., Result] = unwrap(solve)  # for a question that solves many times
+
+
+@held_against_readings
 def safest_plan(
     line: Line,
     stations: int,
@@ -80,6 +89,7 @@ def safest_plan(
     return search_and_polish(line, search, Limits(time_limit, threads, memory_limit), True, may_lack_plan=True)
 
 
+@held_against_readings
 def shortest_cycle_time(
     line: Line,
     stations: int,

@@ -15,7 +15,7 @@ from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits
 from chanceline.instances.readers.shift import takt
 from chanceline.methods import MethodLike
 from chanceline.planning.metrics import plan_figures, result_dict, with_assumption
-from chanceline.planning.solve import solve
+from chanceline.planning.solve import solve_without_warning as solve
 
 if TYPE_CHECKING:
     import pandas as pd
