@@ -36,7 +36,7 @@ from chanceline.core.task import Task
 FEWEST_CYCLES = 3  # that show a skewness
 _STATION_SIZE = 3
 _MOST_SKEWNESS = 4  # beyond it, a gamma's 95% quantile falls towards the normal one and below
-_DELAYS = (1.8, 3.0)  # the tasks' pooled skewness at which the rise for rare delays starts, and is whole
+_DELAYS = (2.4, 3.4)  # the tasks' pooled skewness at which the rise for rare delays starts, and is whole
 _FALSE_ALARM = 0.015  # the chance that one of the two tests speaks against independent normal times
 _HARMLESS_CORRELATION, _HARMLESS_SKEWNESS = 0.02, 0.15  # however sure a long study is of them
 _ROUNDING = 1e-9  # a relative difference that comes from floating point alone
@@ -108,7 +108,7 @@ class Readings:
 
     def rise_for_delays(self) -> float:
         """The share of the way to 1 by which the correlation is raised."""
-        return float(np.interp(self.skewness(1), _DELAYS, (0, min(0.02 + 3.2 / self.timed_cycles(), 0.4))))
+        return float(np.interp(self.skewness(1), _DELAYS, (0, min(0.05 + 2.3 / self.timed_cycles(), 0.4))))
 
     def move_together(self) -> bool:
         """Whether the sum of all pairs' correlations is clearly above 0, by a gamma of its first three moments."""

@@ -62,7 +62,7 @@ def test_gaps_and_the_order_of_rows_do_not_mislead():
 def test_only_rare_delays_raise_the_correlation():
     assert estimate(Readings(study(tasks=40, pace=1))).rise == 0
     found = estimate(Readings(study(tasks=40, delays=0.03)))
-    assert found.estimates["correlation"] >= found.rise > 0.15
+    assert found.estimates["correlation"] >= found.rise > 0.1
     assert "of it for rare delays" in str(found)
 
 
