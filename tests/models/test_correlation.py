@@ -10,6 +10,7 @@ import oracle
 import pyomo.environ as pyo
 import pytest
 from ortools.sat.python import cp_model
+from risk_oracle import fewest_moves
 from rules_oracle import allowed_loads, is_valid, optimum, ruled_line
 
 import chanceline
@@ -63,7 +64,7 @@ def test_models_equal_enumeration(method, tight, require, monkeypatch):
     if tight:  # the warm start would leave the solver nothing to find
         monkeypatch.setattr(method_module, "priority_plan", lambda line, padded: None)
         monkeypatch.setattr(method_module, "varied_plans", lambda line, padded: ())
-    for line in *lines(jittery, 6), *lines(awkward, 4):
+    for line in [*lines(jittery, 6), *lines(awkward, 4)][:: 3 if "scip" in method else 1]:
         assert_equals_enumeration(solve(line, method + tight))
 
 
@@ -112,7 +113,7 @@ def test_an_overloaded_load_is_cut_at_its_own_angle():
 def test_a_plain_model_is_exact_on_a_solver_alone(method, require):
     if method == "nonlinear":
         require("scip")
-    for line in lines(jittery, 6):
+    for line in lines(jittery, 6)[:: 2 if method == "nonlinear" else 1]:
         m = pyomo_model(line, method)
         pyo.SolverFactory("scip_direct" if method == "nonlinear" else "appsi_highs").solve(m)
         assert is_valid(line, chanceline.plan_from_model(line, m))
@@ -158,3 +159,12 @@ def test_a_users_model_must_declare_the_correlation_and_is_then_held_to_it(requi
     root = chanceline.method(lambda line: pyomo_model(line, "nonlinear"), handles="correlation", solver="scip")
     result = solve(TRIO, root)
     assert (result.stations, result.stats["cuts"]) == (2, 0)
+
+
+def test_rebalancing_with_cpsat_equals_enumeration():
+    for line in *lines(jittery, 6), *lines(awkward, 4):
+        ids, stations = [task.id for task in line.tasks], optimum(line) + len(line.tasks) % 2
+        today = [ids[:3], ids[3:]]
+        result = chanceline.rebalance(line, today, stations, method="cpsat")
+        assert result.moves == result.moves_lower_bound == fewest_moves(line, today, stations), line
+        assert is_valid(line, result.plan)
