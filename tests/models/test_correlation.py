@@ -120,6 +120,13 @@ def test_a_plain_model_is_exact_on_a_solver_alone(method, require):
         assert round(pyo.value(m.station_count)) == optimum(line) and m.correlation.value == float(line.correlation)
 
 
+def test_tightening_keeps_the_floor_of_a_product_that_hinders():
+    line = Line([Task(name, 1, sd=3) for name in "ABC"], cycle_time=10, z=1, correlation="0.5")
+    m = chanceline.tighten(line, pyomo_model(line, "mltt"), "products")
+    pyo.SolverFactory("appsi_highs").solve(m)
+    assert round(pyo.value(m.station_count)) == optimum(line) == 2
+
+
 @pytest.mark.parametrize("method", ["mltt:tight", "slack"])
 def test_a_file_is_exact_on_a_solver_alone(method, tmp_path):
     for line in lines(jittery, 6):
