@@ -181,3 +181,17 @@ def test_arcs_that_could_be_misread_are_refused(tasks, arcs, message, tmp_path):
     (tmp_path / "arcs").write_text(arcs)
     with pytest.raises(InputError, match=message):
         read(FOLDER / tasks, arcs=tmp_path / "arcs", cycle_time=99)
+
+
+def test_many_repeated_ids_do_not_bury_the_advice(tmp_path):
+    rows = [f"T{task},{model},{5 + task}," for task in range(25) for model in "xy"]
+    (file := tmp_path / "line.csv").write_text("\n".join(["task,model,time,pred", *rows]))
+    with pytest.raises(InputError, match=r"An id is repeated in 22 more rows\.\nSay what the rows") as error:
+        read(file, cycle_time=60)
+    assert str(error.value).count("appears twice") == 3
+
+
+def test_the_offer_of_a_rating_says_that_it_multiplies(tmp_path):
+    (file := tmp_path / "line.csv").write_text("task,time,pace,Prédecessors\nA,5,110,\nB,6,90,A")
+    with pytest.warns(UserWarning, match="multiply the times by.*rating=pace"):
+        assert read(file, cycle_time=60).precedence == (("A", "B"),)  # accents do not hide a header

@@ -12,6 +12,7 @@ from chanceline.core.errors import InputError, listing
 from chanceline.core.line import Line, calibration_of, problem_of
 from chanceline.core.numbers import decimal_text, exact
 from chanceline.core.task import Task
+from chanceline.core.wording import counted
 from chanceline.instances.readers.cells import UNREADABLE, DecimalMark, why_unknown
 from chanceline.instances.readers.headers import letters
 from chanceline.instances.readers.rule_draft import RuleDraft, station_range
@@ -21,6 +22,7 @@ from chanceline.instances.readers.sizes import MOST_ARCS, MOST_TASKS, too_many
 _log = logging.getLogger("chanceline.read")
 
 _MOST_FAULTS = 20  # shown in one error
+_MOST_REPEATS = 3  # of those, about repeated ids: many have one cause, and would bury the advice on it
 _FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789."}  # as East Asian keyboards type them
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 
@@ -56,6 +58,7 @@ class Draft:
         self._tasks: list[Task] = []
         self._arcs: list[_Arc] = []
         self._faults: list[tuple[str, int, str, str]] = []
+        self._repeats: list[tuple[str, int, str, str]] = []
 
     @property
     def arcs(self) -> set[tuple[str, str]]:
@@ -117,6 +120,7 @@ class Draft:
         if task_id in self.rows:
             first = f"{self.row_word} {self.rows[task_id]}"
             self.fault(row, f"task {task_id} appears twice, here and in {first}. Give each task its own id.")
+            self._repeats.append(self._faults[-1])
             return
         self.rows[task_id] = row
         self.check_size(len(self.rows))
@@ -178,9 +182,11 @@ class Draft:
     def raise_faults(self) -> None:
         if not self._faults:
             return
-        faults = sorted(dict.fromkeys(self._faults), key=lambda fault: fault[:2])
+        untold = set(self._repeats[_MOST_REPEATS:])
+        faults = sorted((each for each in dict.fromkeys(self._faults) if each not in untold), key=lambda each: each[:2])
         told = listing([self._told(*fault) for fault in faults], _MOST_FAULTS, "\n")
-        raise InputError("\n".join([told, *dict.fromkeys(self.hints)]))
+        rest = [f"An id is repeated in {counted(len(untold), f'more {self.row_word}')}."] * bool(untold)
+        raise InputError("\n".join([told, *rest, *dict.fromkeys(self.hints)]))
 
     def assume(self, cycle_time: Fraction | None = None, z: Fraction | None = None) -> None:
         """Stand-ins for what the file leaves out, for a command that varies the value or does not need it."""
