@@ -76,7 +76,7 @@ def _tiles(view: PlanView) -> str:
         ("All stations in time", chance_text(figures.all_stations_chance, fixed), together),
     ]
     if line.available_time is not None:
-        tiles.append(("Units a shift", units_a_shift(line), f"in {exact_time(line.available_time, line)}"))
+        tiles.append(("Units a shift", units_a_shift(line), f"in {exact_time(line.available_time, line)} available"))
     cells = (f"<dt>{key}</dt><dd>{escape(str(value))}<small>{escape(note)}</small></dd>" for key, value, note in tiles)
     return f'<dl class="figures">{"".join(f"<div>{cell}</div>" for cell in cells)}</dl>'
 
