@@ -114,7 +114,7 @@ def _sheet(view: PlanView, station: StationView, colour: str, pairs: Partners) -
     body = (
         f'<h3 style="background:{colour}">Station {station.name} <span>{chance} in time</span></h3>'
         f'<p class="paper">{_text(" · ".join(filter(None, origin)))}</p>'
-        + f'<p class="paper">{assumed_text(line)}</p>' * bool(assumed_text(line))
+        + f'<p class="paper"><small>{assumed_text(line)}</small></p>' * bool(assumed_text(line))
         + f'<p class="paper fault">{fault}</p>' * bool(view.faults)
         + _facts(line, station)
         + _steps(line, station, pairs)
