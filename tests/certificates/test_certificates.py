@@ -41,7 +41,7 @@ def one_station_more(plan):
 
 def test_certified_optima_equal_enumeration_and_no_worse_plan_passes():
     kinds = set()
-    for seed in range(250):
+    for seed in [*range(250), 389, 481]:  # the last two need a solver
         line = oracle.random_line(seed)
         outcome = certify(line)
         assert outcome.certified and outcome.stations == oracle.optimum(line), seed

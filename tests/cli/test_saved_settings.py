@@ -71,7 +71,7 @@ def test_a_role_displaces_its_stored_rivals():
 
 @pytest.mark.parametrize("flag", [each for each in fields(Settings) if each.metadata["typed_as"] in (bool, int)])
 def test_every_switch_and_count_is_stored(cli, flag):
-    given = Settings(**{flag.name: flag.metadata["typed_as"](1)})
+    given = Settings(**{flag.name: flag.metadata["typed_as"](2)})
     save_settings("line.toml", "line.csv", given)
     assert with_saved("line.toml", Settings())[1] == given
 
