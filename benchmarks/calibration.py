@@ -1,6 +1,6 @@
 """Does the promised chance come true? Overruns in new cycles, with and without --calibrate, on invented studies.
 
-    python benchmarks/calibration.py [--studies 200] [--plans 5] [--seed 0] [MEASURED.csv ...]
+    python benchmarks/calibration.py [MEASURED.csv ...]
 
 A station is tight: it gets just the time that it needs. Its tasks are drawn at random, or chosen by the search for the
 shortest cycle time. The cost is that time over the true 95% quantile. A measured file is tried with one cycle left out.
@@ -112,13 +112,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("measured", nargs="*", help="tables in which every task has a reading in every cycle")
     parser.add_argument("--studies", type=int, default=200, help="of each kind and length")
-    parser.add_argument("--plans", type=int, default=5, help="of those studies, how many are also solved")
-    parser.add_argument("--seconds", type=float, default=0.3, help="for each plan")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--plans", type=int, default=15, help="of those studies, how many are also solved")
+    parser.add_argument("--seconds", type=float, default=0.15, help="for each plan")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--kind", choices=KINDS, help="only this one")
+    parser.add_argument("--cycles", type=int, help="only studies of this length")
     options = parser.parse_args()
     print("| times | cycles | warned | plain | random | cost | at 0.99 | chosen | cost | at 0.99 |")
-    for kind in KINDS:
-        for cycles in CYCLES:
+    for kind in [options.kind] if options.kind else KINDS:
+        for cycles in [options.cycles] if options.cycles else CYCLES:
             figures = " | ".join(f"{figure:.1%}" for figure in invented(kind, cycles, options))
             print(f"| {kind} | {cycles} | {figures} |", flush=True)
     for path in options.measured:

@@ -72,7 +72,7 @@ class Readings:
 
     def station_sums(self, values: Any) -> Any:
         """For each group and each cycle."""
-        return np.array([values[rows].sum(axis=0) for rows in self.groups]).reshape(-1, values.shape[1])
+        return np.array([values[rows].sum(axis=0) for rows in self.groups]).reshape(len(self.groups), values.shape[1])
 
     def over_pairs(self, first: Any, second: Any) -> float:
         """The sum of first * second over all ordered pairs of readings that were taken together."""
