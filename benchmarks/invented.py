@@ -51,6 +51,11 @@ def parallel(line: Line) -> Line:
     return line.replace(cycle_time=share * max(task.mean for task in line.tasks), rules=Rules(parallel=True))
 
 
+def correlated(line: Line) -> Line:
+    """Any two tasks at a station have a correlation of 0.3."""
+    return line.replace(correlation="0.3")
+
+
 def disguised(line: Line) -> Line:
     """Renamed and shuffled, with a cycle time in the millions and means that share no unit."""
     rng, unit = random.Random(line.name), Fraction("123456.789")

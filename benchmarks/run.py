@@ -40,7 +40,7 @@ FIGURES: dict[str, Figure] = {
     "apart": rules.apart,
     **{
         rule.__name__: _described(partial(rules.one_rule, rule), f"scholl-95 at 5 s. {rule.__doc__}")
-        for rule in (invented.machines, invented.fixed, invented.parallel)
+        for rule in (invented.machines, invented.fixed, invented.parallel, invented.correlated)
     },
     **{
         f"u-{name}": _described(partial(rules.u_lines, name), f"{name} as U-lines, at 10 s.")

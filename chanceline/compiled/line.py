@@ -13,7 +13,7 @@ import numpy as np
 from chanceline.compiled.bits import as_flags, as_rows, has
 from chanceline.compiled.jit import Array, inline, records
 from chanceline.compiled.rules import RuleArrays, keeps_rules, limit_digits
-from chanceline.compiled.station_time import Moments, Times, fits, moments_of, scaled_times
+from chanceline.compiled.station_time import Moments, Times, fits, moments_of, renumbered, scaled_times
 from chanceline.core.errors import InputError
 from chanceline.core.graph import Graph, members
 from chanceline.core.problem import Problem
@@ -89,6 +89,7 @@ class View:
         order = self.graph.order if order is None else order
         view = View(self.problem, [self.parts[task] for task in order], backwards=backwards)
         view.order = np.array(order)
+        view.relaxed_times = [renumbered(times, view.order) for times in self.relaxed_times]
         return view
 
     @property
@@ -130,7 +131,7 @@ class View:
         )
         lists = _lists(graph.predecessors), _lists(graph.successors)
         relatives = as_rows(graph.ancestors, size), as_rows(graph.descendants, size)
-        return LineArrays(self.times, moments_of(self.time), rules, self.u_shaped, *lists, *relatives)
+        return LineArrays(self.times, moments_of(self.time, self.times), rules, self.u_shaped, *lists, *relatives)
 
     @cached_property
     def everything(self) -> Array:

@@ -64,8 +64,15 @@ def scaled_times(time: StationTime, most_copies: int) -> list[Times]:
     return list(map(scaled, time.relaxations))
 
 
-def moments_of(time: StationTime) -> Moments:
-    return Moments(*_in_cycles(time), float(time.z), time.varies, _risk_table(time.curve))
+def renumbered(times: Times, order: Array) -> Times:
+    rows = {name: getattr(times, name)[order] for name in ("mean", "spread", "parts")}
+    return times._replace(digits=times.digits[np.append(order, -1)], **rows)
+
+
+def moments_of(time: StationTime, times: Times) -> Moments:
+    mean, own, _ = times.parts.T
+    variance = _in_cycles(time)[1] if time.correlation else own.copy()
+    return Moments(mean.copy(), variance, times.z, time.varies, _risk_table(time.curve))
 
 
 def fitting_moments(times: Times, moments: Moments) -> Moments:

@@ -46,7 +46,7 @@ class Relaxation:
 
     def sums(self, load: Iterable[int]) -> tuple[int, int]:
         tasks = list(load)
-        return sum(self.means[i] for i in tasks), sum(self.spreads[i] for i in tasks)
+        return sum(map(self.means.__getitem__, tasks)), sum(map(self.spreads.__getitem__, tasks))
 
     def fewest_cycles(self, mean: int, spread: int) -> int:
         """In which a load with these sums passes."""
@@ -102,4 +102,4 @@ class Relaxation:
 
 
 def summed(values: Sequence[N], parts: Sequence[Sequence[int]]) -> tuple[N, ...]:
-    return tuple(sum((values[task] for task in part[1:]), values[part[0]]) for part in parts)
+    return tuple([sum(values[task] for task in part) if len(part) > 1 else values[part[0]] for part in parts])  # type: ignore[misc]

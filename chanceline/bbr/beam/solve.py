@@ -42,11 +42,11 @@ def solve(run: Run, options: FastOptions) -> None:
     straight = start(_StraightRun(run), options) if problem.u_shaped else None
     if (search := start(run, options)) is None:
         return
-    beams, bounding = _beams(search), Bounding(search)
+    beams, bounding = [] if run.should_stop() else _beams(search), Bounding(search)
     activities = [Activity(iter(beam)) for beam in beams]
     if options.learning and search.base.most_copies == 1:
         activities.append(Activity(_learning(search, bounding), HEAD_START, essential=False))
-    if straight is not None:
+    if straight is not None and beams:
         activities += [Activity(_helping(beam), essential=False) for beam in _beams(straight)]
     if problem.graph.size <= _MOST_TASKS_TO_WEIGH and can_price(search.base, run.limits.megabytes):
         activities.append(Activity(iter(bounding), HEAD_START, essential=False))
@@ -56,8 +56,8 @@ def solve(run: Run, options: FastOptions) -> None:
     run.carried.update(prices=search.prices, weights=bounding.best_values)
     run.stats.update(
         root_bounds=search.root_bounds,
-        **statistics(np.sum([beam.expander.station.counts for beam in beams], axis=0)),
-        beam_width=max(beam.width for beam in beams),
+        **statistics(*(beam.expander.station.counts for beam in beams)),
+        beam_width=max((beam.width for beam in beams), default=1),
         lp_rounds=bounding.rounds,
         lp_nodes=bounding.nodes_tried,
     )

@@ -92,8 +92,8 @@ def new_station(line: LineArrays, dominance: Dominance, buckets: int = 0) -> Sta
     )
 
 
-def statistics(counts: Array) -> dict[str, object]:
-    named = dict(zip(_COUNTED, counts.tolist(), strict=True))
+def statistics(*counts: Array) -> dict[str, object]:
+    named = dict(zip(_COUNTED, sum(counts, np.zeros(len(_COUNTED), np.int64)).tolist(), strict=True))
     return {"nodes": named["nodes"], "loads": named["loads"], "prunes": {rule: named[rule] for rule in _PRUNES}}
 
 
