@@ -31,8 +31,41 @@ def variance_of(line, tasks):
 
 
 def fits(line, tasks, copies=1):
-    slack = copies * line.cycle_time - sum(task.mean for task in tasks)
-    return slack >= 0 and line.z**2 * variance_of(line, tasks) <= slack**2
+    slacks = ((copies * line.cycle_time - sum(task.mean for task in own), own) for _, own in by_product(line, tasks))
+    return all(slack >= 0 and line.z**2 * variance_of(line, own) <= slack**2 for slack, own in slacks)
+
+
+def by_product(line, tasks):
+    """Each product's share of the mix, and the tasks as it has them."""
+    if not line.products or line.fit == "average":
+        return [(1, tasks)]
+    return [
+        (share, [own for task in tasks if (own := dict(task.by_product).get(name) if task.by_product else task)])
+        for name, share in zip(line.products, line.mix, strict=True)
+    ]
+
+
+def mixed(line, seed):
+    """The line with two to four products, which skip tasks or take another task's time. Some are covered by others."""
+    rng = random.Random(f"products {seed}")
+    names = ["Basic", "Plus", "Pro", "Max"][: rng.choice([2, 2, 3, 4])]
+
+    def varied(task, is_first):
+        each = {
+            name: rng.choice([task, task, rng.choice(line.tasks)]) for name in names if is_first or rng.random() < 0.8
+        }
+        means, variances = ({name: getattr(own, key) for name, own in each.items()} for key in ("mean", "variance"))
+        return Task(task.id, means, variance=variances) if is_first or rng.random() < 0.85 else task
+
+    return Line(
+        [varied(task, task is line.tasks[0]) for task in line.tasks],
+        line.precedence,
+        cycle_time=line.cycle_time,
+        z=line.normal_z,
+        **{key: getattr(line, key) for key in ("name", "rules", "layout", "correlation", "skewness")},
+        **{key: getattr(line, key) for key in ("any_distribution", "timed_cycles")},
+        mix=[rng.randint(1, 9) for _ in names],
+    )
 
 
 def correlated(line, seed):

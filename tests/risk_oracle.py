@@ -5,7 +5,7 @@ import random
 from functools import cache
 
 import rules_oracle
-from oracle import random_line, variance_of
+from oracle import by_product, random_line, variance_of
 from scipy import stats
 
 from chanceline import Line, Task
@@ -14,10 +14,11 @@ from chanceline import Line, Task
 def cost_of(line, tasks):
     """A station's risk, or its squared load for each copy if no task of the line varies."""
     copies = rules_oracle.copies_of(line, tasks)
-    mean, variance = sum(task.mean for task in tasks), variance_of(line, tasks)
+    loads = [(share, sum(task.mean for task in own), variance_of(line, own)) for share, own in by_product(line, tasks)]
     if not any(task.variance for task in line.tasks):
-        return float((mean / line.cycle_time) ** 2 / copies)
-    return -math.log1p(-late(line, (copies * line.cycle_time - mean) / math.sqrt(variance))) if variance else 0
+        return float(sum(share * (mean / line.cycle_time) ** 2 / copies for share, mean, _ in loads))
+    time = copies * line.cycle_time
+    return -math.log1p(-sum(share * late(line, (time - mean) / math.sqrt(v)) for share, mean, v in loads if v))
 
 
 def late(line, slack):

@@ -70,6 +70,20 @@ class Readings:
     def of(cls, tasks: Sequence[Task]) -> "Readings":
         return cls(times_of(tasks), [task.timed_at for task in tasks])
 
+    @classmethod
+    def of_products(cls, products: Sequence[Sequence[Task]]) -> "Readings":
+        """Each product's readings have their own means and cycles. The estimates pool them, as they pool tasks."""
+        if len(products) == 1:
+            return cls.of(products[0])
+        seen: dict[int, tuple[Task, str]] = {}  # a task that all products share is counted once
+        by_station = any(task.timed_at for task in products[0])
+        for number, tasks in enumerate(products):
+            for task in tasks:
+                seen.setdefault(id(task), (task, f"{number} {task.timed_at}" * (bool(task.timed_at) or not by_station)))
+        readings = cls(times_of([task for task, _ in seen.values()]), [group for _, group in seen.values()])
+        readings.by_station = by_station
+        return readings
+
     def station_sums(self, values: Any) -> Any:
         """For each group and each cycle."""
         return np.array([values[rows].sum(axis=0) for rows in self.groups]).reshape(len(self.groups), values.shape[1])

@@ -15,6 +15,7 @@ class Feature(Enum):
     PARALLEL = "parallel stations"
     U_LAYOUT = "the U layout"
     CORRELATION = "correlated times"
+    PRODUCTS = "several products that must each fit"
     CURVE = "times that are not normal"  # changes only z and the chances, so no solver has to know
 
 

@@ -15,12 +15,33 @@ from chanceline.core.features import Feature, require_handled
 from chanceline.core.graph import Graph
 from chanceline.core.numbers import Number, decimal_text, exact, normal_cdf, z_of
 from chanceline.core.problem import Layout, Problem
+from chanceline.core.products import GivenMix, GivenProducts, MixedTime, fit_of, mix_of, products_of
 from chanceline.core.rules import Rules, named_tasks
 from chanceline.core.station_time import StationTime
-from chanceline.core.task import Task, TaskId, not_negative
+from chanceline.core.task import Task, TaskId, averaged, for_product, not_negative
 
 if TYPE_CHECKING:
     from chanceline.core.calibration import Calibration
+
+
+class _CurveZ(Fraction):
+    """A curve's z. It knows its normal quantile, so that it can be given to another line with a curve as `z`."""
+
+    normal: Fraction
+
+    @classmethod
+    def of(cls, z: Fraction, normal: Fraction) -> Fraction:
+        if z == normal:
+            return z
+        own = cls(z)
+        own.normal = normal
+        return own
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.of, (Fraction(self), self.normal)
+
+    def __deepcopy__(self, _: object) -> Any:
+        return self
 
 
 @dataclass(frozen=True, init=False)
@@ -38,6 +59,10 @@ class Line:
     allows for means and deviations that come from only so many cycles. With those three, the attribute `z`, the
     deviations of slack that a station needs, differs from `normal_z`, the normal quantile of alpha. `calibrate`
     estimates `correlation`, `skewness` and `timed_cycles` from the tasks' readings, and keeps any that you give.
+
+    Where tasks have times by product, `products` names those to make, by default all, and `mix` gives their shares of
+    demand, by default equal. With `fit` "each", every product's load must fit every station. With "average", the
+    times are averaged by the mix.
     """
 
     tasks: tuple[Task, ...]
@@ -47,15 +72,18 @@ class Line:
     name: str
     rules: Rules
     layout: Layout
-    normal_z: Fraction
     correlation: Fraction
     skewness: Fraction
     any_distribution: bool
     timed_cycles: int | None
+    products: tuple[str, ...]
+    mix: tuple[Fraction, ...]
+    fit: str
     time_unit: str = field(compare=False)
     available_time: Fraction | None = field(compare=False)
     if TYPE_CHECKING:  # derived, so no field of the dataclass
         _problem: Problem
+        _normal_z: Fraction
         _calibration: Calibration | None
 
     def __init__(
@@ -76,25 +104,43 @@ class Line:
         any_distribution: bool = False,
         timed_cycles: int | None = None,
         calibrate: bool = False,
+        products: GivenProducts | None = None,
+        mix: GivenMix | None = None,
+        fit: str = "each",
     ) -> None:
         if hasattr(tasks, "columns"):
             raise InputError("Line() needs a list of Task. For a DataFrame, call chanceline.read(frame).")
         vars(self).update(tasks=tuple(tasks), precedence=_arcs(precedence), name=name, time_unit=str(time_unit or ""))
         vars(self)["available_time"] = None if available_time is None else _available_time(available_time)
         self._check_tasks()
+        self._take_products(products, mix, fit)
         self._check_precedence()
         vars(self).update(rules=Rules() if rules is None else rules, layout=_layout(layout))
         self._check_rules()
         cycle, normal_z = _cycle_time(cycle_time), _quantile(alpha, z, any(task.variance for task in self.tasks))
         assumed: dict[str, Any] = {"correlation": correlation, "skewness": skewness, "timed_cycles": timed_cycles}
         require_can_calibrate(calibrate, any_distribution)
-        vars(self)["_calibration"] = calibration = _calibrated(self.tasks, assumed) if calibrate else None
+        vars(self)["_calibration"] = calibration = _calibrated(self._each, assumed) if calibrate else None
         assumed |= calibration.estimates if calibration else {}
         curve = Curve.of(assumed["skewness"], any_distribution, assumed["timed_cycles"])
-        means, variances = tuple(task.mean for task in self.tasks), tuple(task.variance for task in self.tasks)
-        time = StationTime(cycle, curve.z(normal_z), means, variances, _correlation(assumed["correlation"]), curve)
-        vars(self).update(cycle_time=cycle, z=time.z, normal_z=normal_z, correlation=time.correlation, **vars(curve))
-        vars(self)["_problem"] = Problem(self.tasks, self.precedence, time, normal_z, self.rules, self.layout)
+        if isinstance(z, _CurveZ) and not curve.is_normal:
+            normal_z = z.normal
+        time = self._time(cycle, curve.z(normal_z), _correlation(assumed["correlation"]), curve)
+        vars(self).update(
+            cycle_time=cycle,
+            z=_CurveZ.of(time.z, normal_z),
+            _normal_z=normal_z,
+            correlation=time.correlation,
+            **vars(curve),
+        )
+        vars(self)["_problem"] = Problem(
+            self.tasks, self.precedence, time, normal_z, self.rules, self.layout, self.products
+        )
+
+    @property
+    def normal_z(self) -> Fraction:
+        """The normal quantile of alpha."""
+        return self._normal_z
 
     @property
     def alpha(self) -> float:
@@ -116,8 +162,17 @@ class Line:
         rules: Rules | None = None,
         layout: str | None = None,
         correlation: Number | None = None,
+        products: GivenProducts | None = None,
+        mix: GivenMix | None = None,
+        fit: str | None = None,
     ) -> Line:
-        """The same tasks under another cycle time, service level, set of rules, layout or correlation."""
+        """The same tasks under another cycle time, service level, set of rules, layout, correlation or mix.
+
+        `products` keeps only those, with their shares of the mix unless `mix` is given.
+        """
+        names = self.products if products is None else products_of(self.tasks, products)
+        shares = dict(zip(self.products, self.mix, strict=True))
+        kept_mix = [shares[name] for name in names] if shares.keys() >= set(names) else None
         line = Line(
             self.tasks,
             self.precedence,
@@ -130,6 +185,9 @@ class Line:
             time_unit=self.time_unit,
             available_time=self.available_time,
             correlation=self.correlation if correlation is None else correlation,
+            products=names,
+            mix=kept_mix if mix is None else mix,
+            fit=fit or self.fit,
             **asdict(self._problem.time.curve),
         )
         vars(line)["_calibration"] = self._calibration if line.correlation == self.correlation else None
@@ -144,6 +202,29 @@ class Line:
 
     def _repr_html_(self) -> str:
         return render("notebook:line_html", self)
+
+    @property
+    def _each(self) -> list[tuple[Task, ...]]:
+        """The tasks as each product has them."""
+        return [tuple(for_product(task, name) for task in self.tasks) for name in self.products] or [self.tasks]
+
+    def _take_products(self, given: GivenProducts | None, mix: GivenMix | None, fit: str) -> None:
+        products = products_of(self.tasks, given)
+        shares = dict(zip(products, mix_of(mix, products), strict=True))
+        if not products and any(task.by_product for task in self.tasks):
+            raise InputError("The list of products is empty. Name at least one.")
+        tasks = tuple(averaged(task, shares) for task in self.tasks) if products else self.tasks
+        vars(self).update(tasks=tasks, products=products, mix=tuple(shares.values()), fit=fit_of(fit))
+
+    def _time(self, cycle: Fraction, z: Fraction, correlation: Fraction, curve: Curve) -> StationTime:
+        def time_of(tasks: tuple[Task, ...]) -> StationTime:
+            means, variances = tuple(task.mean for task in tasks), tuple(task.variance for task in tasks)
+            return StationTime(cycle, z, means, variances, correlation, curve)
+
+        average = time_of(self.tasks)
+        if len(self.products) < 2 or self.fit == "average":
+            return average
+        return MixedTime(**vars(average), each=tuple(map(time_of, self._each)), shares=self.mix)
 
     def _check_tasks(self) -> None:
         if not self.tasks:
@@ -196,11 +277,11 @@ def require_can_calibrate(calibrate: bool | None, any_distribution: bool | None)
         raise InputError("--any-distribution allows any shape, and --calibrate estimates one. Keep one of them.")
 
 
-def _calibrated(tasks: tuple[Task, ...], assumed: dict[str, Any]) -> Calibration | None:
+def _calibrated(products: list[tuple[Task, ...]], assumed: dict[str, Any]) -> Calibration | None:
     from chanceline.core.calibration import Readings, estimate  # other lines need not load NumPy
 
     wanted = [name for name, value in assumed.items() if value is None]
-    return estimate(Readings.of(tasks), wanted) if wanted else None
+    return estimate(Readings.of_products(products), wanted) if wanted else None
 
 
 def units_a_shift(line: Line) -> int | None:

@@ -12,6 +12,7 @@ from chanceline.core.errors import InputError, did_you_mean
 from chanceline.core.features import Feature
 from chanceline.core.graph import Graph
 from chanceline.core.numbers import decimal_text
+from chanceline.core.products import whole_numbers
 from chanceline.core.rules import Rules, features_of, rules_dict
 from chanceline.core.station_time import StationTime
 from chanceline.core.stored import assumptions_in
@@ -42,16 +43,19 @@ class Problem:
         normal_z: Fraction,
         rules: Rules,
         layout: Layout,
+        products: Sequence[str] = (),
     ) -> None:
         self.tasks, self.precedence, self.time, self.rules = tasks, precedence, time, rules
         self.cycle_time, self._normal_z = time.cycle_time, normal_z
         self.positions = at = {task.id: position for position, task in enumerate(tasks)}
         self.graph = Graph(len(tasks), ((at[a], at[b]) for a, b in precedence))
+        self.products = products if len(time.products) > 1 else ()  # the names of `time.products`, if several
         self.varies = self.time.varies
         self.u_shaped = layout == "u"
         has = {
             Feature.U_LAYOUT: self.u_shaped,
             Feature.CORRELATION: time.correlation,
+            Feature.PRODUCTS: self.products,
             Feature.CURVE: not time.curve.is_normal,
         }
         self.features = features_of(rules) | {feature for feature, is_there in has.items() if is_there}
@@ -181,6 +185,9 @@ class Problem:
         content: list[object] = [decimal_text(self.cycle_time), decimal_text(self._normal_z), tasks]
         content += [sorted(self.precedence)]
         content += [self.stored_features] if self.features else []
+        for product in self.time.products if self.products else ():
+            texts = map(decimal_text, product.means), map(decimal_text, product.variances)
+            content.append(sorted(zip(self.positions, *texts, strict=True)))
         return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
 
     @property
@@ -199,6 +206,7 @@ class Problem:
             "skewness": curve.skewness and decimal_text(curve.skewness),
             "any_distribution": curve.any_distribution,
             "timed_cycles": curve.timed_cycles,
+            "products": dict(zip(self.products, whole_numbers(time.mix), strict=False)),
             "normal_z": not curve.is_normal and decimal_text(self._normal_z),
         }
         return {name: value for name, value in stored.items() if value}

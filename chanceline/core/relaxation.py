@@ -7,6 +7,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from operator import mul
 from typing import TypeVar
 
 N = TypeVar("N", int, Fraction)
@@ -99,6 +100,18 @@ class Relaxation:
     def grouped(self, parts: Sequence[Sequence[int]]) -> Relaxation:
         means, spreads = summed(self.means, parts), summed(self.spreads, parts)
         return replace(self, means=means, spreads=spreads)
+
+
+def blend(rules: Sequence[Relaxation], weights: Sequence[int]) -> Relaxation:
+    """A load that passes all the rules passes their weighted average, taken of means and of deviations.
+
+    That is Minkowski's inequality: a load's deviation under the average is at most the average of its deviations.
+    """
+    fine = [rule.rounded(2**40, 1) for rule in rules]
+    means = (sum(map(mul, weights, own)) for own in zip(*(rule.means for rule in fine), strict=True))
+    spreads = zip(*(rule.spreads for rule in fine), strict=True)
+    deviations = (sum(map(mul, weights, map(math.isqrt, own))) for own in spreads)
+    return Relaxation(2**40 * sum(weights), tuple(means), tuple(deviation**2 for deviation in deviations), 1)
 
 
 def summed(values: Sequence[N], parts: Sequence[Sequence[int]]) -> tuple[N, ...]:

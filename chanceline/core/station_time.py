@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from chanceline.core.curve import Curve
 from chanceline.core.graph import at_least
@@ -36,6 +36,17 @@ class ExactRule(NamedTuple):
         tasks = list(load)
         mean, spread = self.independent.sums(tasks)
         return mean, spread + (self.weight and self.weight * sum(self.deviations[task] for task in tasks) ** 2)
+
+    def first_misfit(self, tasks: Sequence[int], start: int, copies: int) -> int:
+        """The place at which the tasks from `start` on no longer fit together."""
+        rule, deviations, weight = self
+        mean = spread = common = 0
+        for place in range(start, len(tasks)):
+            task = tasks[place]
+            mean, spread, common = mean + rule.means[task], spread + rule.spreads[task], common + deviations[task]
+            if not rule.holds(mean, spread + weight * common**2, copies):
+                return place
+        return len(tasks)
 
     def fitting_beside(self, load: Sequence[int], tasks: Iterable[int], copies: int) -> list[int]:
         rule, deviations, weight = self
@@ -68,6 +79,24 @@ class StationTime:
     def __post_init__(self) -> None:
         if self.correlation and not self.deviations:
             vars(self)["deviations"] = tuple(map(root_rounded_up, self.variances))
+
+    @property
+    def products(self) -> tuple[StationTime, ...]:
+        """Each product's own times. See `products.MixedTime` for a line of several."""
+        return (self,)
+
+    @property
+    def mix(self) -> tuple[Fraction, ...]:
+        return (Fraction(1),)
+
+    @property
+    def binding(self) -> tuple[StationTime, ...]:
+        """The products that no other covers task by task. A load that fits for these fits for all."""
+        return (self,)
+
+    def limiting(self, load: Sequence[int]) -> int:
+        """The place in `products` of the one whose load needs the most time."""
+        return 0
 
     @cached_property
     def rule(self) -> ExactRule:
@@ -237,23 +266,22 @@ class StationTime:
 
     def grouped(self, parts: Sequence[Sequence[int]]) -> StationTime:
         """The same times, with task i standing for the tasks `parts[i]`."""
-        means, variances = summed(self.means, parts), summed(self.variances, parts)
-        whole = replace(
-            self, means=means, variances=variances, deviations=self.deviations and summed(self.deviations, parts)
-        )
+        whole = self._summed(parts)
         rule = ExactRule(self.rule.independent.grouped(parts), summed(self.rule.deviations, parts), self.rule.weight)
         others = [rule.independent] if self.is_own_relaxation else [each.grouped(parts) for each in self.relaxations]
         vars(whole).update(rule=rule, relaxations=tuple(others), is_own_relaxation=self.is_own_relaxation)
         return whole
 
+    def _summed(self, parts: Sequence[Sequence[int]]) -> Self:
+        means, variances = summed(self.means, parts), summed(self.variances, parts)
+        deviations = self.deviations and summed(self.deviations, parts)
+        return replace(self, means=means, variances=variances, deviations=deviations)
+
     def next_fit(self, order: Iterable[int], cycles: int = 1) -> list[list[int]]:
         """Cut an order of the tasks into stations of so many cycles, each as full as it can be."""
-        (rule, deviations, weight), plan = self.rule, list[list[int]]([[]])
-        mean = spread = common = 0
-        for task in order:
-            mean, spread, common = mean + rule.means[task], spread + rule.spreads[task], common + deviations[task]
-            if not rule.holds(mean, spread + weight * common**2, cycles):
-                plan.append([])
-                mean, spread, common = rule.means[task], rule.spreads[task], deviations[task]
-            plan[-1].append(task)
+        tasks, rules, plan, start = list(order), [time.rule for time in self.binding], [], 0
+        while start < len(tasks):
+            end = max(start + 1, min(rule.first_misfit(tasks, start, cycles) for rule in rules))
+            plan.append(tasks[start:end])
+            start = end
         return plan

@@ -19,7 +19,13 @@ ASSUMPTIONS = {
     "any_distribution": Key(3, bool, False),
     "timed_cycles": Key(3, int, None),
 }
-KEYS = {"rules": Key(2, dict, {}), "layout": Key(2, str, "straight"), **ASSUMPTIONS, "normal_z": Key(3, str, None)}
+KEYS = {
+    "rules": Key(2, dict, {}),
+    "layout": Key(2, str, "straight"),
+    **ASSUMPTIONS,
+    "normal_z": Key(3, str, None),
+    "products": Key(3, dict, {}),
+}
 FORMAT = max(key.format for key in KEYS.values())  # the newest
 
 
