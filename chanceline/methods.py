@@ -47,7 +47,7 @@ class Method:
         return getattr(import_module(f"chanceline.{package}.options"), self.options_class)
 
 
-_BBR_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation")
+_BBR_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation products")
 _CPSAT_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation")
 _MIP_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation")
 

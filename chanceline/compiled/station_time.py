@@ -31,8 +31,9 @@ class Times(NamedTuple):
     mean: Array
     spread: Array
     z: float
-    parts: Array  # the real times in cycles: each task's mean, its own variance, and the deviation that it shares
-    digits: Array  # for each task and then the cycle, the integers of the exact rule in bytes
+    mix: Array  # each product's share. Those that no other covers come first, and only they have digits.
+    parts: Array  # by product and task, in cycles: the mean, the own variance, and the deviation that is shared
+    digits: Array  # by product, for each task and then the cycle: the integers of the exact rule, in bytes
 
 
 class Moments(NamedTuple):
@@ -47,13 +48,10 @@ class Moments(NamedTuple):
 
 def scaled_times(time: StationTime, most_copies: int) -> list[Times]:
     """For each relaxation. Each task must fit `most_copies` cycles alone."""
-    largest, (mean, variance), r = LARGEST_CYCLE // most_copies, _in_cycles(time), float(time.correlation)
-    shared = np.array(time.deviations or [0] * len(mean), float) / float(time.cycle_time)
-    real = (
-        float(time.z),
-        np.column_stack([mean, float(1 - time.correlation) * variance, r**0.5 * shared]),
-        _digits(time.rule),
-    )
+    largest, binding = LARGEST_CYCLE // most_copies, {id(own): place for place, own in enumerate(time.binding)}
+    products = sorted(zip(time.products, time.mix, strict=True), key=lambda own: binding.get(id(own[0]), math.inf))
+    mix, parts = np.array([share for _, share in products], float), np.array([_parts(own) for own, _ in products])
+    real = float(time.z), mix, parts, _digits([own.rule for own in time.binding])
 
     def scaled(rule: Relaxation) -> Times:
         cycle = largest // rule.cycle * rule.cycle or largest
@@ -65,19 +63,27 @@ def scaled_times(time: StationTime, most_copies: int) -> list[Times]:
 
 
 def renumbered(times: Times, order: Array) -> Times:
-    rows = {name: getattr(times, name)[order] for name in ("mean", "spread", "parts")}
-    return times._replace(digits=times.digits[np.append(order, -1)], **rows)
+    parts, digits = times.parts.take(order, axis=1), times.digits.take(np.append(order, -1), axis=1)
+    return times._replace(mean=times.mean[order], spread=times.spread[order], parts=parts, digits=digits)
 
 
 def moments_of(time: StationTime, times: Times) -> Moments:
-    mean, own, _ = times.parts.T
-    variance = _in_cycles(time)[1] if time.correlation else own.copy()
-    return Moments(mean.copy(), variance, times.z, time.varies, _risk_table(time.curve))
+    """With products, the average mean and the least variance. That is safe, as the curve is convex where loads fit."""
+    variances = [_in_cycles(own)[1] for own in time.products] if time.correlation else times.parts[:, :, 1]
+    return Moments(
+        times.mix @ times.parts[:, :, 0], np.min(variances, axis=0), times.z, time.varies, _risk_table(time.curve)
+    )
 
 
 def fitting_moments(times: Times, moments: Moments) -> Moments:
     """The relaxation in their place. It tells better whether a load fits, but says nothing of risk."""
     return moments._replace(mean=times.mean / times.cycle, variance=times.spread / times.cycle**2, z=1.0)
+
+
+def _parts(time: StationTime) -> Array:
+    mean, variance = _in_cycles(time)
+    shared = np.array(time.deviations or [0] * len(mean), float) / float(time.cycle_time)
+    return np.column_stack([mean, float(1 - time.correlation) * variance, float(time.correlation) ** 0.5 * shared])
 
 
 def _in_cycles(time: StationTime) -> tuple[Array, Array]:
@@ -90,18 +96,17 @@ def _rounded_down(values: tuple[int, ...], times: int, over: int) -> tuple[Array
     return np.array([whole for whole, _ in parts], np.int64), sum(rest > 0 for _, rest in parts)
 
 
-def _digits(exact: ExactRule) -> Array:
-    rule, deviations, weight = exact
-    rows = zip([*rule.spreads, 0], [*rule.means, rule.cycle], [*deviations, 0], strict=True)
-    columns = 5 if weight else 3
+def _digits(rules: list[ExactRule]) -> Array:
+    columns = 5 if any(rule.weight for rule in rules) else 3
     numbers = [
         number
-        for spread, mean, deviation in rows
+        for rule, deviations, weight in rules
+        for spread, mean, deviation in zip([*rule.spreads, 0], [*rule.means, rule.cycle], [*deviations, 0], strict=True)
         for number in (spread, mean, mean * rule.spread_scale, deviation, deviation * weight)[:columns]
     ]
     length = max(numbers).bit_length() // 8 + 1
     packed = b"".join(number.to_bytes(length, "little") for number in numbers)
-    return np.frombuffer(packed, np.uint8).reshape(-1, columns, length).astype(np.int64)
+    return np.frombuffer(packed, np.uint8).reshape(len(rules), -1, columns, length).astype(np.int64)
 
 
 @lru_cache(8)
@@ -129,8 +134,11 @@ def fits(times: Times, load: Array, mean: int, spread: int, copies: int) -> bool
 
 @seldom
 def _fits_really(parts: Array, z: float, digits: Array, load: Array, copies: int) -> bool:
-    mean, variance = _real_moments(parts, load)
-    return _overload(digits, load, mean + z * math.sqrt(variance), copies) == 0
+    for product in range(len(digits)):
+        mean, variance = _real_moments(parts[product], load)
+        if _overload(digits[product], load, mean + z * math.sqrt(variance), copies):
+            return False
+    return True
 
 
 @inline
@@ -215,7 +223,14 @@ def risk(moments: Moments, mean: float, variance: float, copies: int) -> float:
 
 @inline
 def weigh(times: Times, moments: Moments, load: Array, copies: int) -> tuple[float, float, float]:
-    """The real mean, risk and overload of the tasks listed in `load`. The overload is 0 if and only if they fit."""
-    mean, variance = _real_moments(times.parts, load)
-    overload = _overload(times.digits, load, mean + times.z * math.sqrt(variance), copies)
-    return mean, risk(moments, mean, variance, copies), overload
+    """The real squared mean, risk and overload of the tasks in `load`. The overload is 0 if and only if they fit."""
+    squares = late = overload = own = 0.0
+    for product in range(len(times.mix)):
+        mean, variance = _real_moments(times.parts[product], load)
+        if product < len(times.digits):
+            time = mean + times.z * math.sqrt(variance)
+            overload = max(overload, _overload(times.digits[product], load, time, copies))
+        own = risk(moments, mean, variance, copies)
+        squares += times.mix[product] * mean * mean
+        late -= times.mix[product] * math.expm1(-own) if len(times.mix) > 1 else 0.0
+    return squares, -math.log1p(-late) if len(times.mix) > 1 else own, overload

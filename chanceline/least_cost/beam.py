@@ -129,7 +129,7 @@ def _guess_to_come(line: LineArrays, walk: Walk, stations_left: int) -> float:
     state, step, stations = walk.state[0], walk.steps[walk.state[0]["size"]], max(stations_left, 1)
     mean, variance = state["mean"] - step["mean"], max(state["variance"] - step["variance"], 0.0)
     return stations_left * station_cost(
-        line, mean / stations, risk(line.moments, mean / stations, variance / stations, 1), 1
+        line, (mean / stations) ** 2, risk(line.moments, mean / stations, variance / stations, 1), 1
     )
 
 

@@ -38,9 +38,8 @@ def _fill_costs(line: LineArrays, tasks: Array, starts: Array, costs: Array) -> 
 
 
 @inline
-def station_cost(line: LineArrays, mean: float, risk: float, copies: int) -> float:
-    squares = mean * mean / copies
-    return _EVENNESS * squares + risk if line.moments.varies else squares
+def station_cost(line: LineArrays, square: float, risk: float, copies: int) -> float:
+    return _EVENNESS * square / copies + risk if line.moments.varies else square / copies
 
 
 @inline
@@ -56,11 +55,11 @@ def assess(line: LineArrays, load: Array) -> tuple[float, float, int]:
 @inline
 def _priced(line: LineArrays, load: Array) -> tuple[float, float, int]:
     copies = copies_of(line.rules, load)
-    mean, risk, overload = weigh(line.times, line.moments, load, copies)
-    return station_cost(line, mean, risk, copies), overload, copies
+    square, risk, overload = weigh(line.times, line.moments, load, copies)
+    return station_cost(line, square, risk, copies), overload, copies
 
 
 @inline
 def effort(line: LineArrays, size: int) -> int:
     """The work of assessing a load."""
-    return 1 + (size + line.rules.on_loads * size * size // 2) // 4
+    return len(line.times.mix) + (size * len(line.times.mix) + line.rules.on_loads * size * size // 2) // 4

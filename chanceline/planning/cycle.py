@@ -12,7 +12,7 @@ from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT, Limits
 from chanceline.planning.cycle_search import CycleSearch
 from chanceline.planning.cycle_steps import Steps
 
-_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve")
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 
 
 def shortest_cycle_time(

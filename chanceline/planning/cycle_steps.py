@@ -37,7 +37,7 @@ class Steps:
     def __init__(self, line: Line, stations: int) -> None:
         self.line, self.stations = line, stations
         self.parallel, time = line.rules.parallel, problem_of(line).time
-        means, tasks = time.means, range(len(line.tasks))
+        means, tasks = [mean for product in time.binding for mean in product.means], range(len(line.tasks))
         pooled = time.needed(tasks) / (stations if self.parallel else min(stations, len(tasks)))
         rough = pooled if self.parallel else max(pooled, *(time.needed([task]) for task in tasks))
         if not rough:

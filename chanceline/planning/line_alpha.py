@@ -24,7 +24,7 @@ from chanceline.methods import MethodLike, load_method, method_name, require_met
 from chanceline.planning import polish
 from chanceline.planning.metrics import plan_figures
 
-_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve")
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 TOLERANCE = 1e-9  # a plan's chance may fall short of the target by this part of it
 
 _METHOD_SHARE, _MOST_METHOD_SECONDS = 0.05, 3.0
@@ -49,7 +49,11 @@ def solve_for_target(
         return replace(run_method(line, method, lambda: Run(line, limits, progress), initial_plan), line_alpha=chance)
     clock, budget = Run(line, limits), budget_for(chance)
     require_method_handles(line, method)
-    least = least_z(budget) - (0 if problem_of(line).time.curve.is_normal else 1e-6)  # another curve rounds its z
+    # The rarest product may run late far more often than a unit from the mix does.
+    late = -math.expm1(-budget) / min(problem_of(line).time.mix)
+    least = least_z(-math.log1p(-min(late, 0.5))) - (
+        0 if problem_of(line).time.curve.is_normal else 1e-6
+    )  # another curve rounds its z
     strict = line.replace(z=max(line.normal_z, Fraction(math.floor(least * 10**9), 10**9)))
     if problem_of(strict).copies_needed != problem_of(line).copies_needed:
         strict = line  # a station's copies follow from the line's own alpha

@@ -13,7 +13,7 @@ from chanceline.core.task import Task
 from chanceline.least_cost.improving import Improver
 from chanceline.least_cost.work import spend
 
-_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve")
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 _SECONDS_PER_WORK = 80e-9  # with room to spare on a laptop
 _SMALL, _OFTEN_EASY, _PROVABLE = 25, 40, 64  # numbers of tasks
 _EXACT_WIDTH = 200_000

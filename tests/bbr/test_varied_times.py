@@ -1,4 +1,4 @@
-"""The searches under correlated times and other curves, against enumeration."""
+"""The searches under correlated times, other curves and several products, against enumeration."""
 
 import math
 
@@ -16,7 +16,9 @@ CURVES = [{}, {"skewness": 1}, {"any_distribution": True}, {"timed_cycles": 8}, 
 def ruled_lines(number):
     for seed in range(number):
         line = rules_oracle.ruled_line(seed, None if seed % 3 else (), "u" if seed % 4 == 3 else "straight")
-        yield oracle.correlated(rules_oracle.long_line(seed) if seed % 10 == 9 else line, seed)
+        line = rules_oracle.long_line(seed) if seed % 10 == 9 else line
+        line = oracle.correlated(line, seed) if seed % 7 < 5 else line
+        yield oracle.mixed(line, seed) if seed % 7 > 2 else line
 
 
 def risky_lines(number):
@@ -24,7 +26,8 @@ def risky_lines(number):
         line = risk_oracle.risky_line(seed, 7)
         settings = {"correlation": [0.3, 0, 1][seed % 3], "layout": "u" if seed % 4 == 3 else "straight"}
         curve = CURVES[seed % 5]
-        yield Line(line.tasks, line.precedence, cycle_time=150, alpha=0.8, **settings, **curve)
+        line = Line(line.tasks, line.precedence, cycle_time=150, alpha=0.8, **settings, **curve)
+        yield oracle.mixed(line, seed) if seed % 7 > 3 else line
 
 
 @pytest.mark.parametrize("method", ["bbr", "bbr:outlook=off:lp=off"])
@@ -33,7 +36,7 @@ def test_the_fewest_stations_equal_enumeration(eager, method):
     for line in ruled_lines(100 if method == "bbr" else 200):
         result, optimum = solve(line, method, polish=False), rules_oracle.optimum(line)
         assert (result.stations, result.lower_bound) == (optimum, optimum), line.name
-        changed += optimum != rules_oracle.optimum(line.replace(correlation=0))
+        changed += optimum != rules_oracle.optimum(line.replace(correlation=0, fit="average"))
     assert changed > 3
 
 

@@ -70,8 +70,9 @@ def counting_weights(view: View, halves: bool, sixths: bool) -> Iterator[Weights
     """LB2S and LB3S, which hold for single stations only, and each limit as a weight."""
     functions = [("lb2", 1)] * halves + [("lb3", 2)] * sixths
     for name, k in functions if view.most_copies == 1 else ():
-        values, cap = dual_feasible(view.time.relaxation, k)
-        yield Weights(name, np.array(values) * _FINE, cap * _FINE)
+        for product in view.time.binding:
+            values, cap = dual_feasible(product.relaxation, k)
+            yield Weights(name, np.array(values) * _FINE, cap * _FINE)
     cap = LARGEST_CAP // view.most_copies
     for limit in view.resources:
         yield Weights("limits", np.array([value * cap // max(1, limit.bound) for value in limit.values]), cap)

@@ -23,7 +23,7 @@ from chanceline.planning import polish
 from chanceline.planning.rebalancing.moves import Rebalancing
 from chanceline.planning.solve import within
 
-_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve")
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 METHODS = {"search": "least_cost.moves.search", "cpsat": "planning.rebalancing.cpsat"}
 
 _SHARE_FOR_THE_COUNT = 0.3  # of the time limit, to learn whether today's number of stations will do
