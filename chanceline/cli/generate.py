@@ -44,7 +44,7 @@ def generate(
     """Make a random line, or give a line random variances.
 
     Give FILE for the variances alone, or --tasks for a whole line. Unless given, alpha is 0.95, and a random line has
-    order strength 0.5 and cycle time 1000.
+    order strength 0.5 and cycle time 1000. For a random line, --products takes names or a number.
     """
     from chanceline.instances.generate import add_variance
     from chanceline.instances.readers.saved import with_saved
@@ -76,8 +76,9 @@ def _random(tasks: int, order_strength: str | None, settings: Settings, seed: in
     if idle := settings.table_flags + ["--arcs"] * (settings.arcs is not None):
         raise InputError(f"A random line is read from no file. Leave out {' and '.join(idle)}.")
     given: dict[str, Any] = {"order_strength": order_strength, "cycle_time": settings.cycle_in("")}
+    given |= settings.variety.keywords
     line = random_line(tasks, seed=seed, **{name: value for name, value in given.items() if value is not None})
-    return dataclasses.replace(settings, alpha=None, z=None, cv=None).applied_to(line)
+    return dataclasses.replace(settings, alpha=None, z=None, cv=None, products=None, mix=None).applied_to(line)
 
 
 def _from_file(file: Path, settings: Settings, order_strength: str | None) -> Line:

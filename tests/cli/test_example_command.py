@@ -7,7 +7,7 @@ from chanceline import example, example_names, read
 from chanceline.core.line import problem_of
 
 
-@pytest.mark.parametrize("name", example_names(with_rules=True))
+@pytest.mark.parametrize("name", example_names(with_rules=True, with_products=True))
 def test_an_examples_table_with_its_flags_is_the_example(name, cli):
     assert name in cli("example").stdout
     flags = cli(f"example {name} --out table.csv").stderr.split("solve table.csv")[1]

@@ -9,7 +9,9 @@ from chanceline.instances.examples import example_path
 
 
 def test_the_names_are_the_shipped_files_smallest_first():
-    assert sorted(example_names(with_rules=True)) == sorted(path.stem for path in example_path().parent.iterdir())
+    assert sorted(example_names(with_rules=True, with_products=True)) == sorted(
+        path.stem for path in example_path().parent.iterdir()
+    )
     sizes = [len(example(name).tasks) for name in example_names()]
     assert sizes == sorted(sizes)
     assert (sizes[0], sizes[-1]) == (7, 30)

@@ -145,7 +145,7 @@ def test_a_rule_in_its_usual_spellings(text, flags, rules, read_text):
         (TAGGED.format("<fixed stations>\n9 1"), {}, "line 9: <fixed stations> names 9"),
         (TAGGED.format("<task machines>\n1 saw\n1 press"), {}, "line 10: .* in line 9 already"),
         (TAGGED.format("<attribute bounds per station>\n1:2,5"), {}, "line 9: .*attribute:bound"),
-        (TAGGED.format("<format>\n3"), {}, "Upgrade chanceline"),
+        (TAGGED.format("<format>\n4"), {}, "Upgrade chanceline"),
         (TAGGED.format(""), {"limit": "space=5"}, "no such values"),
     ],
 )

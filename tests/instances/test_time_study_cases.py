@@ -29,8 +29,8 @@ TOLD = {
     ("machine-count.csv", True): "'M/C Required' are not used(?!.*machine=)",
     ("zero-row-above-total.csv", False): "skipped",
     ("direction.csv", False): "'direction'.*sides are not kept",
-    ("models-pooled.csv", False): "'model'.*products: balance each alone",
-    ("model-columns.csv", False): "products: balance each alone",
+    ("models-pooled.csv", False): "'model'.*products: --columns product=model",
+    ("model-columns.csv", False): "products.*: --products Basic,Plus",
 }
 
 
@@ -75,7 +75,7 @@ def test_a_case_gives_its_right_result(case, caplog):
     [
         ("s-as-mean.csv", "", r"deviation: (.*)", [20, 25, 18, 22], 3),
         ("three-point.csv", "", r"estimates of a time: (.*)", [22, 27], 1),
-        ("model-columns.csv", "", r"products: .* like (.*)", [20, 0, 18], 2),
+        ("model-columns.csv", "", r"products.*: (--products .*)", [25, 12, 18], 2),
         ("blank-id-header.csv", "--in-order --columns task=1", r"same work: (.*)", ["4.3", "8.3"], 1),
         ("std-time.csv", "", r" or (.*)\.", ["27.6", "31.6"], 1),
         ("take-rate.csv", "", r' or (frequency=".*?")', [20, "7.5", 2], 2),

@@ -3,11 +3,11 @@
 import re
 from collections import defaultdict
 
-from chanceline.instances.readers.headers import FACTORS
+from chanceline.instances.readers.headers import FACTORS, meaning, unit_named
 from chanceline.instances.readers.roles import VARIATION, Header
 
-PRODUCT_COLUMNS = "the times of several products: balance each alone, by its column, like --columns mean={}"
-PRODUCT_ROWS = "several products: balance each alone, from a table with only its rows"
+PRODUCT_COLUMNS = "the times of several products, by their names in the headers: --products {}"
+PRODUCT_ROWS = "several products: --columns product={}"
 NO_IDS = "Name the column of ids with --columns task=HEADER, or number the tasks by row with --columns task= alone."
 
 
@@ -31,7 +31,7 @@ def on_repeated_ids(header: Header, time: int) -> str:
         "different tasks with one name: --columns task= with nothing after it numbers them by row",
         "tasks whose ids stand in another column: --columns task=HEADER",
         f"stopwatch readings of the same work: --columns readings={header.reference(time)}",
-        PRODUCT_ROWS,
+        PRODUCT_ROWS.format("HEADER"),
     )
 
 
@@ -48,9 +48,20 @@ def on_unused_numbers(header: Header, columns: list[int], filled: set[str]) -> s
         * (is_fixed and len(columns) > 1),
         f"the station that does each task today: --columns station={one}" * ("station" not in filled),
         f"something that a station has a limit on: --limit {one}=BOUND",
-        PRODUCT_COLUMNS.format(one) * ("mean" in filled),
+        PRODUCT_COLUMNS.format("NAME,NAME") * ("mean" in filled),
         f"nothing that the plan needs: --columns ignore={header.references(columns)}",
     )
+
+
+def _products(header: Header, columns: list[int]) -> str:
+    """What the titles say beside words such as mean and sd."""
+    titles = ([word for word in re.split(r"[\s_]+", header.row.cell(at)) if _is_name(word)] for at in columns)
+    names = ",".join(dict.fromkeys(" ".join(words).strip("()") for words in titles if words)) or "NAME,NAME"
+    return names if re.fullmatch(r"[\w,.-]+", names) else f'"{names}"'
+
+
+def _is_name(word: str) -> bool:
+    return not (meaning(word)[0] or unit_named(word))
 
 
 def on_times(header: Header, totals: dict[int, float]) -> str:
@@ -72,5 +83,5 @@ def on_times(header: Header, totals: dict[int, float]) -> str:
         f"a time and its standard deviation: --columns mean={mean},sd={sd}",
         f"three estimates of a time: --columns low={low},likely={likely},high={high}" * (len(numbers) > 2),
         f"stopwatch readings of the same work: --columns readings={header.references(series)}",
-        PRODUCT_COLUMNS.format(header.reference(series[0])),
+        PRODUCT_COLUMNS.format(_products(header, series)),
     )

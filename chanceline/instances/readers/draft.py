@@ -3,10 +3,9 @@
 import logging
 import re
 import warnings
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from chanceline.core.errors import InputError, listing
 from chanceline.core.line import Line, calibration_of, problem_of
@@ -49,6 +48,7 @@ class Draft:
         self.z: Fraction | None = None
         self.time_unit = ""
         self.rules = RuleDraft()
+        self.variety = Settings()  # the source's products, their mix and their fit
         self.doubts: list[str] = []  # warned of, if the line is sound otherwise
         self.doubted: dict[str, list[int]] = {}  # the columns that a doubt is about, counted from 0
         self.hints: list[str] = []  # told after the faults, if there are any
@@ -66,7 +66,7 @@ class Draft:
 
     @property
     def varies(self) -> bool:
-        return any(task.variance for task in self._tasks)
+        return any(task.variance or any(own.variance for _, own in task.by_product) for task in self._tasks)
 
     def fault(self, row: int, message: str, column: str = "", source: str = "") -> None:
         """`source` is for a row of another sheet or file than the tasks'."""
@@ -116,25 +116,29 @@ class Draft:
         if arcs > MOST_ARCS:
             raise too_many(self.source, MOST_ARCS, "arcs")
 
-    def add_task(self, row: int, task_id: str, mean: Fraction, variance: Fraction, name: str = "") -> None:
-        if task_id in self.rows:
-            first = f"{self.row_word} {self.rows[task_id]}"
-            self.fault(row, f"task {task_id} appears twice, here and in {first}. Give each task its own id.")
-            self._repeats.append(self._faults[-1])
-            return
-        self.rows[task_id] = row
-        self.check_size(len(self.rows))
+    def task(self, row: int, task_id: str, mean: Any, variance: Any, **more: Any) -> Task:
+        """If it is faulty, one that takes no time stands in for it."""
         try:
-            self._tasks.append(Task(task_id, mean, variance=variance, name=name))
+            return Task(task_id, mean, variance=variance, **more)
         except InputError as error:
             self.fault(row, str(error))
+            return Task(task_id.strip() or "?", 0)
 
-    def keep_readings(self, readings: Mapping[str, Sequence[float | None]]) -> None:
-        self._tasks = [replace(task, readings=tuple(readings.get(task.id, ()))) for task in self._tasks]
+    def add_task(self, row: int, task_id: str, mean: Any, variance: Any, name: str = "") -> None:
+        """The mean and the variance may be given by product."""
+        self.add(row, self.task(row, task_id, mean, variance, name=name))
 
-    def keep_stations(self, stations: Mapping[str, str]) -> None:
-        """Today's, at which the readings were taken."""
-        self._tasks = [replace(task, timed_at=stations[task.id]) if task.readings else task for task in self._tasks]
+    def add(self, row: int, task: Task) -> None:
+        if task.id in self.rows:
+            self.repeated(row, task.id, self.rows[task.id])
+            return
+        self.rows[task.id] = row
+        self.check_size(len(self.rows))
+        self._tasks.append(task)
+
+    def repeated(self, row: int, task: str, first: int) -> None:
+        self.fault(row, f"task {task} appears twice, here and in {self.row_word} {first}. Give each task its own id.")
+        self._repeats.append(self._faults[-1])
 
     @property
     def arc_sources(self) -> set[str]:
@@ -204,6 +208,7 @@ class Draft:
             )
         arcs = [(arc.before, arc.after) for arc in self._arcs]
         try:
+            settings = settings.over(self.variety) if self.variety.keywords else settings
             line = settings.line(self._tasks, arcs, self.cycle_time, self.z, self.rules, self.name, self.time_unit)
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
@@ -215,17 +220,19 @@ class Draft:
                 f"alpha has no effect and all times are taken as fixed, since {self.why_fixed or 'no task varies'}. "
                 f"Give --cv{' or --columns sd=HEADER' if self.why_fixed else ''} if they do vary."
             )
+        if settings.fit and not line.products:
+            self.doubts.append("--fit has no effect, since the line has no products. Name them with --products.")
         given = {letters(self.rules.aliases.get(name, name)) for name in settings.bounds}
         if free := [name for name in self.rules.values if name not in self.rules.bounds and letters(name) not in given]:
             self.doubts.append(f"these attributes have values but no bound: {listing(free)}. Give --limit NAME=BOUND.")
-        for doubt in self.doubts:
+        for doubt in dict.fromkeys(self.doubts):
             warnings.warn(f"{self.source}: {doubt}", stacklevel=3)
         return line
 
     def _account(self, settings: Settings) -> str:
         given = [f"every sd from --cv {settings.cv}"] * (settings.cv is not None)
         given += [f"cycle time from {settings.available_time} / {settings.demand}"] * (settings.demand is not None)
-        details = "; ".join(filter(None, [*self.how, *given, self.left_out]))
+        details = "; ".join(filter(None, [*dict.fromkeys(self.how), *given, self.left_out]))
         return f"{self.form}: {details}" if details else self.form
 
     def _check_arcs(self) -> None:

@@ -37,12 +37,12 @@ class Factors:
     def frequency(self, row: Row) -> Fraction:
         return self._values.get("frequency", {}).get(row.number, Fraction(1))
 
-    def tell(self, before: Fraction, after: Fraction) -> None:
+    def tell(self, before: Fraction, after: Fraction, whose: str) -> None:
         """Add the total work to the notice of how the table was read."""
         applied = [*self._values, *[f"an allowance of {decimal_text(100 * self._common)}%"] * bool(self._common)]
         if applied:
             self._draft.how.append(
-                f"total work {float(before):.7g} before and {float(after):.7g} after {', '.join(applied)}"
+                f"{whose}total work {float(before):.7g} before and {float(after):.7g} after {', '.join(applied)}"
             )
         if rare := [self._table.cell(row, "task") for row in self._table.rows if 0 < self.frequency(row) < 1]:
             self._draft.how.append(f"work averaged over units, though only some units need it: {listing(rare, 5)}")
@@ -56,7 +56,7 @@ class Factors:
         number = exact(text.removesuffix("%") if "%" in text else settings.allowance, "--allowance", "15%")
         if (allowance := _meant("allowance", number, "%" in text, [number], False)) is None:
             raise InputError(f"--allowance is {text}. {_FORMS['allowance']}")
-        if allowance and self._table.header.row.cells[: len(_WRITTEN_PLAN)] == _WRITTEN_PLAN:
+        if allowance and _is_written_plan(self._table):
             self._draft.doubts.append(
                 "--allowance was not applied, since this is a plan that chanceline wrote, whose times hold any "
                 "allowance already. To add another, put it in a column and give --columns allowance=HEADER."
@@ -110,6 +110,13 @@ class Factors:
 
     def _what(self, row: Row, role: str) -> str:
         return f"the {role} of task {self._table.cell(row, 'task')}"
+
+
+def _is_written_plan(table: Table) -> bool:
+    titles = table.header.row.cells
+    if table.header.owners:
+        return titles[:3] == _WRITTEN_PLAN[:3] and titles[3].startswith("mean")
+    return titles[: len(_WRITTEN_PLAN)] == _WRITTEN_PLAN
 
 
 def _meant(role: str, number: Fraction, percent: bool, bare: list[Fraction], titled: bool) -> Fraction | None:

@@ -114,7 +114,7 @@ def frame_grid(frame: "pd.DataFrame") -> Grid:
 
     def stream() -> Iterator[Row]:
         # Column by column, since converting a whole frame would widen its 32-bit floats and change their decimals.
-        yield Row(0, [str(name).strip() for name in frame.columns])
+        yield Row(0, [" ".join(map(str, name if type(name) is tuple else [name])).strip() for name in frame.columns])
         for number, cells in enumerate(zip(*(_column_text(column) for _, column in frame.items()), strict=True), 1):
             if any(cells):
                 yield Row(number, list(cells))

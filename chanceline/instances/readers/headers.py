@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from fractions import Fraction
 
 _HEADERS = {
@@ -44,7 +45,7 @@ _LAST_RESORT = ("reading", "observation", "measurement")  # of the mean, since t
 # No header has one of these roles unless the user says so.
 FACTORS = ("rating", "allowance", "frequency")
 THREE_POINTS = ("low", "likely", "high")
-ROLES = (*_HEADERS, *FACTORS, *THREE_POINTS, "ignore")
+ROLES = (*_HEADERS, *FACTORS, *THREE_POINTS, "product", "ignore")
 _ROLE_OF = {header.replace(" ", ""): role for role, headers in _HEADERS.items() for header in headers.split(",")}
 _ROLE_OF |= {"\N{GREEK SMALL LETTER MU}": "mean", "\N{GREEK SMALL LETTER SIGMA}": "sd"}
 _ROLE_OF |= {"\N{GREEK SMALL LETTER SIGMA}2": "variance", "sigma2": "variance"}
@@ -155,6 +156,16 @@ def meaning(title: str) -> tuple[str, str]:
     if role == "predecessors" and remark in ("count", "number", "n"):
         return "", ""
     return ("", "") if role == "predecessors" and "#" in title[:1] else (role, "%" if "%" in title else unit)
+
+
+def product_in(title: str, products: Iterable[str]) -> tuple[str, str]:
+    """The product that a header names, if any, and the header without it. A unit such as (s) is no product S."""
+    for name in sorted(products, key=len, reverse=True) if len(title) <= 2 * _LONGEST else ():
+        word = r"[\s_]+".join(map(re.escape, name.split()))
+        case = "" if name.casefold() in UNITS else "(?i)"
+        if match := re.fullmatch(rf"{case}(?s)(.*)(?<![^\W_]){word}(?![^\W_]|\+)(.*)", title):
+            return name, re.sub(r"[(\[]\s*[)\]]", "", f"{match[1]} {match[2]}").strip(" _")
+    return "", title
 
 
 def _role(name: str) -> str:

@@ -14,6 +14,7 @@ from chanceline.instances.readers.sizes import DEEPEST, MOST_CELLS, MOST_COLUMNS
 
 _OPENING = re.compile(r'\s*(\{\s*("|\}|\Z)|\[\s*[\[\]{"])')
 _TASKS = ("tasks", "operations", "activities", "nodes", "data")
+_TIMES = ("mean", "sd", "variance", "cv", "readings")
 _ARCS = ("arcs", "edges", "links", "precedence", "precedences", "precedencerelations")
 
 
@@ -51,12 +52,38 @@ def json_book(content: Any, source: str) -> Book:
         raise InputError(f'{source} has several lists of tasks: {listing(keys)}. Rename the right one "tasks".')
     tasks = others[0] if tasks is None and others else tasks
     if tasks is None:
-        return Book(source, {"": [_grid(content, source)]})
+        return Book(source, {"": [_grid(content, source)]}, stated=_products(content))
     sheets = {"": [_grid(tasks, source)]}
     for key in filter(parts.__contains__, _ARCS):
         sheets[key] = [_grid(parts[key] or [], f"{source}, {key}")]
     stated = {key: value for key, value in content.items() if value is not tasks and letters(key) not in _ARCS}
-    return Book(source, sheets, stated=stated)
+    return Book(source, sheets, stated=_products(tasks) | stated)
+
+
+def _by_product(key: str, value: Any) -> bool:
+    """As in "mean": {"Basic": 12}, which becomes the column `mean Basic`."""
+    is_time = isinstance(value, dict) and meaning(key)[0] in _TIMES
+    return is_time and not any(meaning(name)[0] in ("mean", "sd", "variance") for name in value)
+
+
+def _products(tasks: Any) -> dict[str, Any]:
+    cells = [cell for row in tasks if isinstance(row, dict) for cell in row.items()] if isinstance(tasks, list) else []
+    names = list({name: None for key, value in cells if _by_product(key, value) for name in value})
+    return {"products": names} if names else {}
+
+
+def _flat(row: dict[str, Any], products: list[str]) -> dict[str, Any]:
+    """A plain number, in a key that other tasks give by product, holds for every product that the task has."""
+    own = list(_products([row]).get("products", products))
+    flat = {}
+    for key, value in row.items():
+        if _by_product(key, value):
+            flat |= {f"{key} {name}": each for name, each in value.items()}
+        elif meaning(key)[0] in _TIMES:
+            flat |= {f"{key} {name}": value for name in own}
+        else:
+            flat[key] = value
+    return flat
 
 
 def _holds_tasks(value: Any) -> bool:
@@ -81,6 +108,8 @@ def _grid(table: Any, source: str) -> Grid:
     rows = _records(table, source) if isinstance(table, dict) else table
     if len({type(row) for row in rows}) > 1:
         raise InputError(f"{source} mixes lists and objects. Write every row the same way.")
+    if products := _products(rows).get("products"):
+        rows = [_flat(row, products) for row in rows]
     keys = list({key: None for row in rows if isinstance(row, dict) for key in row})
     if len(keys) > MOST_COLUMNS:
         raise too_many(source, MOST_COLUMNS, "columns")

@@ -46,6 +46,9 @@ def read(source: "PathLike | pd.DataFrame", *, save: PathLike | None = None, **s
     `columns={"machine": "Tool"}` and `machines_per_station`, and so are limits, with `limit={"space": 5}`.
     `parallel=True` gives long tasks copies of their station, and `layout` is "straight" or "u".
 
+    `products=["Basic", "Plus"]` reads columns such as "mean Basic" or "Basic", and `columns={"product": "Model"}` reads
+    rows by product. `mix` and `fit` are as for `Line`.
+
     `save="line.toml"` stores these keywords with the file's path. Such a file can be the `source`, and so can a plan
     workbook that chanceline wrote. Keywords override what either holds.
 

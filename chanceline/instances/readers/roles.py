@@ -2,15 +2,23 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Container, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from chanceline.core.errors import InputError, did_you_mean, listing
 from chanceline.instances.readers.cells import UNREADABLE, is_blank
 from chanceline.instances.readers.grid import Grid, Row, Sheet
-from chanceline.instances.readers.headers import fallback_role, letters, meaning
+from chanceline.instances.readers.headers import (
+    FACTORS,
+    THREE_POINTS,
+    fallback_role,
+    letters,
+    meaning,
+    product_in,
+    unit_named,
+)
 from chanceline.instances.readers.separators import is_cut_wrongly, numeric_rows
 from chanceline.instances.readers.settings import Named
 from chanceline.instances.readers.sizes import MOST_COLUMNS
@@ -18,6 +26,8 @@ from chanceline.instances.readers.sizes import MOST_COLUMNS
 Found = dict[str, list[int]]  # the columns that could have each role
 
 VARIATION = ("sd", "variance", "cv")
+MEANS = ("mean", "readings", *THREE_POINTS)  # the roles that can give a task its mean
+BY_PRODUCT = (*MEANS, *VARIATION, *FACTORS, "ticks")  # those for which a product may have columns of its own
 LINKS = ("predecessors", "successors")
 PAIR_RULES = ("together", "apart")
 RULES = (*PAIR_RULES, "fixed station", "machine", "limit")
@@ -32,6 +42,7 @@ class Header:
     start: int
     found: Found
     invented: bool = False  # the table has none, so this one holds the columns' numbers
+    owners: dict[int, str] = field(default_factory=dict)  # the product of each column that names one
 
     @property
     def place(self) -> str:
@@ -46,6 +57,18 @@ class Header:
         """Whether it has a row for each station, with a list of tasks."""
         roles = [meaning(title)[0] for title in self.row.cells]
         return "station" in roles and "predecessors" not in roles and "tasks" in map(letters, self.row.cells)
+
+    def of_product(self, product: str, found: Found) -> Found:
+        """Its own columns, and those that all products share."""
+        own = {
+            role: [at for at in columns if role not in BY_PRODUCT or self.owners.get(at, product) == product]
+            for role, columns in found.items()
+        }
+        return {role: columns for role, columns in own.items() if columns}
+
+    def is_one_each(self, columns: list[int]) -> bool:
+        """Whether this is one column, or one for each product."""
+        return 0 < len(columns) == len(set(map(self.owners.get, columns)))
 
     def titles(self, columns: Iterable[int] | None = None) -> str:
         columns = [at for at, title in enumerate(self.row.cells) if title] if columns is None else columns
@@ -71,12 +94,17 @@ class Header:
     def require(self, named: Named) -> None:
         for role, titles in named.items():
             for title in titles:
-                if not columns_called(self.row, title):
+                if not columns_called(self.row, title) and not (self.owners and self._is_shared(role, title)):
                     given = f"--limit names {title}" if role == "limit" else f"--columns gives {role}={title}"
                     raise InputError(
                         f"{self.place}: {given}, but the columns are {self.titles()}."
                         + (did_you_mean(title, self.row.cells) or " Give one of them, or its number from 1.")
                     )
+
+    def _is_shared(self, role: str, title: str) -> bool:
+        """Whether the products' columns have this title, beside their names."""
+        plain = [product_in(cell, self.owners.values())[1] for cell in self.row.cells]
+        return role in (*BY_PRODUCT, "ignore") and bool(columns_called(Row(0, plain), title))
 
 
 @dataclass(frozen=True)
@@ -90,6 +118,7 @@ class Table:
     readings: dict[int, list[Row]] = field(default_factory=dict)  # by a task's first row, if it has one per reading
     ids: dict[int, str] = field(default_factory=dict)  # by row, if the tasks are numbered so
     set_aside: Container[int] = ()  # the columns that are ignored, overridden or redundant, or hold today's plan
+    products: dict[str, "Table"] = field(default_factory=dict)  # the table as each product has it
 
     def rows_of(self, row: Row) -> list[Row]:
         return self.readings.get(row.number, [row])
@@ -157,17 +186,52 @@ def roles_in(row: Row, roles: Iterable[str], named: Named) -> Found:
     return {role: columns for role, columns in (found | given).items() if columns}
 
 
-def best_header(sheet: Sheet, roles: Iterable[str], named: Named, enough: Callable[[Found], Any]) -> Header:
+def with_roles(header: Header, roles: Iterable[str], named: Named, products: Sequence[str] = ()) -> Header:
+    """A column such as `sd Basic` has the role of `sd`. One called just `Basic` has its times, or else its ticks."""
+    row = header.row
+    split = {at: parts for at, title in enumerate(row.cells) if (parts := product_in(title, products))[0]}
+    if not split:
+        return replace(header, found=roles_in(row, roles, named))
+    plain = Row(0, [split[at][1] if at in split else title for at, title in enumerate(row.cells)])
+    by_number = {
+        role: [str(at + 1) for title in titles for at in columns_called(row, title) or columns_called(plain, title)]
+        for role, titles in named.items()
+    }
+    given = {int(number) - 1 for role, numbers in by_number.items() if role != "limit" for number in numbers}
+    bare = [at for at, (_, rest) in split.items() if at not in given and (not rest or _is_unit(rest))]
+    titles = ["" if at in bare or title.isdecimal() else title for at, title in enumerate(plain.cells)]
+    found = {
+        role: [at for at in columns if at not in split or at in given or role in (*BY_PRODUCT, "limit")]
+        for role, columns in roles_in(Row(0, titles), roles, by_number).items()
+    }
+    timed = {split.get(at, ("",))[0] for role in MEANS for at in found.get(role, [])}
+    for at in bare:
+        found.setdefault("ticks" if timed & {"", split[at][0]} else "mean", []).append(at)
+    for role in found.keys() & BY_PRODUCT:  # Beside the products' own, another column may be another product's.
+        found[role] = [at for at in found[role] if at in split] or found[role]
+    units = {at: unit for at in split if (unit := unit_named(plain.cells[at])) and not unit_named(row.cells[at])}
+    return replace(
+        header,
+        row=Row(row.number, [f"{title} ({units[at]})" if at in units else title for at, title in enumerate(row.cells)]),
+        found={role: columns for role, columns in found.items() if columns},
+        owners={at: product for at, (product, _) in split.items()},
+    )
+
+
+def _is_unit(text: str) -> bool:
+    return bool(unit_named(text)) and not meaning(text)[0] and len(text.split()) == 1
+
+
+def best_header(
+    sheet: Sheet, roles: Iterable[str], named: Named, enough: Callable[[Found], Any], products: Sequence[str] = ()
+) -> Header:
     """The row that names the most roles, in any of a sheet's grids. An earlier row wins if it names `enough`."""
 
     def score(header: Header) -> tuple[int, int]:
         return sum(role in header.found for role in named), len(header.found)
 
-    headers = [
-        Header(grid, row, place, {} if is_cut_wrongly(grid, row) else roles_in(row, roles, named))
-        for grid in sheet
-        for place, row in enumerate(grid.head or [Row(0, [])], 1)
-    ]
+    headers = [Header(grid, row, at, {}) for grid in sheet for at, row in enumerate(grid.head or [Row(0, [])], 1)]
+    headers = [h if is_cut_wrongly(h.grid, h.row) else with_roles(h, roles, named, products) for h in headers]
     best = max(headers, key=score)
     if not best.found:
         grid = max(sheet, key=lambda grid: (numeric_rows(grid), grid.separator != " "))

@@ -9,13 +9,14 @@ import inspect
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any, TypeVar
 
 from chanceline.core.errors import InputError, did_you_mean, require_count
 from chanceline.core.line import Line, problem_of, require_can_calibrate
 from chanceline.core.numbers import Number, decimal_text, exact
+from chanceline.core.products import GivenMix, GivenProducts, fit_of, mix_of, product_names, whole_numbers
 from chanceline.core.rules import Rules
 from chanceline.core.task import Task, not_negative
 from chanceline.instances.readers.headers import ROLES, SECONDS, UNITS, letters, role_named, rule_suggested
@@ -79,7 +80,7 @@ class Settings:
         "ROLE=HEADER,...",
         "Headers or column numbers for task, name, mean, sd, variance, cv, readings, low, likely, high, rating, "
         "allowance, frequency, predecessors, successors, together, apart, fixed (station), machine, station, "
-        "from, to and ignore. With task= alone, tasks are numbered by row.",
+        "product, from, to and ignore. With task= alone, tasks are numbered by row.",
         for_tables=True,
     )
     sheet: str | int | None = _flag("NAME", "The worksheet that holds the tasks.", for_tables=True)
@@ -99,6 +100,13 @@ class Settings:
     )
     parallel: bool | None = _flag(None, "Give a task that is too long for one cycle copies of its station.", bool)
     layout: str | None = _flag("straight|u", "On a U, a station may work on both legs of the line.")
+    products: GivenProducts | None = _flag(
+        "NAME,...", "The line's products, like Basic,Plus: each has columns of times or of ticks. See also --columns."
+    )
+    mix: GivenMix | None = _flag(
+        "[NAME=]SHARE,...", "The products' shares of demand, like 60,40 or Basic=60,Plus=40; equal unless given."
+    )
+    fit: str | None = _flag("each|average", "Whether each product must fit every station, or only their average.")
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, "point", "comma"):
@@ -111,6 +119,10 @@ class Settings:
             _check_encoding(self.encoding)
         named_columns(self.columns)
         object.__setattr__(self, "limit", _bounds(self.limit) or None)  # an iterator can be read only once
+        object.__setattr__(self, "products", None if self.products is None else product_names(self.products) or None)
+        object.__setattr__(self, "mix", _mix(self.mix))
+        if self.mix is not None and self.products and not isinstance(self.mix, Mapping):
+            mix_of(self.mix, self.product_names)
         limits: dict[str, Any] = {name: (0, {}) for name in self.bounds}
         count = 1 if self.machines_per_station is None else self.machines_per_station
         rules = Rules(machines={"any": "any"}, machines_per_station=count, limits=limits)
@@ -147,6 +159,10 @@ class Settings:
         limits = {
             name: bound for name, bound in stored.bounds.items() if letters(name) not in map(letters, self.bounds)
         }
+        if self.products and stored.products and self.mix is None and stored.mix is not None:
+            shares = dict(zip(stored.products, mix_of(stored.mix, stored.product_names), strict=True))
+            kept = whole_numbers([shares.get(name, Fraction(0)) for name in self.products])
+            merged["mix"] = kept if all(kept) else None
         merged.update(columns=columns or None, limit={**limits, **self.bounds})
         return Settings(**merged)
 
@@ -158,6 +174,15 @@ class Settings:
     @property
     def bounds(self) -> Bounds:
         return _bounds(self.limit)
+
+    @property
+    def product_names(self) -> tuple[str, ...]:
+        return tuple(self.products or ())
+
+    @property
+    def variety(self) -> "Settings":
+        """Only what they say about products."""
+        return Settings(products=self.products, mix=self.mix, fit=self.fit)
 
     @property
     def unit(self) -> str:
@@ -196,7 +221,7 @@ class Settings:
         if self.cv is None:
             return list(tasks)
         cv = share(str(self.cv) if not isinstance(self.cv, Fraction) else decimal_text(self.cv), "--cv")
-        return [Task(task.id, task.mean, sd=task.mean * cv, name=task.name) for task in tasks]
+        return [with_variance(task, lambda mean: (mean * cv) ** 2) for task in tasks]
 
     def line(
         self,
@@ -210,7 +235,7 @@ class Settings:
         *,
         is_trial: bool = False,
     ) -> Line:
-        """The line of these parts, with the flags in place of what they override. A trial has no readings."""
+        """The line of these parts, with the flags in place of what they override. A trial has no real tasks."""
         cycle = self.cycle_in(time_unit)
         return Line(
             self._varied(tasks),
@@ -228,6 +253,9 @@ class Settings:
             calibrate=bool(self.calibrate) and not is_trial,
             rules=rules.rules(self.bounds, self.machines_per_station, self.parallel),
             layout=(rules.layout or "straight") if self.layout is None else self.layout,
+            products=None if is_trial else self.products,
+            mix=None if is_trial else self.mix,
+            fit=fit_of(self.fit),
         )
 
     def applied_to(self, line: Line) -> Line:
@@ -238,12 +266,24 @@ class Settings:
                 f"{line.name or 'A Line'} is already read, so {' and '.join(idle)} cannot change it. "
                 "Give that to chanceline.read(), or give the file in place of the Line."
             )
-        settings = self.over(Settings(**problem_of(line).assumptions))
+        settings = self.over(Settings(**problem_of(line).assumptions, **variety_of(line)))
         # A line of fixed times has z = 0 for want of any, which must not pass for a service level.
         z = line.normal_z if line.normal_z or problem_of(line).varies else None
         rules = RuleDraft.of(line)
         rules.layout = line.layout
         return settings.line(line.tasks, line.precedence, line.cycle_time, z, rules, line.name, line.time_unit)
+
+
+def variety_of(line: Line) -> dict[str, Any]:
+    """The keywords that give another line these products, their mix and their fit."""
+    return {"products": line.products, "mix": whole_numbers(line.mix), "fit": line.fit} if line.products else {}
+
+
+def with_variance(task: Task, of_mean: Callable[[Fraction], Fraction]) -> Task:
+    """The task with another variance, for each of its products."""
+    if task.by_product:
+        return replace(task, by_product=tuple((name, with_variance(own, of_mean)) for name, own in task.by_product))
+    return Task(task.id, task.mean, variance=of_mean(task.mean), name=task.name)
 
 
 def flag_of(keyword: str) -> str:
@@ -280,6 +320,14 @@ def _check_encoding(name: str) -> None:
         raise InputError(
             f"--encoding is {name!r}, which is not known. Give a name like utf-8, cp1250, cp1251, cp932 or gbk."
         ) from None
+
+
+def _mix(given: GivenMix | None) -> GivenMix | None:
+    if given is None or isinstance(given, Mapping):
+        return given
+    parts = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else str(given).split(",")
+    named = {name.strip(): part for name, _, part in (str(part).rpartition("=") for part in parts) if name}
+    return named if len(named) == len(parts) else tuple(parts)
 
 
 def _bounds(limit: GivenLimits | None) -> Bounds:

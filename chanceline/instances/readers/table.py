@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 from chanceline.core.errors import InputError, listing
+from chanceline.core.task import Task
 from chanceline.instances.readers.arcs import add_links, add_other_arcs, add_row_order
 from chanceline.instances.readers.cells import MERGED, UNREADABLE, is_blank
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Book, Row
+from chanceline.instances.readers.products import with_products
 from chanceline.instances.readers.roles import VARIATION, Header, Table
 from chanceline.instances.readers.rows.readings import as_readings, grouped
 from chanceline.instances.readers.rows.tasks import only_tasks
@@ -44,7 +46,8 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     check_widths(replace(whole, rows=[row for row in whole.rows if row.number not in skipped]), draft)
     check_cells(table, draft)
     check_titles(table, draft)
-    table = grouped(table, draft)
+    table = with_products(grouped(table, draft), settings.product_names, draft)
+    draft.variety = replace(settings.variety, products=tuple(table.products))
     _add_tasks(table, settings, draft)
     draft.count_rows_if_arcs_do()
     advise(table, draft)
@@ -61,9 +64,10 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
 def _task_sheet(book: Book, settings: Settings, named: Named) -> tuple[Header, bool]:
     """The header of the one sheet of tasks, and whether other sheets hold tasks too."""
     if "" in book.sheets:
-        return task_header(book.sheets[""], named), False
+        return task_header(book.sheets[""], named, settings.product_names), False
     chosen = None if settings.sheet is None else book.named(settings.sheet)
-    headers = {name: task_header(book.sheets[name], named) for name in book.sheets if name in (*book.visible, chosen)}
+    shown = [name for name in book.sheets if name in (*book.visible, chosen)]
+    headers = {name: task_header(book.sheets[name], named, settings.product_names) for name in shown}
     lines = [name for name, header in headers.items() if header.has_tasks]
     lines = [name for name in lines if not headers[name].is_summary] or lines
     if chosen is not None:
@@ -96,15 +100,15 @@ def _numbered_by_row(table: Table, settings: Settings, draft: Draft) -> Table:
 
 def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:
     times = Times(table, settings, draft)
+    timed = _by_product(table, times, draft) if table.products else times.tasks(table)
+    stations = station_columns(table.header, settings) if "readings" in table.columns else []
+    today = _todays_stations(table, stations[0]) if stations else {}
     for row in table.rows:
         task, name = table.cell(row, "task"), table.cell(row, "name")
         if not task:
             draft.fault(row.number, "the task has no id. Fill it in, or remove the row.", table.title("task"))
             continue
-        times.add_task(row, str(task), "" if name in UNREADABLE else str(name))
-    times.finish()
-    if "readings" in table.columns and (stations := station_columns(table.header, settings)):
-        draft.keep_stations(_todays_stations(table, stations[0]))
+        draft.add(row.number, _labelled(timed[row.number], "" if name in UNREADABLE else str(name), today))
     draft.how[:0] = [f"{role} from {table.header.titles(columns)}" for role, columns in table.columns.items()]
     draft.how += ["times in seconds"] * times.in_seconds
     draft.time_unit = times.unit
@@ -112,6 +116,27 @@ def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:
     draft.left_out = f"not used: {listing(titles)}" if titles else ""
     if table.columns.keys().isdisjoint({*VARIATION, "readings", "likely"}):
         draft.why_fixed = "no column is named sd or variance"
+
+
+def _by_product(table: Table, times: Times, draft: Draft) -> dict[int, Task]:
+    """The tasks by row number, each with the times of the products that need it."""
+    each: dict[str, dict[str, Task]] = {str(task): {} for row in table.rows if (task := table.cell(row, "task"))}
+    for product, own in table.products.items():
+        rows: dict[str, int] = {}
+        for row, task in times.tasks(own, product).items():
+            if rows.setdefault(task.id, row) != row:
+                draft.repeated(row, task.id, rows[task.id])
+            each[task.id][product] = task
+    ids = {row.number: str(table.cell(row, "task")) for row in table.rows}
+    return {row: Task(task, 0, by_product=each[task].items()) for row, task in ids.items() if task}
+
+
+def _labelled(task: Task, name: str, today: dict[str, str]) -> Task:
+    """With its name, and with today's station if its readings were taken there."""
+    if not (name or today):
+        return task
+    each = tuple((product, _labelled(own, name, today)) for product, own in task.by_product)
+    return replace(task, name=name, timed_at=today.get(task.id, "") * bool(task.readings), by_product=each)
 
 
 def _todays_stations(table: Table, column: int) -> dict[str, str]:

@@ -9,19 +9,37 @@ from chanceline.core.features import features_named, require_handled
 from chanceline.core.files import PathLike, check_suffix, write_text
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.numbers import decimal_text
+from chanceline.core.products import whole_numbers
+from chanceline.core.task import for_product
 from chanceline.instances.readers.cells import DecimalMark, known_as
 from chanceline.instances.readers.draft import Draft
+from chanceline.instances.readers.saved import stated_settings
 from chanceline.instances.readers.tagged_fields import ITEM, WORD, Rows, first_and_rest, quoted, rest_text, unquoted
 from chanceline.instances.readers.tagged_rules import RULE_TAGS, read_rules, rule_sections
 
-_HANDLES = features_named("together apart fixed machines limits parallel u_layout")
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout products")
 
 _COUNT, _CYCLE, _Z = "number of tasks", "cycle time", "z alpha"
 _TIMES, _ARCS, _NAMES, _END = "task times", "precedence relations", "task names", "end"
 _FORMAT, _STATIONS = "format", "number of stations"
-_KNOWN = (_COUNT, _CYCLE, _Z, _TIMES, _ARCS, _NAMES, _END, _FORMAT, _STATIONS, "order strength", *RULE_TAGS)
+_PRODUCTS, _FIT = "products", "fit"
+_KNOWN = (
+    _PRODUCTS,
+    _FIT,
+    _COUNT,
+    _CYCLE,
+    _Z,
+    _TIMES,
+    _ARCS,
+    _NAMES,
+    _END,
+    _FORMAT,
+    _STATIONS,
+    "order strength",
+    *RULE_TAGS,
+)
 # Other programs stop at the first <end>. Releases that read only format 1 refuse a second, and so ignore no rule.
-_FORMAT_2 = [f"<{_FORMAT}>", "2", "# A chanceline that refuses the next row is too old for these rules.", f"<{_END}>"]
+_TOO_OLD = ["# A chanceline that refuses the next row is too old for these rules.", f"<{_END}>"]
 _OPENING = re.compile(r"^[^\S\n]*<\s*(number[\s_]+of[\s_]+tasks|task[\s_]+times)\s*>", re.IGNORECASE | re.MULTILINE)
 _TAG = re.compile(r"<([^<>]*)>(.*)")
 _BARE_ID = re.compile(r'(?!\d+:)[^\s,"<#]+')
@@ -72,7 +90,7 @@ def _sections(text: str, draft: Draft) -> dict[str, Rows]:
         if content and not content.startswith("#"):
             rows.append((row, content))
     for row, content in sections.get(_FORMAT, []):
-        if content.isdecimal() and content not in ("1", "2"):
+        if content.isdecimal() and content not in ("1", "2", "3"):
             draft.fault(row, f"format {content[:20]} is newer than this release can read. Upgrade chanceline.")
     for needed in (_TIMES, _ARCS):
         if needed not in sections:
@@ -94,10 +112,20 @@ def _single(sections: dict[str, Rows], tag: str, draft: Draft, mark: DecimalMark
     )
 
 
+def _read_products(sections: dict[str, Rows], draft: Draft) -> tuple[str, ...]:
+    shares = [first_and_rest(content) for _, content in sections.get(_PRODUCTS, [])]
+    if shares:
+        fit = " ".join(content for _, content in sections.get(_FIT, [])) or None
+        variety = {"products": [name for name, _ in shares], "mix": [share for _, share in shares], "fit": fit}
+        draft.variety = stated_settings(variety, draft.source)
+    return draft.variety.product_names
+
+
 def _read_tasks(sections: dict[str, Rows], draft: Draft, mark: DecimalMark) -> None:
     names = dict(first_and_rest(content) for _, content in sections.get(_NAMES, []))
     rows = [(row, WORD.findall(content)) for row, content in sections[_TIMES]]
-    varies = any(len(fields) == 3 for _, fields in rows)
+    products = _read_products(sections, draft)
+    varies = bool(products) or any(len(fields) == 3 for _, fields in rows)
     several = [tag for tag in sections if _SEVERAL_TIMES.match(tag)]
     if several and _Z not in sections and any(len(fields) > 2 for _, fields in rows):
         raise InputError(
@@ -106,6 +134,13 @@ def _read_tasks(sections: dict[str, Rows], draft: Draft, mark: DecimalMark) -> N
         )
     for row, fields in rows:
         task = unquoted(fields[0])
+        if products:
+            if len(fields) != 1 + 2 * len(products):
+                draft.fault(row, f"task {task} needs a mean and a variance for each of {listing(products)}.")
+            numbers = [draft.number(row, text, f"a time of task {task}", mark=mark) for text in fields[1:]]
+            own = [each for each in zip(products, numbers[::2], numbers[1::2], strict=False) if any(each[1:])]
+            draft.add_task(row, task, {p: mean for p, mean, _ in own}, {p: v for p, _, v in own}, names.get(task, ""))
+            continue
         if len(fields) > 3:
             draft.fault(row, f"task {task} has {len(fields) - 1} values. Write its id, mean and variance only.")
         mean_text, variance_text = [*fields, "", ""][1:3]
@@ -127,20 +162,27 @@ def tagged_text(line: Line) -> str:
     rows = [f"<{_COUNT}>", str(len(line.tasks)), f"<{_CYCLE}>", decimal_text(line.cycle_time)]
     if problem_of(line).varies or line.z:
         rows += ["<z_alpha>", decimal_text(line.z)]
+    if line.products:
+        shares = zip(line.products, whole_numbers(line.mix), strict=True)
+        rows += [f"<{_PRODUCTS}>", *(f"{quoted(name, bool(_BARE_ID.fullmatch(name)))} {n}" for name, n in shares)]
+        rows += [f"<{_FIT}>", line.fit]
     rows.append(f"<{_TIMES}>")
+    varies = problem_of(line).varies or line.products
     for task in line.tasks:
-        numbers = (task.mean, task.variance) if problem_of(line).varies else (task.mean,)
+        each = [for_product(task, name) for name in line.products] or [task]
+        numbers = [number for own in each for number in (own.mean, own.variance)[: 2 if varies else 1]]
         rows.append(" ".join([ids[task.id], *map(decimal_text, numbers)]))
     rows += [f"<{_ARCS}>", *(f"{ids[before]},{ids[after]}" for before, after in line.precedence)]
     if names := {task.id: task.name for task in line.tasks if task.name}:
         rows.append(f"<{_NAMES}>")
         rows += [f"{ids[task]} {rest_text(name)}" for task, name in names.items()]
     rules = rule_sections(line, ids)
-    return "\n".join([*rows, *rules, f"<{_END}>", *(_FORMAT_2 if rules else []), ""])
+    ending = [f"<{_FORMAT}>", "3" if line.products else "2", *_TOO_OLD] * bool(rules or line.products)
+    return "\n".join([*rows, *rules, f"<{_END}>", *ending, ""])
 
 
 def write(line: Line, path: PathLike) -> None:
-    """Save a line in the tagged format. `read` gives back the same tasks, arcs, cycle time, z, rules and layout."""
+    """Save a line as tagged text. `read` gives back its tasks, arcs, cycle time, z, rules, layout and products."""
     require_line(line, "write")
     check_suffix(path, "a line in the tagged format", ".alb")
     write_text(path, tagged_text(line))

@@ -2,7 +2,6 @@
 
 import math
 import re
-from dataclasses import replace
 
 from chanceline.core.errors import InputError
 from chanceline.instances.readers.advice import NO_IDS, on_times
@@ -11,7 +10,9 @@ from chanceline.instances.readers.grid import Grid, Row, Sheet
 from chanceline.instances.readers.headers import FACTORS, THREE_POINTS, fallback_role, is_numbered, letters, meaning
 from chanceline.instances.readers.id_columns import cited_column, id_columns
 from chanceline.instances.readers.roles import (
+    BY_PRODUCT,
     LINKS,
+    MEANS,
     RULES,
     VARIATION,
     Found,
@@ -20,6 +21,7 @@ from chanceline.instances.readers.roles import (
     best_header,
     has_tasks,
     roles_in,
+    with_roles,
 )
 from chanceline.instances.readers.rows.subheader import with_second_row
 from chanceline.instances.readers.rule_headers import SWITCHES
@@ -30,7 +32,7 @@ from chanceline.instances.readers.stopwatch import counter_column
 from chanceline.instances.readers.times import rough_value
 from chanceline.instances.readers.unused_columns import number_columns, station_columns
 
-_LINE_ROLES = ("task", "name", "mean", *VARIATION, "readings", *THREE_POINTS, *FACTORS, *LINKS, *RULES)
+_LINE_ROLES = ("task", "name", "mean", *VARIATION, "readings", *THREE_POINTS, *FACTORS, *LINKS, *RULES, "product")
 
 
 def line_roles(settings: Settings) -> Named:
@@ -42,16 +44,16 @@ def line_roles(settings: Settings) -> Named:
     return named | ({"limit": limits} if limits else {})
 
 
-def task_header(sheet: Sheet, named: Named) -> Header:
-    sheet = with_split_cells(sheet)
+def task_header(sheet: Sheet, named: Named, products: tuple[str, ...] = ()) -> Header:
+    sheet, products = with_split_cells(sheet), () if named.get("product") else products
     titles = "".join(title for titles in named.values() for title in titles)
     has_names = bool(sheet[0].head) and sheet[0].head[0].number == 0
     by_row = {"task": ["1"]} if named.get("task") == [] else {}
     if has_tasks({**named, **by_row}) and not has_names and not titles.strip("0123456789.+"):
         return max((_numbered(grid, named) for grid in sheet), key=_numeric_rows)
-    header = best_header(sheet, _LINE_ROLES, named, lambda found: has_tasks(found) and found.keys() & LINKS)
+    header = best_header(sheet, _LINE_ROLES, named, lambda found: has_tasks(found) and found.keys() & LINKS, products)
     joined = with_second_row(header)
-    return header if joined is None else replace(joined, found=roles_in(joined.row, _LINE_ROLES, named))
+    return header if joined is None else with_roles(joined, _LINE_ROLES, named, products)
 
 
 def _numbered(grid: Grid, named: Named) -> Header:
@@ -82,22 +84,41 @@ def task_table(header: Header, named: Named, settings: Settings) -> Table:
         )
     header.require(named)
     found = _preferred(header, named, settings)
+    products = () if "product" in found else settings.product_names
+    _require_products(header, found, products)
     aside = found.pop("ignore", [])
-    per_reading = "readings" in found or counter_column(header) is not None
+    per_reading = found.keys() & {"readings", "product"} or counter_column(header) is not None
     most, things = (MOST_ARCS, "rows") if per_reading else (MOST_TASKS, "tasks")
     rows = header.grid.rows(header.start, most, things, settings.last_row)
     aside += station_columns(header, settings)
     _require_times(header, rows, found, named, aside)
     found |= _ids_and_names(header, rows, found, named)
-    if _sd_is_root_of_variance(rows, found) and "sd" not in named:
+    if "sd" not in named and all(_sd_is_root_of_variance(rows, header.of_product(p, found)) for p in products or [""]):
         aside += found.pop("sd")
     if settings.cv is not None:
         aside += [column for role in VARIATION for column in header.found.get(role, [])]
-    _check_roles(header, found, named)
-    columns = {role: found[role] for role in _LINE_ROLES if found.get(role)}
+    for product in products or [""]:
+        _check_roles(header, header.of_product(product, found), named)
+    columns = {role: found[role] for role in (*_LINE_ROLES, "ticks") if found.get(role)}
     switches = {at: SWITCHES[name] for at, name in enumerate(map(letters, header.row.cells)) if name in SWITCHES}
     columns |= {role: [at] for at, role in switches.items() if at not in aside}
     return Table(header, rows, columns, named, set_aside=aside)
+
+
+def _require_products(header: Header, found: Found, products: tuple[str, ...]) -> None:
+    """Each product has a column of its own, and none lacks the times or the variation that another has."""
+    owners = {header.owners.get(at) for role in BY_PRODUCT for at in found.get(role, [])}
+    for product in products:
+        if product not in owners:
+            raise InputError(
+                f"{header.place}: no column holds the times of {product} (--products) among {header.titles()}. Call "
+                f"it {product!r} or 'mean {product}'. If a column names each row's product, give "
+                "--columns product=HEADER."
+            )
+        own = header.of_product(product, found)
+        for roles in MEANS, (*VARIATION, "readings", "likely"), ("ticks",), *zip(FACTORS):
+            if own.keys().isdisjoint(roles) and (others := [at for role in roles for at in found.get(role, [])]):
+                raise InputError(f"{header.place}: {product} has no column like {header.titles(others)}. Add one.")
 
 
 def _require_times(header: Header, rows: list[Row], found: Found, named: Named, aside: list[int]) -> None:
@@ -204,6 +225,7 @@ def _sd_is_root_of_variance(rows: list[Row], found: Found) -> bool:
 
 def _check_roles(header: Header, found: Found, named: Named) -> None:
     header.one("mean", found.get("mean", []), "mean")
+    header.one("product", found.get("product", []), "product")
     header.one("fixed station", found.get("fixed station", []), "fixed stations")
     header.one("machine", found.get("machine", []), "machines")
     if variation := [role for role in VARIATION if role in found]:

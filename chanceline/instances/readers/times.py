@@ -8,16 +8,17 @@ from statistics import fmean
 
 from chanceline.core.errors import InputError
 from chanceline.core.numbers import decimal_text, exact
+from chanceline.core.task import Task
 from chanceline.instances.readers.cells import UNREADABLE, DecimalMark, Numeric, is_blank
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.factors import Factors
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.headers import FACTORS, SECONDS, THREE_POINTS, UNITS, unit_named
-from chanceline.instances.readers.roles import VARIATION, Table
+from chanceline.instances.readers.roles import MEANS, VARIATION, Table
 from chanceline.instances.readers.settings import Settings, share
 from chanceline.instances.readers.stopwatch import Reading, by_cycle, counter_column, doubts_of
 
-TIMED = ("mean", "readings", *THREE_POINTS, *VARIATION)  # the roles whose cells give a task's time
+TIMED = (*MEANS, *VARIATION)  # the roles whose cells give a task's time
 _AGREEMENT = Fraction(1, 20)  # between a mean and the readings beside it
 _WORDS = {"mean": "time", "readings": "reading"} | {role: f"{role} time" for role in THREE_POINTS}
 _CLOCK = re.compile(r"(?:0 days )?(?:(\d{1,6}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]\d(?:[.,]\d{1,20})?)", re.ASCII)
@@ -35,17 +36,11 @@ class Times:
         cells = [(at, text) for row in rows for at, role in timed.items() for text in self._texts(row, at, role)]
         parts = [(column, *_split(text)) for column, text in cells if not is_blank(text)]
         numbers = [number for _, number, unit in parts if unit != "clock"]
-        numbers += [table.cell(row, role) for role in FACTORS if role in table.columns for row in rows]
+        numbers += [row.cell(at) for role in FACTORS for at in table.columns.get(role, []) for row in rows]
         numbers = [type(number)(number.removesuffix("%").strip()) for number in numbers]
         self._mark = DecimalMark(numbers, settings.decimal, doubt_points=table.header.grid.separator == ";")
         clocks = [number for _, number, unit in parts if unit == "clock"]
         self.in_seconds = bool(clocks or settings.unit)
-        self._check_three_points()
-        self._factors = Factors(table, settings, draft, self._mark)
-        self._before = self._after = Fraction(0)  # the total work, without the factors and with them
-        self._study: dict[str, list[Reading]] = {}
-        self._counter = counter_column(table.header) if table.readings else None
-        self._sampled_variance = settings.cv is None and table.columns.keys().isdisjoint(VARIATION)
         self._check_units({(at, unit) for at, number, unit in parts if timed[at] != "cv" and number.strip("0.,")})
         named = {unit or self._units[at] for at, _, unit in parts if timed[at] != "cv"} - {""}
         self.unit = "s" if self.in_seconds else named.pop() if len(named) == 1 else ""
@@ -55,7 +50,26 @@ class Times:
                 "for 90 seconds, type 0:01:30."
             )
 
-    def add_task(self, row: Row, task: str, name: str) -> None:
+    def tasks(self, table: Table, product: str = "") -> dict[int, Task]:
+        """By row number, for the whole table or for one product's part of it."""
+        self._table, self._factors = table, Factors(table, self._settings, self._draft, self._mark)
+        self._before = self._after = Fraction(0)  # the total work, without the factors and with them
+        self._study: dict[str, list[Reading]] = {}
+        self._counter = counter_column(table.header) if table.readings else None
+        self._sampled_variance = self._settings.cv is None and table.columns.keys().isdisjoint(VARIATION)
+        self._check_three_points()
+        rows = [(row, str(task)) for row in table.rows if (task := table.cell(row, "task"))]
+        moments = [self._moments(row, task) for row, task in rows]
+        cycles, whose = by_cycle(self._study), f"for {product}, " * bool(product)
+        self._factors.tell(self._before, self._after, whose)
+        self._draft.doubts += [whose + doubt for doubt in doubts_of(self._study, cycles, self._sampled_variance)]
+        tasks = {}
+        for (row, task), (mean, variance) in zip(rows, moments, strict=True):
+            readings = self._standard(row, cycles[task]) if self._sampled_variance and task in cycles else ()
+            tasks[row.number] = self._draft.task(row.number, task, mean, variance, readings=readings)
+        return tasks
+
+    def _moments(self, row: Row, task: str) -> tuple[Fraction, Fraction]:
         columns, factors = self._table.columns, self._factors
         given = {
             role: self._number(row, columns[role][0], row.cell(columns[role][0]), role, task)
@@ -74,16 +88,7 @@ class Times:
         mean = observed * scale * frequency
         self._before += observed
         self._after += mean
-        self._draft.add_task(row.number, task, mean, given.get("variance", variance) * scale**2 * frequency, name)
-
-    def finish(self) -> None:
-        """What needs every task: the total work, the doubtful readings, and the readings by cycle."""
-        self._factors.tell(self._before, self._after)
-        cycles = by_cycle(self._study)
-        self._draft.doubts += doubts_of(self._study, cycles, self._sampled_variance)
-        if self._sampled_variance and cycles:
-            rows = {self._table.cell(row, "task"): row for row in self._table.rows}
-            self._draft.keep_readings({task: self._standard(rows[task], own) for task, own in cycles.items()})
+        return mean, given.get("variance", variance) * scale**2 * frequency
 
     def _standard(self, row: Row, readings: list[Reading | None]) -> list[float | None]:
         """A frequency multiplies the readings' mean and their variance, as it does the task's."""
@@ -98,7 +103,11 @@ class Times:
         cell = row.cell(column)
         if cell in UNREADABLE:
             return [""]
-        return _listed(cell) if role == "readings" and len(self._table.columns[role]) == 1 else [cell]
+        return (
+            _listed(cell)
+            if role == "readings" and self._table.header.is_one_each(self._table.columns[role])
+            else [cell]
+        )
 
     def _check_three_points(self) -> None:
         roles = self._table.columns.keys()

@@ -58,7 +58,9 @@ def notice_columns(table: Table, settings: Settings, draft: Draft) -> None:
 
 
 def _pooled(table: Table, rows: list[Row], column: int) -> str:
-    texts = ({row.cell(column).casefold() for row in readings} - {""} for readings in table.readings.values())
+    studies = [rows for own in table.products.values() or [table] for rows in own.readings.values()]
+    texts = ({row.cell(column).casefold() for row in readings} - {""} for readings in studies)
     if all(len(each) < 2 for each in texts) or _counts_rows(rows, column):
         return ""
-    return f" differs between the readings of one task, but they were averaged as one. If it names {PRODUCT_ROWS}."
+    advice = PRODUCT_ROWS.format(table.header.reference(column))
+    return f" differs between the readings of one task, but they were averaged as one. If it names {advice}."

@@ -68,6 +68,9 @@ def row_facts(table: Table, arcs: Collection[tuple[str, str]]) -> list[RowFacts]
     facts = []
     for place, (row, task) in enumerate(zip(table.rows, ids, strict=True)):
         cell, name = next(filter(None, map(row.cell, times)), ""), _text(table, row, "name")
+        time = rough_value(cell)
+        if len(times) > 1 and table.header.is_one_each(times) and time is not None:  # a total sums each product
+            time = sum(rough_value(row.cell(at)) or 0 for at in times)
         spread = rough_value(table.cell(row, "sd") or table.cell(row, "variance"))
         says_no_arcs = any(table.cell(row, role) in ("-", "none", "[]") for role in LINKS)
         needs_label = not linked[place] or place == len(ids) - 1
@@ -78,7 +81,7 @@ def row_facts(table: Table, arcs: Collection[tuple[str, str]]) -> list[RowFacts]
                 task,
                 name,
                 cell,
-                rough_value(cell),
+                time,
                 spread,
                 linked[place],
                 below_gap=place > 0 and row.number > table.rows[place - 1].number + 1,

@@ -8,21 +8,24 @@ from chanceline.instances.readers.advice import on_repeated_ids
 from chanceline.instances.readers.cells import MERGED, is_blank, looks_numeric
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
-from chanceline.instances.readers.roles import VARIATION, Table
+from chanceline.instances.readers.roles import BY_PRODUCT, LINKS, VARIATION, Table
 from chanceline.instances.readers.rows.labels import Label, label_of
 from chanceline.instances.readers.stopwatch import counter_column
 
-_MAY_DIFFER = ("readings", "rating", "name")  # between the rows of one task
+_MAY_DIFFER = ("readings", "rating", "name", "ticks")  # between the rows of one task
+_BETWEEN_PRODUCTS = (*BY_PRODUCT, *LINKS, "name", "product", "unit")  # the line keeps the arcs of them all
 
 
 def as_readings(table: Table, draft: Draft) -> Table:
     """If the rows are readings, the table with its times in that role, and with an id in every row."""
     times = table.columns.get("mean", []) + table.columns.get("readings", [])
-    if len(times) != 1 or table.columns.keys() & VARIATION:
+    if not table.header.is_one_each(times) or table.columns.keys() & VARIATION:
         return table
     counter = counter_column(table.header)
     rows = _filled_down(table, counter, times[0])
     ids = [table.cell(row, "task") for row in rows]
+    if "product" in table.columns:
+        ids = [task and f"{task} {table.cell(row, 'product').casefold()}" for task, row in zip(ids, rows, strict=True)]
     if len(set(ids) - {""}) == len(list(filter(None, ids))):
         return table
     if "readings" not in table.columns:
@@ -69,14 +72,15 @@ def _differ_only_in_time(table: Table, rows: list[Row], ids: list[str], time: in
 
 def grouped(table: Table, draft: Draft) -> Table:
     """One row for each task, which holds whatever any of its rows says."""
-    if len(table.columns.get("readings", [])) != 1 or "mean" in table.columns:
+    by_product = "product" in table.columns
+    if not by_product and (not table.header.is_one_each(table.columns.get("readings", [])) or "mean" in table.columns):
         return table
     groups: dict[str | int, list[Row]] = defaultdict(list)
     for row in table.rows:
         groups[table.cell(row, "task") or row.number].append(row)
     if len(groups) == len(table.rows):
         return table
-    draft.how.append("one row for each reading")
+    draft.how += ["one row for each reading"] * (not by_product)
     firsts = [_joined(table, rows, draft) for rows in groups.values()]
     return replace(table, rows=firsts, readings={rows[0].number: rows for rows in groups.values()})
 
@@ -87,7 +91,8 @@ def _joined(table: Table, rows: list[Row], draft: Draft) -> Row:
         next((row.cell(at) for row in rows if not is_blank(row.cell(at))), rows[0].cell(at)) for at in range(width)
     ]
     joined = Row(rows[0].number, cells)
-    for column in (at for role, columns in table.columns.items() if role not in _MAY_DIFFER for at in columns):
+    free = _BETWEEN_PRODUCTS if "product" in table.columns else _MAY_DIFFER
+    for column in (at for role, columns in table.columns.items() if role not in free for at in columns):
         for row in rows:
             if not is_blank(row.cell(column)) and row.cell(column) != joined.cell(column):
                 task, title = table.cell(row, "task"), table.header.row.cell(column)

@@ -17,7 +17,7 @@ def only_tasks(table: Table, draft: Draft, settings: Settings) -> Table:
     """`draft` must hold the arcs. With --last-row, that row is a task, and so is any row in doubt."""
     cycle_time = rough_value(str(settings.cycle or ""))
     sorting = Sorting(row_facts(table, draft.arcs), settings.last_row, cycle_time)
-    find_totals(sorting, repeats_are_readings="readings" in table.columns)
+    find_totals(sorting, repeats_are_readings=bool(table.columns.keys() & {"readings", "product"}))
     find_footer(sorting, has_names="name" in table.columns)
     find_headings(sorting, table.header.row)
     kept = [row.row for row in sorting.rows if sorting.verdicts[row.place] not in SKIPPED]
