@@ -43,7 +43,9 @@ if TYPE_CHECKING:
     from chanceline.outputs.write import write_plan as write_plan
     from chanceline.planning.alternatives import Alternatives as Alternatives
     from chanceline.planning.alternatives import Layouts as Layouts
+    from chanceline.planning.alternatives import Variety as Variety
     from chanceline.planning.alternatives import compare_layouts as compare_layouts
+    from chanceline.planning.alternatives import compare_products as compare_products
     from chanceline.planning.alternatives import rule_costs as rule_costs
     from chanceline.planning.metrics import PlanFigures as PlanFigures
     from chanceline.planning.metrics import plan_figures as plan_figures
@@ -78,6 +80,7 @@ _HOMES = {
     "Simulation": "planning.simulate",
     "Sweep": "planning.sweep",
     "Task": "core.task",
+    "Variety": "planning.alternatives",
     "add_variance": "instances.generate",
     "build_model": "modelling",
     "certify": "certificates.make",
@@ -86,6 +89,7 @@ _HOMES = {
     "check_stored": "checking.verdict",
     "compare_layouts": "planning.alternatives",
     "compare_methods": "compare.api",
+    "compare_products": "planning.alternatives",
     "example": "instances.examples",
     "example_names": "instances.examples",
     "lp_relaxation": "modelling",

@@ -5,6 +5,7 @@ needs no code here. Bounds and limits cannot be derived, and must only leave roo
 """
 
 import json
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -17,7 +18,7 @@ from chanceline.core.result import Result, Status
 from chanceline.core.rules import Rules, rules_dict
 from chanceline.core.stored import KEYS
 from chanceline.least_cost.moves.matching import count_moves
-from chanceline.planning.metrics import plan_figures, result_dict
+from chanceline.planning.metrics import result_dict
 from chanceline.planning.rebalancing.moves import Rebalancing
 
 Claims = dict[str, Any]
@@ -60,7 +61,10 @@ def false_claims(line: Line, plan: Plan, stored: ResultFile) -> Iterator[str]:
 def short_of_target(line: Line, plan: Plan, target: object) -> Iterator[str]:
     if not isinstance(target, int | float) or not 0 < target <= 1:
         yield f"The result's target for the whole line is {_shown(target)}, which is not a chance."
-    elif (chance := plan_figures(line, plan).all_stations_chance) < target * (1 - _TOLERANCE):
+        return
+    problem = problem_of(line)  # with --fit average, the target is for the averaged times
+    chance = math.prod(problem.time.chance(load, problem.copies(load)) for load in problem.loads(plan))
+    if chance < target * (1 - _TOLERANCE):
         yield f"All stations finish together with chance {chance:.10g}, which is below the target of {target}."
 
 
@@ -132,7 +136,9 @@ def _differences(result: Result, solved: Line, claims: Claims) -> Iterator[str]:
     ours |= {"stations": result.stations, "copies": list(result.copies or ())}
     theirs, skipped = _flat(claims), (*_OF_THE_SEARCH, *_NOT_UNIQUE, "moves_lower_bound")
     if theirs.get("line.digest", ours["line.digest"]) != ours["line.digest"]:
-        ours = {key: value for key, value in ours.items() if not key.startswith(("figures.", "line.digest"))}
+        ours = {
+            key: value for key, value in ours.items() if not key.startswith(("figures.", "by_product", "line.digest"))
+        }
     for key, value in ours.items():
         if key in theirs and key not in skipped and not _agree(theirs[key], value):
             source = "its bounds and plan give" if key in ("status", "gap") else "its plan and line give"
@@ -145,7 +151,16 @@ def _flat(stored: Claims) -> Claims:
     for name in "line", "figures":
         if isinstance(members := stored.get(name), dict):
             flat |= {name: "an object"} | {f"{name}.{key}": value for key, value in members.items()}
-    return flat
+    return flat | _leaves("by_product", flat["by_product"]) if "by_product" in flat else flat
+
+
+def _leaves(key: str, value: Any) -> Claims:
+    """With keys like "by_product.0.chance". A list or an object stands for its size."""
+    if not isinstance(value, list | dict):
+        return {key: value}
+    members = value.items() if isinstance(value, dict) else enumerate(value)
+    below = {name: leaf for at, member in members for name, leaf in _leaves(f"{key}.{at}", member).items()}
+    return {key: f"{len(value)} entries"} | below
 
 
 def _agree(theirs: Any, ours: Any) -> bool:

@@ -1,4 +1,4 @@
-"""`chanceline rules` and `chanceline layouts`"""
+"""`chanceline rules`, `layouts` and `products`"""
 
 from chanceline.cli.command import read_line
 from chanceline.cli.display import print_line, print_plan, print_table, printable, working
@@ -7,7 +7,7 @@ from chanceline.cli.solving import Method, Polish, hand_over_several
 from chanceline.core.line import problem_of
 from chanceline.core.wording import chance_text
 from chanceline.instances.readers.settings import Settings
-from chanceline.planning.alternatives import Alternatives, compare_layouts, rule_costs
+from chanceline.planning.alternatives import Alternatives, compare_layouts, compare_products, rule_costs
 from chanceline.planning.metrics import plan_figures
 
 
@@ -52,15 +52,41 @@ def layouts(
     line = read_line(file, settings)
     with working(method) as status:
         both = compare_layouts(line, method, polish=polish, progress=status, **vars(limits))
+    _hand_over_pair(both, "Layout", charts, as_json)
+
+
+def products(
+    file: FileOrExample,
+    *,
+    method: Method = "bbr",
+    polish: Polish = None,
+    settings: Settings,
+    limits: LimitFlags,
+    charts: Charts,
+    as_json: AsJson = False,
+) -> None:
+    """Show what making several products costs in stations.
+
+    The line is solved with --fit each, with --fit average, and for each product alone. The time limit holds for each.
+    """
+    line = read_line(file, settings)
+    with working(method) as status:
+        variety = compare_products(line, method, polish=polish, progress=status, **vars(limits))
+    _hand_over_pair(variety, "Fit", charts, as_json)
+
+
+def _hand_over_pair(forms: Alternatives, title: str, charts: Charts, as_json: bool) -> None:
+    """The plans of the first two forms, and a table of all."""
 
     def show() -> None:
-        for result in both.results.values():
+        for result in list(forms.results.values())[:2]:
             if result.plan is not None:
                 print_line(result.line)
                 print_plan(result.line, result.plan)
-        _print_alternatives(both, "Layout")
+        _print_alternatives(forms, title)
 
-    hand_over_several(both, both.results.values(), None if as_json else show, Charts() if both.interrupted else charts)
+    charts = Charts() if forms.interrupted else charts
+    hand_over_several(forms, forms.results.values(), None if as_json else show, charts)
 
 
 def _print_alternatives(alternatives: Alternatives, title: str) -> None:
@@ -72,7 +98,7 @@ def _print_alternatives(alternatives: Alternatives, title: str) -> None:
 
 def _row(alternatives: Alternatives, name: str) -> list[str]:
     result, saved = alternatives.results[name], alternatives.saved(name)
-    label = name[0].upper() + name[1:]
+    label = name if len(result.line.products) == 1 and name.endswith(" alone") else name[0].upper() + name[1:]
     if result.plan is None:
         return [label, "no plan", str(result.lower_bound or "-"), "-", "-"]
     chance = plan_figures(result.line, result.plan).all_stations_chance

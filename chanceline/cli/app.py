@@ -20,6 +20,7 @@ COMMANDS = {
     "rebalance": "Find a valid plan that moves the fewest tasks from today's.",
     "rules": "Show what each kind of shop-floor rule costs in stations.",
     "layouts": "Show a line as a straight line and as a U, side by side.",
+    "products": "Show what making several products costs in stations.",
     "simulate": "Run a plan on random task times, and count the overruns.",
     "certify": "Solve with BBR, then prove the optimum independently.",
     "check": "Check a plan or a certificate against a line, exactly.",
@@ -30,7 +31,7 @@ COMMANDS = {
     "export": "Write a line's model for another solver.",
     "methods": "List the methods, their options and the solvers found.",
 }
-_SHARED_MODULES = {"rules": "alternatives", "layouts": "alternatives"}
+_SHARED_MODULES = dict.fromkeys(["rules", "layouts", "products"], "alternatives")
 # Plain help: drawing it with Rich would double the start-up time.
 _PLAIN: dict[str, Any] = {"add_completion": False, "rich_markup_mode": None, "pretty_exceptions_enable": False}
 

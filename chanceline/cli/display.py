@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from chanceline.core.line import Line, problem_of, units_a_shift
 from chanceline.core.plan import Plan
-from chanceline.core.wording import assumed_text, chance_text, conditions, rules_text, time_text
+from chanceline.core.wording import assumed_text, chance_text, conditions, rules_text, target_text, time_text
 from chanceline.outputs.tables import station_table
 from chanceline.outputs.view import view_of
 
@@ -71,10 +71,13 @@ def print_line(line: Line, line_alpha: float | None = None) -> None:
 
 def print_plan(line: Line, plan: Plan) -> None:
     """A row for each station. Tasks that have names stand one below the other."""
-    columns = station_table(view_of(line, plan), with_names=any(task.name for task in line.tasks))
+    view = view_of(line, plan)
+    columns = station_table(view, with_names=any(task.name for task in line.tasks))
     rows = zip(*(column.cells for column in columns), strict=True)
     print_table([column.title for column in columns], rows, [at for at, column in enumerate(columns) if column.is_text])
     print()
+    if view.product_notes:
+        print(*view.product_notes, "", sep="\n")
 
 
 def print_figures(line: Line, plan: Plan, line_alpha: float | None = None) -> None:
@@ -84,7 +87,7 @@ def print_figures(line: Line, plan: Plan, line_alpha: float | None = None) -> No
     weakest = f"{figures.weakest_station}, in time in {chance_text(figures.weakest_chance, fixed)} of cycles"
     together = f"in time together in {chance_text(figures.all_stations_chance, fixed)} of cycles"
     if line_alpha is not None:
-        together += f" (the target is {100 * line_alpha:.10g}%)"
+        together += f" (the target is {target_text(line, line_alpha)})"
     elif not fixed and plan[1:]:
         together += " (alpha is for each one alone)"
     print_facts(

@@ -22,13 +22,13 @@ class Outcome(NamedTuple):
     message: str
     repeat: int = 0
     fingerprint: str = ""  # of a user's function
-    has_assumptions: bool = False  # the line has a correlation or a curve
+    has_assumptions: bool = False  # the line has a correlation, a curve or products
 
     @classmethod
     def of(cls, record: dict[str, Any]) -> "Outcome":
         fields = {"repeat": 0} | record | {"digest": record["line"]["digest"]}
         fields["fingerprint"] = str(record.get("fingerprint") or "")
-        fields["has_assumptions"] = bool(assumptions_in(record["line"]))
+        fields["has_assumptions"] = bool(assumptions_in(record["line"])) or "products" in record["line"]
         return cls._make(fields[name] for name in cls._fields)
 
 

@@ -219,10 +219,10 @@ class Replay(NamedTuple):
         return ~np.isnan(self.times)
 
 
-def replay(problem: Problem, loads: Iterable[Sequence[int]]) -> Replay:
-    """A plan in the measured cycles. A fixed task without readings takes its mean."""
-    times, stations = times_of(problem.tasks), [list(load) for load in loads]
-    for row, task in zip(times, problem.tasks, strict=True):
+def replay(problem: Problem, loads: Iterable[Sequence[int]], tasks: Sequence[Task] = ()) -> Replay:
+    """A plan in the measured cycles, or in those of one product's `tasks`. A fixed task not timed takes its mean."""
+    times, stations = times_of(tasks := tasks or problem.tasks), [list(load) for load in loads]
+    for row, task in zip(times, tasks, strict=True):
         if not task.variance:
             row[np.isnan(row)] = float(task.mean)
     totals = np.array([times[load].sum(axis=0) for load in stations])

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from chanceline.core.curve import Curve
@@ -208,6 +209,10 @@ class Line:
         """The tasks as each product has them."""
         return [tuple(for_product(task, name) for task in self.tasks) for name in self.products] or [self.tasks]
 
+    @cached_property
+    def _unit_time(self) -> StationTime:
+        return problem_of(self.replace(fit="each") if self.products and self.fit == "average" else self).time
+
     def _take_products(self, given: GivenProducts | None, mix: GivenMix | None, fit: str) -> None:
         products = products_of(self.tasks, given)
         shares = dict(zip(products, mix_of(mix, products), strict=True))
@@ -263,6 +268,16 @@ class Line:
 
 def problem_of(line: Line) -> Problem:
     return line._problem
+
+
+def unit_time(line: Line) -> StationTime:
+    """The times that single units take, product by product, even where the line is planned on their average."""
+    return line._unit_time
+
+
+def tasks_by_product(line: Line) -> list[tuple[Task, ...]]:
+    """In the order of `unit_time(line).products`."""
+    return line._each
 
 
 def calibration_of(line: Line) -> Calibration | None:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from decimal import ROUND_FLOOR
 from fractions import Fraction
 from os import PathLike
+from typing import NamedTuple
 
 from chanceline.core.errors import InputError, listing
 from chanceline.core.graph import members
-from chanceline.core.line import Line, problem_of, require_line
+from chanceline.core.line import Line, problem_of, require_line, unit_time
 from chanceline.core.numbers import decimal_text, significant
 from chanceline.core.rules import range_text
 from chanceline.core.task import TaskId
@@ -19,7 +20,11 @@ Plan = tuple[tuple[str, ...], ...]
 
 @dataclass(frozen=True)
 class Station:
-    """The metrics of one load. They are for display: only the exact rule decides whether it fits."""
+    """The metrics of one load. They are for display: only the exact rule decides whether it fits.
+
+    With several products, the chance is that of a unit drawn from the mix. The times are those of `product`, or else
+    averages.
+    """
 
     tasks: tuple[str, ...]
     mean: float
@@ -27,6 +32,7 @@ class Station:
     needed: float  # its mean and safety margin: the least time in which it fits
     chance: float  # of finishing within the cycle time, or within as many cycles as it has copies
     copies: int = 1
+    product: str = ""
 
 
 def station(line: Line, task_ids: Iterable[TaskId]) -> Station:
@@ -35,7 +41,34 @@ def station(line: Line, task_ids: Iterable[TaskId]) -> Station:
     time, copies = problem.time, problem.copies(load)
     mean, variance = time.moments(load)
     ids = tuple(line.tasks[task].id for task in load)
-    return Station(ids, float(mean), math.sqrt(variance), time.needed(load), time.chance(load, copies), copies)
+    chance = unit_time(line).chance(load, copies)
+    limiting = problem.products[time.limiting(load)] if problem.products else ""
+    return Station(ids, float(mean), math.sqrt(variance), time.needed(load), chance, copies, limiting)
+
+
+class ProductLoad(NamedTuple):
+    """One product's load at a station."""
+
+    product: str
+    mean: float
+    sd: float
+    needed: float
+    chance: float
+    fits: bool
+
+
+def several_products(line: Line) -> tuple[str, ...]:
+    return line.products if len(line.products) > 1 else ()
+
+
+def product_loads(line: Line, load: list[int]) -> list[ProductLoad]:
+    """Empty, unless the line makes several products."""
+    copies, found = problem_of(line).copies(load), []
+    for name, time in zip(several_products(line), unit_time(line).products, strict=False):
+        mean, variance = time.moments(load)
+        times = float(mean), math.sqrt(variance), time.needed(load)
+        found.append(ProductLoad(name, *times, time.chance(load, copies), time.fits(load, copies)))
+    return found
 
 
 def as_plan(plan: Iterable[Iterable[TaskId]]) -> Plan:
@@ -96,7 +129,12 @@ def load_faults(line: Line, load: list[int]) -> Iterator[str]:
         has = f"a cycle time of {needed}, not {available}"
         if own.copies > 1:
             has = f"{needed}, where its {own.copies} copies have {available}"
-        yield f"is overloaded: it needs {has}, and finishes in time with chance {own.chance:.4f}"
+        who, chance = ": it", own.chance
+        if own.product:
+            late = {each.product: each.chance for each in product_loads(line, load) if not each.fits}
+            who = f" by {listing(list(late))}: {own.product if len(late) > 1 else 'it'}"
+            chance = late.get(own.product, chance)
+        yield f"is overloaded{who} needs {has}, and finishes in time with chance {chance:.4f}"
     tasks = sum(1 << task for task in load)
     pairs = ((line.tasks[a].id, line.tasks[b].id) for a in load for b in members(problem.incompatible[a] & tasks))
     yield from (f"holds {a} and {b}, which must be kept apart" for a, b in sorted(pairs) if a < b)
@@ -137,8 +175,11 @@ def why_infeasible(line: Line) -> str:
     for position, task in enumerate(line.tasks):
         if not problem.fits([position]):
             reason = f"task {task.id} alone needs a cycle time of {needed_text(line, [task.id])}"
-            chance = min(station(line, [task.id]).chance, 0.999)
-            if task.mean <= line.cycle_time and chance >= 0.5:  # the least alpha
+            if product := station(line, [task.id]).product:
+                reason += f" for {product}"
+            times = problem.time.products
+            chance = min(0.999, *(time.chance([position]) for time in times))
+            if all(time.slack([position]) >= 0 for time in times) and chance >= 0.5:  # the least alpha
                 reason += f", or alpha of at most {decimal_text(significant(chance, 3, ROUND_FLOOR))}"
             reasons.append(reason)
             remedy = " With --parallel, such a task gets copies of its station."

@@ -8,6 +8,7 @@ from chanceline.core.display import render
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plan import Plan
+from chanceline.core.products import whole_numbers
 from chanceline.core.stored import format_for
 
 _OPTIONAL = "line_alpha", "stations_allowed", "safest_proven"  # stored only when set
@@ -85,8 +86,12 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that `chanceline solve --json` prints, without the plan's figures."""
         problem = problem_of(self.line)
+        features = problem.stored_features
+        if self.line.products:  # averaged, they are no feature of the problem, but `check` needs them to read the file
+            mix = dict(zip(self.line.products, whole_numbers(self.line.mix), strict=True))
+            features |= {"products": mix, "fit": self.line.fit}
         return {
-            "format": max(format_for(problem.stored_features), 2 if self.line_alpha else 1),
+            "format": max(format_for(features), 2 if self.line_alpha else 1),
             "method": self.method,
             "status": self.status,
             "stations": self.stations,
@@ -108,7 +113,7 @@ class Result:
                 "cycle_time": decimal_text(self.line.cycle_time),
                 "z": decimal_text(self.line.z),
                 "digest": problem.digest,
-                **problem.stored_features,
+                **features,
             },
             "stats": self.stats,
             "history": [[round(seconds, 6), stations, bound] for seconds, stations, bound in self.history],

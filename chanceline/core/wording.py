@@ -4,12 +4,14 @@ import math
 from decimal import ROUND_CEILING, Decimal
 from fractions import Fraction
 
+from chanceline.core.errors import listing
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plain_text import one_line
 from chanceline.core.plan import Station, needed_text
 from chanceline.core.result import Result
 
+_MOST_NAMED = 4  # products in a heading
 # For each way to stop early: what ended the search, and what may help.
 _STOPS = {
     "time": ("the time limit", "A longer --time-limit may do better."),
@@ -63,6 +65,10 @@ def chance_text(chance: float, certain: bool) -> str:
     return ">99.99%" if chance >= 0.9999 else "<0.01%" if chance < 0.0001 else f"{chance:.2%}"
 
 
+def target_text(line: Line, line_alpha: float) -> str:
+    return f"{100 * line_alpha:.10g}%" + " for averaged times" * (len(line.products) > 1 and line.fit == "average")
+
+
 def conditions(line: Line, *, with_z: bool = False, line_alpha: float | None = None) -> str:
     parts = [counted(len(line.tasks), "task"), f"cycle time {exact_time(line.cycle_time, line)}"]
     if not problem_of(line).varies:
@@ -71,7 +77,15 @@ def conditions(line: Line, *, with_z: bool = False, line_alpha: float | None = N
         parts.append(f"alpha {line.alpha:.{4 if line.alpha < 0.999 else 8}g}" + f" (z = {float(line.z):.5g})" * with_z)
     if line_alpha is not None:
         parts.append(f"whole-line alpha {line_alpha:.12g}")
-    return ", ".join(parts + ["U layout"] * (line.layout == "u"))
+    return ", ".join(filter(None, [*parts, "U layout" * (line.layout == "u"), _products_text(line)]))
+
+
+def _products_text(line: Line) -> str:
+    if len(line.products) < 2:
+        return "".join(f"product {shown(name)}" for name in line.products)
+    mix = [f"{shown(name)} {100 * float(share):.3g}%" for name, share in zip(line.products, line.mix, strict=True)]
+    fit = "that must each fit" if line.fit == "each" else "fitted on average"
+    return f"{len(mix)} products {fit}" + f" ({listing(mix)})" * (len(mix) <= _MOST_NAMED)
 
 
 def assumed_text(line: Line, plain: str = "") -> str:

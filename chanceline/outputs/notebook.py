@@ -6,7 +6,9 @@ from html import escape
 from chanceline.core.errors import listing
 from chanceline.core.line import Line
 from chanceline.core.numbers import decimal_text
+from chanceline.core.plan import ProductLoad, Station
 from chanceline.core.result import Result
+from chanceline.core.task import for_product
 from chanceline.core.wording import assumed_text, counted, rules_text, shown, time_text
 from chanceline.outputs.tables import Column, predecessors, station_table, task_rules
 from chanceline.outputs.view import PlanView, StationView, view_of
@@ -26,12 +28,16 @@ def line_html(line: Line) -> str:
     def cell(value: object) -> str:
         return listing(value, _MOST_IN_A_CELL) if isinstance(value, list) else str(value)
 
+    by_product = {name: [for_product(task, name) for task in tasks] for name in line.products} or {"": list(tasks)}
+    times = []
+    for name, own in by_product.items():
+        times.append(Column(f"Mean {name}", [decimal_text(task.mean) for task in own]))
+        times.append(Column(f"Deviation {name}", [time_text(task.sd, line) for task in own]))
     lists = [("Predecessors", predecessors(line)), *((rule.title, rule.values) for rule in task_rules(line))]
     columns = [
         Column("Task", [task.id for task in tasks], is_text=True),
         *[Column("Name", [task.name for task in tasks], is_text=True)] * any(task.name for task in line.tasks),
-        Column("Mean", [decimal_text(task.mean) for task in tasks]),
-        Column("Deviation", [time_text(task.sd, line) for task in tasks]),
+        *times,
         *(Column(title, [cell(own.get(task.id, "")) for task in tasks], is_text=True) for title, own in lists),
     ]
     return _block(
@@ -45,6 +51,7 @@ def result_html(result: Result) -> str:
     columns = [*map(_as_html, station_table(view, with_names=False, most_tasks=_MOST_IN_A_CELL)), bars]
     run = f"{text_html(result.method)}, {result.seconds:.3g} s"
     claim = f"<p><b>{result.status.capitalize()}</b> ({run}). {text_html(view.verdict)}</p>"
+    claim += "".join(f"<p>{text_html(note)}</p>" for note in view.product_notes)
     return _block(
         _heading(view), claim, _table(columns) if view.plan else "", _rest(len(bars.cells), "station", "plan")
     )
@@ -84,8 +91,16 @@ def _table(columns: Sequence[Column]) -> str:
 def _bar(station: StationView, cycle_time: float) -> str:
     """The full width is the time that the station has: a cycle for each of its copies."""
     scale = 159.9 / (station.load.copies * cycle_time)
-    parts = "".join(
-        f'<div style="float:left;height:12px;width:{time * scale:.2f}px;background-color:{colour}"></div>'
-        for time, colour in ((station.load.mean, "#4f86c0"), (station.margin, "#b5cfea"))
-    )
-    return f'<div style="width:160px;height:12px;box-sizing:content-box;border-right:2px solid">{parts}</div>'
+    loads: Sequence[Station | ProductLoad] = station.products or [station.load]
+    height, bars = max(3, 12 // len(loads)), []
+    for own in loads:
+        mean, needed = (min(159.9, time * scale) for time in (own.mean, own.needed))
+        colours = ("#c4161c", "#f0a3a5") if own.product in station.overloaded_by else ("#4f86c0", "#b5cfea")
+        parts = "".join(
+            f'<div style="float:left;height:{height}px;width:{width:.2f}px;background-color:{colour}"></div>'
+            for width, colour in zip((mean, needed - mean), colours, strict=True)
+        )
+        name = f' title="{escape(shown(own.product))}"' * bool(own.product)
+        style = f"width:160px;height:{height + bool(own.product)}px;box-sizing:content-box;border-right:2px solid"
+        bars.append(f'<div style="{style}"{name}>{parts}</div>')
+    return "".join(bars)

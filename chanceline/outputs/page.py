@@ -1,7 +1,7 @@
 """A plan as one web page that loads nothing else."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
 
@@ -11,7 +11,16 @@ from chanceline._version import __version__
 from chanceline.core.errors import listing
 from chanceline.core.line import Line, problem_of, units_a_shift
 from chanceline.core.numbers import decimal_text
-from chanceline.core.wording import assumed_text, chance_text, exact_time, rules_text, shown, time_text, time_title
+from chanceline.core.wording import (
+    assumed_text,
+    chance_text,
+    exact_time,
+    rules_text,
+    shown,
+    target_text,
+    time_text,
+    time_title,
+)
 from chanceline.outputs.charts.drawing import HTML_HEAD, colours, compose, image_html
 from chanceline.outputs.charts.graph_chart import graph_panel
 from chanceline.outputs.charts.layout_chart import layout_panel
@@ -19,6 +28,7 @@ from chanceline.outputs.charts.load_chart import load_panels
 from chanceline.outputs.tables import partners
 from chanceline.outputs.view import PlanView, StationView, TaskView
 
+_MOST_COLUMNS = 4  # of products, on a station's sheet
 Partners = Mapping[str, Mapping[str, list[str]]]  # for a rule's wording, each task's partners
 
 
@@ -64,7 +74,7 @@ def _tiles(view: PlanView) -> str:
     )
     together = "of cycles" if fixed else "of cycles. Alpha holds for each station, not for all at once."
     if view.line_alpha is not None:
-        together = f"of cycles. The target is {100 * view.line_alpha:.10g}%."
+        together = f"of cycles. The target is {target_text(line, view.line_alpha)}."
     elif view.today and view.today.figures:
         together = f"of cycles, and {chance_text(view.today.figures.all_stations_chance, fixed)} with today's plan"
     copies = ", copies included" * (view.count > len(view.stations))
@@ -98,7 +108,7 @@ def _label(each: TaskView) -> str:
 def _stations(view: PlanView) -> str:
     line = view.line
     pairs = {"together with": partners(line.rules.together), "apart from": partners(line.rules.apart)}
-    width = 26 if line.rules or any(len(f"{task.id} {task.name}") > 20 for task in line.tasks) else 19
+    width = 26 if line.rules or view.products or any(len(f"{task.id} {task.name}") > 20 for task in line.tasks) else 19
     coloured = zip(view.stations, colours(len(view.stations)), strict=True)
     sheets = "".join(_sheet(view, station, colour, pairs) for station, colour in coloured)
     heading = '<h2 class="screen">Tasks of each station, in working order</h2>'
@@ -140,6 +150,8 @@ def _facts(line: Line, station: StationView) -> str:
     facts = [
         f"{copies} copies, each with {exact_time(station.available, line)} for a unit" * (copies > 1),
         "Empty" * (not station.tasks),
+        f"Limited by {station.limiting.product} · Lowest: {station.lowest_text}" if station.products else "",
+        f"Overloaded by {listing(station.overloaded_by)}" * bool(station.overloaded_by),
         f"Machines: {', '.join(station.machines)}" * bool(station.machines),
         *(
             f"{name}: {decimal_text(station.totals[name])} of {decimal_text(own.bound)}"
@@ -150,24 +162,40 @@ def _facts(line: Line, station: StationView) -> str:
 
 
 def _steps(line: Line, station: StationView, pairs: Partners) -> str:
-    """The style numbers the steps, through both legs of a U."""
+    """The style numbers the steps, through both legs of a U. A few products each get a column of means."""
+    products, load = station.products * (len(station.products) <= _MOST_COLUMNS), station.load
 
-    def row(label: str, mean: float, sd: float) -> str:
-        return f"<tr><td>{label}</td><td>{time_text(mean, line)}</td><td>{time_text(sd, line)}</td></tr>"
+    def row(label: str, *cells: float | str) -> str:
+        texts = (escape(cell) if isinstance(cell, str) else time_text(cell, line) for cell in cells)
+        return f"<tr><td>{label}</td>{''.join(f'<td>{text}</td>' for text in texts)}</tr>"
 
-    rows = []
+    def times(each: TaskView) -> list[float | str]:
+        means = (float(each.of(own.product).mean) if each.applies_to(own.product) else "-" for own in products)
+        return [*means] or [float(each.of(load.product).mean), each.of(load.product).sd]
+
+    titles = [time_title(f"Mean {load.product}".rstrip(), line), "Deviation"]
+    totals = row("Total", load.mean, load.sd)
+    if products:
+        titles = [time_title(own.product, line) for own in products]
+        totals = row("Total", *(own.mean for own in products)) + row("Deviation", *(own.sd for own in products))
+        totals += row("In time", *(chance_text(own.chance, not own.sd) for own in products))
+    rows, span = [], 1 + len(titles)
     for title, tasks in zip(("On the way out", "On the way back"), station.legs, strict=True):
-        rows += [f'<tr><th colspan="3">{title}</th></tr>'] * (line.layout == "u" and bool(tasks))
-        rows += [row(_task(each, pairs), float(each.task.mean), each.task.sd) for each in tasks]
+        rows += [f'<tr><th colspan="{span}">{title}</th></tr>'] * (line.layout == "u" and bool(tasks))
+        rows += [row(_task(each, pairs, line.products), *times(each)) for each in tasks]
     return (
-        f"<table><thead><tr><th>Task</th><th>{escape(time_title('Mean', line))}</th><th>Deviation</th></tr></thead>"
-        f"<tbody>{''.join(rows)}</tbody><tfoot>{row('Total', station.load.mean, station.load.sd)}</tfoot></table>"
+        f"<table><thead><tr><th>Task</th>{''.join(f'<th>{_text(title)}</th>' for title in titles)}</tr></thead>"
+        f"<tbody>{''.join(rows)}</tbody><tfoot>{totals}</tfoot></table>"
     )
 
 
-def _task(each: TaskView, pairs: Partners) -> str:
-    """With its move, and below it the rules that name it."""
+def _task(each: TaskView, pairs: Partners, products: Sequence[str]) -> str:
+    """With its move, and below it the products that it is for and the rules that name it."""
     rules = [each.machine and f"needs {each.machine}", each.fixed and f"fixed at station {each.fixed}"]
+    if skipping := [name for name in products if not each.applies_to(name)]:
+        doing = [name for name in products if name not in skipping]
+        is_rare = 0 < len(doing) <= len(skipping)
+        rules.insert(0, f"only for {', '.join(doing)}" if is_rare else f"not for {', '.join(skipping)}")
     rules += [f"{words} {listing(own[each.task.id])}" for words, own in pairs.items() if each.task.id in own]
     move = f" <mark>{each.move_text}</mark>" if each.move else ""
     return _label(each) + move + (f"<small>{_text('; '.join(filter(None, rules)))}</small>" if any(rules) else "")

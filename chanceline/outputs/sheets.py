@@ -5,7 +5,7 @@ That sheet reads back as the line and its plan. No other names a task and a mean
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -14,7 +14,8 @@ from chanceline._version import __version__
 from chanceline.core.line import units_a_shift
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plain_text import csv_text, one_line
-from chanceline.core.task import Task
+from chanceline.core.products import whole_numbers
+from chanceline.core.task import Task, for_product
 from chanceline.core.wording import rules_text, shown
 from chanceline.outputs.tables import predecessors, task_rules
 from chanceline.outputs.view import PlanView
@@ -46,12 +47,12 @@ def task_rows(view: PlanView) -> Rows:
         "station": [station.number for station, _ in placed],
         "task": [one_line(task.id) for task in tasks],
         "name": [shown(task.name) for task in tasks],
-        "mean": [_exact(task.mean) for task in tasks],
-        "sd": list(map(_sd, tasks)),
+        **_times(tasks, view.products, mean=lambda task: _exact(task.mean), sd=_sd),
         "predecessors": [_cell(before[task.id]) for task in tasks],
     }
-    if any(Fraction(_sd(task)) ** 2 != task.variance for task in tasks):
-        columns["variance"] = [_exact(task.variance) for task in tasks]
+    written = [for_product(task, name) for name in view.products for task in tasks] or tasks
+    if any(Fraction(_sd(task)) ** 2 != task.variance for task in written):
+        columns |= _times(tasks, view.products, variance=lambda task: _exact(task.variance))
     for rule in task_rules(line):
         columns[one_line(rule.header)] = [_cell(rule.values.get(task.id, "")) for task in tasks]
     if line.rules.parallel:
@@ -62,6 +63,16 @@ def task_rows(view: PlanView) -> Rows:
         columns["moved from"] = [each.move and (each.move.source or each.move_text) for _, each in placed]
     strangers: Rows = [(number, one_line(task), *[""] * (len(columns) - 2)) for number, task in view.unknown_tasks]
     return _rows(columns) + strangers
+
+
+def _times(tasks: list[Task], products: Sequence[str], **kinds: Callable[[Task], Decimal]) -> Columns:
+    """A column of each kind, or one for each product. Its cell is empty where the product skips the task."""
+    columns: Columns = {} if products else {kind: list(map(cell, tasks)) for kind, cell in kinds.items()}
+    for name in products:
+        own = [for_product(task, name) for task in tasks]
+        for kind, cell in kinds.items():
+            columns[f"{kind} {one_line(name)}"] = [cell(task) if task.mean or task.variance else None for task in own]
+    return columns
 
 
 def station_rows(view: PlanView) -> Rows:
@@ -77,6 +88,10 @@ def station_rows(view: PlanView) -> Rows:
         "idle": [each.idle for each in stations],
         "chance": [Share(load.chance) for load in loads],
     }
+    if view.products:
+        columns["lowest chance"] = [Share(min(own.chance for own in each.products)) for each in stations]
+        columns["limited by"] = [shown(each.limiting.product) for each in stations]
+        columns["overloaded by"] = [shown(", ".join(each.overloaded_by)) for each in stations]
     if line.rules.parallel:
         columns["copies"] = [load.copies for load in loads]
     if line.rules.machines:
@@ -89,6 +104,15 @@ def station_rows(view: PlanView) -> Rows:
     if view.today is not None:
         columns["change"] = [each.history for each in stations]
     return _rows(columns)
+
+
+def product_rows(view: PlanView) -> Rows:
+    rows: Rows = [
+        (each.number, shown(own.product), own.mean, own.sd, own.needed, Share(own.chance), "yes" if own.fits else "no")
+        for each in view.stations
+        for own in each.products
+    ]
+    return [("station", "product", "mean load", "deviation", "needs", "chance", "fits"), *rows]
 
 
 def move_rows(view: PlanView) -> Rows:
@@ -112,6 +136,9 @@ def summary_rows(view: PlanView) -> Rows:
         ("Skewness", _exact(line.skewness) or None),
         ("Any distribution", "yes" if line.any_distribution else None),
         ("Timed cycles", line.timed_cycles),
+        ("Products", ", ".join(map(one_line, view.products)) or None),
+        ("Mix", ", ".join(map(str, whole_numbers(line.mix))) if view.products else None),
+        ("Fit", line.fit if view.products else None),
         ("Alpha, for the whole line", view.line_alpha and Share(view.line_alpha)),
         ("Layout", "U" if line.layout == "u" else None),
         ("Rules", rules_text(line).removeprefix("Rules: ") or None),
@@ -120,6 +147,7 @@ def summary_rows(view: PlanView) -> Rows:
         ("Status", result and result.status),
         ("Meaning", view.verdict),
         *(("Fault", fault) for fault in view.faults),
+        *(("Note", note) for note in view.product_notes),
         ("Safety margin, in deviations", None if line.z == line.normal_z else _exact(line.z)),
         ("Units a shift", units_a_shift(line)),
         *_figure_rows(view, ""),

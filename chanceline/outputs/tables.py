@@ -30,6 +30,16 @@ def station_table(view: PlanView, *, with_names: bool, most_tasks: int | None = 
         Column("Mean load", [time_text(each.load.mean, line) for each in stations]),
         Column("Deviation", [time_text(each.load.sd, line) for each in stations]),
         Column("Chance", [each.chance_text for each in stations]),
+        *product_columns(view, stations),
+    ]
+
+
+def product_columns(view: PlanView, stations: Sequence[StationView]) -> list[Column]:
+    if not view.products:
+        return []
+    return [
+        Column("Lowest", [each.lowest_text for each in stations], is_text=True),
+        Column("Limited by", [each.limiting.product for each in stations], is_text=True),
     ]
 
 

@@ -11,17 +11,20 @@ from chanceline.core.errors import InputError, listing
 from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import (
     Plan,
+    ProductLoad,
     Station,
     as_plan,
     broken_arcs,
     in_working_order,
     load_faults,
     placement_faults,
+    product_loads,
+    several_products,
     station,
 )
 from chanceline.core.result import Result
 from chanceline.core.rules import range_text
-from chanceline.core.task import Task, TaskId
+from chanceline.core.task import Task, TaskId, for_product
 from chanceline.core.wording import chance_text, conditions, counted, shown, stop_text, verdict
 from chanceline.least_cost.moves.matching import Move
 from chanceline.planning.metrics import PlanFigures, plan_figures
@@ -48,6 +51,14 @@ class TaskView(NamedTuple):
     def move_text(self) -> str:
         return "" if self.move is None else "new" if self.move.source is None else f"from old {self.move.source}"
 
+    def of(self, product: str) -> Task:
+        """The task with that product's times, or without a product the averaged ones."""
+        return for_product(self.task, product) if product else self.task
+
+    def applies_to(self, product: str) -> bool:
+        own = self.of(product)
+        return bool(own.mean or own.variance) or not self.task.by_product
+
     def text(self, with_name: bool) -> str:
         """The task, and in brackets what fixes it or where it came from."""
         remarks = ", ".join(filter(None, [self.fixed and f"fixed at {self.fixed}", self.move_text]))
@@ -63,6 +74,22 @@ class StationView:
     available: Fraction  # its time for a unit: a cycle for each copy
     totals: dict[str, Fraction]  # for each limit
     origin: int | None  # its number before a rebalancing, or None if that opened it
+    products: list[ProductLoad]  # empty, unless the line makes several
+
+    @property
+    def limiting(self) -> ProductLoad:
+        """The product that needs the most time here."""
+        return max(self.products, key=lambda own: own.needed)
+
+    @property
+    def lowest_text(self) -> str:
+        """The product least likely to finish in time, after its chance."""
+        own = min(self.products, key=lambda own: (own.chance, -own.needed))
+        return f"{chance_text(own.chance, not own.sd)} {shown(own.product)}"
+
+    @property
+    def overloaded_by(self) -> list[str]:
+        return [own.product for own in self.products if not own.fits]
 
     @property
     def history(self) -> str:
@@ -82,7 +109,7 @@ class StationView:
 
     @property
     def chance_text(self) -> str:
-        return chance_text(self.load.chance, not self.load.sd)
+        return chance_text(self.load.chance, not (self.load.sd or any(own.sd for own in self.products)))
 
     def per_copy(self, time: float | Fraction) -> float:
         """Charts divide a station's times by its copies, so that one cycle time serves all bars."""
@@ -129,9 +156,28 @@ class PlanView:
                 problem.copies(load) * line.cycle_time,
                 {name: Fraction(sum(own.get(task, 0) for task in ids)) for name, own in values.items()},
                 self.result.origins[number - 1] if isinstance(self.result, Rebalancing) else number,
+                product_loads(line, load),
             )
             for number, (ids, load) in enumerate(zip(self.plan or (), loads, strict=True), 1)
         ]
+
+    @property
+    def products(self) -> tuple[str, ...]:
+        """Empty, unless the line makes several."""
+        return several_products(self.line)
+
+    @property
+    def product_notes(self) -> list[str]:
+        """Whose times and chances are shown, and which products overload a plan that fits on average."""
+        if not (self.products and self.stations):
+            return []
+        times = "those of the product that limits it" if self.line.fit == "each" else "averaged by the mix"
+        notes = [f"A station's times are {times}. Its chance is that of a unit drawn from the mix."]
+        if self.line.fit == "average":
+            at = {name: [str(s.number) for s in self.stations if name in s.overloaded_by] for name in self.products}
+            over = [f"{name} overloads station{'s' * (len(own) > 1)} {listing(own)}" for name, own in at.items() if own]
+            notes.append(shown(f"{listing(over, separator='; ')}.") if over else "No product overloads a station.")
+        return notes
 
     @property
     def count(self) -> int:
@@ -170,7 +216,11 @@ class PlanView:
     def faults(self) -> list[str]:
         """What is wrong with the plan, more briefly than `check_plan` says it."""
         held = Counter(task for load in self.plan or () for task in load)
-        overloaded = [str(each.number) for each in self.stations if not each.fits]
+        overloaded = [
+            str(each.number) + f" ({listing(each.overloaded_by)})" * bool(each.load.product)
+            for each in self.stations
+            if not each.fits
+        ]
         found = {
             f"Overloaded station{'s' * (len(overloaded) > 1)}": overloaded,
             "Broken precedence": [f"{before} → {after}" for before, after in self.broken_arcs],

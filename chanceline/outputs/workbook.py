@@ -15,7 +15,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 
 from chanceline.core.errors import InputError
 from chanceline.core.wording import shown, time_title
-from chanceline.outputs.sheets import Rows, Share, move_rows, station_rows, summary_rows, task_rows
+from chanceline.outputs.sheets import Rows, Share, move_rows, product_rows, station_rows, summary_rows, task_rows
 from chanceline.outputs.view import PlanView
 
 _LONGEST_CELL = 32_767  # characters that a workbook's cell holds
@@ -36,6 +36,8 @@ def write_workbook(view: PlanView, path: Path) -> None:
     book.properties.creator = "chanceline"
     _mark_stations_and_moves(_add_sheet(book, "Plan", task_rows(view)), view)
     _add_sheet(book, "Stations", station_rows(view))
+    if view.products:
+        _add_sheet(book, "Products", product_rows(view))
     _add_sheet(book, "Summary", summary_rows(view))
     if view.today is not None:
         _add_sheet(book, "Moves", move_rows(view))
@@ -47,10 +49,13 @@ def write_workbook(view: PlanView, path: Path) -> None:
 def _add_charts(book: Any, views: list[PlanView]) -> None:
     sheet = book.create_sheet("Chart")
     sheet.sheet_view.showGridLines = False
-    _fit_to_page(sheet, wide=len(views) == 1)
+    _fit_to_page(sheet, wide=len(views) == 1 and not views[0].products)
     for place, view in enumerate(views):
-        data = _add_sheet(book, "Chart data today" if view.is_today else "Chart data", _chart_rows(view))
+        data = _add_sheet(book, "Chart data today" if view.is_today else "Chart data", _chart_rows(view, _series(view)))
         sheet.add_chart(_load_chart(view, data, beside=views), f"A{1 + place * _ROWS_PER_CHART}")
+    if views and views[-1].products:
+        data = _add_sheet(book, "Chart data by product", _chart_rows(views[-1], _product_series(views[-1])))
+        sheet.add_chart(_product_chart(views[-1], data), f"A{1 + len(views) * _ROWS_PER_CHART}")
 
 
 def _add_sheet(book: Any, title: str, rows: Rows) -> Any:
@@ -120,48 +125,69 @@ class _Series(NamedTuple):
     labelled: bool = False
 
 
-def _chart_rows(view: PlanView) -> Rows:
+def _chart_rows(view: PlanView, series: list[_Series]) -> Rows:
     """A column for each station, and a row for each series."""
     stations = view.stations
     names = [each.name + f" ({each.load.copies} copies)" * (each.load.copies > 1) for each in stations]
-    rows: Rows = [(each.name, *map(each.times.get, range(len(stations)))) for each in _series(view)]
+    rows: Rows = [(each.name, *map(each.times.get, range(len(stations)))) for each in series]
     return [("part of the bar", *names), *rows, ("cycle time line", *[float(view.line.cycle_time)] * len(stations))]
 
 
 def _load_chart(view: PlanView, data: Any, beside: Sequence[PlanView]) -> Any:
     """`data` is the sheet that holds `_chart_rows`. All charts in `beside` get one scale."""
-    series, width, cycle_time = _series(view), 1 + len(view.stations), float(view.line.cycle_time)
-    bars, limit = BarChart(grouping="stacked", overlap=100, gapWidth=35), LineChart()
-    for chart, first, last in (bars, 2, 1 + len(series)), (limit, 2 + len(series), 2 + len(series)):
-        chart.add_data(Reference(data, 1, first, width, last), from_rows=True, titles_from_data=True)
-        chart.set_categories(Reference(data, 2, 1, width, 1))
+    series, cycle_time = _series(view), float(view.line.cycle_time)
+    title = ("Today's loads" if view.is_today else "Station loads") + " (moved tasks in orange)" * bool(view.moves)
+    title += ", each for the product that limits it" * any(each.load.product for each in view.stations)
+    bars = BarChart(grouping="stacked", overlap=100, gapWidth=35)
+    _fill(bars, view, data, title, "Station. On top of its tasks: the safety margin.")
     for drawn, each in zip(bars.series, series, strict=True):
         drawn.graphicalProperties = GraphicalProperties(solidFill=each.colour, ln=LineProperties(solidFill="FFFFFF"))
         tall = [at for at, time in each.times.items() if each.labelled and time >= _SHORTEST_LABELLED * cycle_time]
         labels = [DataLabel(at, **_NO_LABEL | {"showSerName": True}) for at in tall]
         drawn.dLbls = DataLabelList(labels, **_NO_LABEL)
+    tallest = max(cycle_time, *(each.per_copy(each.load.needed) for one in beside for each in one.stations))
+    bars.y_axis.scaling.max, bars.legend = float(f"{1.1 * tallest:.2g}"), None
+    bars.width = min(120, max(24, 1.3 * max(len(one.stations) for one in beside)))  # centimetres
+    return bars
+
+
+def _product_chart(view: PlanView, data: Any) -> Any:
+    bars = BarChart(gapWidth=80)
+    _fill(bars, view, data, "The time that each product needs, with its safety margin", "Station.")
+    bars.width = min(120, max(24, 0.25 * len(view.stations) * (1 + len(view.products))))
+    return bars
+
+
+def _product_series(view: PlanView) -> list[_Series]:
+    stations = list(enumerate(view.stations))
+    return [
+        _Series(shown(name), "", {at: own.per_copy(own.products[place].needed) for at, own in stations})
+        for place, name in enumerate(view.products)
+    ]
+
+
+def _fill(bars: Any, view: PlanView, data: Any, title: str, across: str) -> None:
+    """Give a chart the series in `data`, the cycle time's line and its axes."""
+    limit, width, height = LineChart(), 1 + len(view.stations), data.max_row
+    for chart, first, last in (bars, 2, height - 1), (limit, height, height):
+        chart.add_data(Reference(data, 1, first, width, last), from_rows=True, titles_from_data=True)
+        chart.set_categories(Reference(data, 2, 1, width, 1))
     limit.series[0].graphicalProperties = GraphicalProperties(ln=LineProperties(solidFill=_INK, w=22_000))
     limit.series[0].smooth = False
     bars += limit
-    title = "Today's loads" if view.is_today else "Station loads"
-    bars.title = title + " (moved tasks in orange)" * bool(view.moves)
-    bars.x_axis.title = "Station. On top of its tasks: the safety margin. Dark line: the cycle time."
+    bars.title, bars.x_axis.title = title, f"{across} Dark line: the cycle time."
     bars.y_axis.title = time_title("Time", view.line) + ", divided by copies" * view.line.rules.parallel
     for titled in bars, bars.x_axis, bars.y_axis:
         titled.title.overlay = False
     bars.x_axis.delete = bars.y_axis.delete = False
     bars.y_axis.number_format = "General"
     bars.y_axis.majorGridlines.spPr = GraphicalProperties(ln=LineProperties(solidFill=_GRID))
-    tallest = max(cycle_time, *(each.per_copy(each.load.needed) for one in beside for each in one.stations))
-    bars.y_axis.scaling.min, bars.y_axis.scaling.max = 0, float(f"{1.1 * tallest:.2g}")
-    bars.legend, bars.roundedCorners = None, False
-    bars.width, bars.height = min(120, max(24, 1.3 * max(len(one.stations) for one in beside))), 11  # centimetres
-    return bars
+    bars.y_axis.scaling.min, bars.roundedCorners, bars.height = 0, False, 11
 
 
 def _series(view: PlanView) -> list[_Series]:
     stations = list(enumerate(view.stations))
-    tasks = [(at, each, own.per_copy(each.task.mean)) for at, own in stations for each in own.tasks]
+    tasks = [(at, each, own.per_copy(each.of(own.load.product).mean)) for at, own in stations for each in own.tasks]
     series = [
         _Series(shown(each.task.id), _MOVED if each.move else _TASK, {at: time}, True) for at, each, time in tasks
     ]

@@ -1,4 +1,4 @@
-"""One line solved in several forms: without each kind of rule, or straight and as a U."""
+"""One line solved in several forms: without each kind of rule, straight and as a U, or for fewer products."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from chanceline.core.display import render
 from chanceline.core.errors import InputError
 from chanceline.core.features import Feature
 from chanceline.core.line import Line, problem_of, require_line
+from chanceline.core.plan import check_plan, several_products
 from chanceline.core.result import Result
 from chanceline.core.rules import MEMBERS, Rules
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
@@ -24,7 +25,7 @@ FORMAT = 1
 
 @dataclass(frozen=True, repr=False)
 class Alternatives:
-    """`results` has a `Result` for each form of a line, by name. Every form allows all the plans of the first."""
+    """`results` has a `Result` for each form of a line, by name. The others are measured against the first."""
 
     results: dict[str, Result]
 
@@ -42,7 +43,8 @@ class Alternatives:
         if first.stations is None or other.stations is None:
             return None
         most = 0 if other is first else first.stations - (other.lower_bound or 1)
-        return max(0, (first.lower_bound or 1) - other.stations), most
+        least = (first.lower_bound or 1) - other.stations
+        return max(0, least) if other is first or self._allows_more(other.line) else least, most
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each form."""
@@ -60,6 +62,10 @@ class Alternatives:
     @property
     def _first(self) -> Result:
         return next(iter(self.results.values()))
+
+    def _allows_more(self, form: Line) -> bool:
+        """Whether a form allows all the plans of the first."""
+        return True
 
     def _row(self, name: str) -> dict[str, Any]:
         result, (least, most) = self.results[name], self.saved(name) or (None, None)
@@ -87,6 +93,21 @@ class Layouts(Alternatives):
         if len(self.results) < 2:
             raise InputError("The U was not solved, since the work was interrupted. Run compare_layouts() again.")
         return render("charts.plots:plot_layouts", self.results["straight"], self.results["u"])
+
+
+class Variety(Alternatives):
+    """The `Alternatives` "each", "average", and one like "Basic alone" for each product.
+
+    A saving can be negative: an averaged load may need more time than any product's, and a product alone may get
+    fewer copies of a parallel station.
+    """
+
+    def plot(self) -> "Figure":
+        """Each product's loads under the plans "each" and "average"."""
+        return render("charts.plots:plot_products", list(self.results.values())[:2])
+
+    def _allows_more(self, form: Line) -> bool:
+        return not (several_products(form) or form.rules.parallel)
 
 
 def rule_costs(
@@ -138,6 +159,29 @@ def compare_layouts(
     return Layouts(_solve_each(forms, method, given, progress))
 
 
+def compare_products(
+    line: Line,
+    method: MethodLike = "bbr",
+    *,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    threads: int = 1,
+    memory_limit: float = DEFAULT_MEMORY_LIMIT,
+    polish: bool | None = None,
+    progress: Callable[[str], object] | None = None,
+) -> Variety:
+    """Find what variety costs: solve a line so that each product fits, on their average, and for each one alone.
+
+    `time_limit` is for one form, and `progress` is called with each form's name.
+    """
+    require_line(line, "compare_products")
+    if not several_products(line):
+        raise InputError("The line does not make several products. Name two or more, like --products Basic,Plus.")
+    forms = {fit: line.replace(fit=fit) for fit in ("each", "average")}
+    forms |= {f"{name} alone": line.replace(products=[name]) for name in line.products}
+    given = {"time_limit": time_limit, "threads": threads, "memory_limit": memory_limit, "polish": polish}
+    return Variety(_solve_each(forms, method, given, progress))
+
+
 def _without(line: Line, kinds: list[Feature]) -> Line:
     emptied: dict[str, Any] = {MEMBERS[kind]: () for kind in kinds}
     return line.replace(rules=Rules(**vars(line.rules) | emptied))
@@ -146,12 +190,13 @@ def _without(line: Line, kinds: list[Feature]) -> Line:
 def _solve_each(
     forms: dict[str, Line], method: MethodLike, given: dict[str, Any], progress: Callable[[str], object] | None
 ) -> dict[str, Result]:
-    """Each starts from the first form's plan, so that a time-out never makes it look worse."""
+    """Each starts from the first form's plan if it allows that, so that a time-out never makes it look worse."""
     results: dict[str, Result] = {}
     for name, line in forms.items():
         if progress is not None:
             progress(name)
         start = next(iter(results.values())).plan if results else None
+        start = None if start is None or check_plan(line, start) else start
         results[name] = solve(line, method, initial_plan=start, **given)
         if results[name].stopped_by == "interrupt":
             break

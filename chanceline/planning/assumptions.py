@@ -3,9 +3,9 @@
 import warnings
 from collections.abc import Callable
 from functools import wraps
-from typing import ParamSpec
+from typing import Any, ParamSpec
 
-from chanceline.core.line import problem_of
+from chanceline.core.line import problem_of, tasks_by_product
 from chanceline.core.result import Result
 
 _Arguments = ParamSpec("_Arguments")
@@ -24,17 +24,19 @@ def held_against_readings(solve: Callable[_Arguments, Result]) -> Callable[_Argu
 
 def _doubt(result: Result) -> str:
     line, problem = result.line, problem_of(result.line)
-    has_readings = any(task.readings for task in line.tasks)
+    products = tasks_by_product(line)
+    has_readings = any(task.readings for tasks in products for task in tasks)
     if result.plan is None or not has_readings or line.correlation or not problem.time.curve.is_normal:
         return ""
     from chanceline.core.calibration import Readings, replay  # other lines need not load NumPy
 
-    readings = Readings.of(line.tasks)
+    readings = Readings.of_products(products)
     signs = ["move together"] * readings.move_together() + ["are skewed towards long times"] * readings.lean_long()
     if not signs:
         return ""
-    replayed = replay(problem, problem.loads(result.plan))
-    late, timed = replayed.late.sum(axis=1), replayed.timed.sum(axis=1)
+    replays = [replay(problem, problem.loads(result.plan), tasks) for tasks in products]
+    late: Any = sum(each.late.sum(axis=1) for each in replays)
+    timed: Any = sum(each.timed.sum(axis=1) for each in replays)
     if timed.any():
         worst = int((late / timed.clip(1)).argmax())
         fared = f"In them, its stations would have overrun {late.sum()} of {timed.sum()} times"

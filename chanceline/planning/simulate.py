@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from fractions import Fraction
 from statistics import NormalDist
@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from chanceline.core.errors import InputError, did_you_mean, listing, require_count
 from chanceline.core.features import features_named
-from chanceline.core.line import Line, problem_of, require_line
+from chanceline.core.line import Line, problem_of, require_line, tasks_by_product, unit_time
 from chanceline.core.plan import Plan, check_plan
+from chanceline.core.station_time import StationTime
 from chanceline.core.task import Task, TaskId
 from chanceline.core.wording import assumed_text, counted
 from chanceline.planning.metrics import whole_plan, with_assumption
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from numpy.typing import NDArray
 
-_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve")
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 FORMAT = 1
 DISTRIBUTIONS = ("normal", "lognormal", "gamma", "readings")
 DEFAULT_CYCLES = 100_000
@@ -112,27 +113,34 @@ def simulate(
 
     The tasks of a station have the line's correlation, and stations are independent of each other. The plan must hold
     each task once, and may overload stations. Without a correlation, a seed gives a task the same times in every plan.
-    A parallel station overruns when a unit takes longer than one cycle for each copy.
+    A parallel station overruns when a unit takes longer than one cycle for each copy. With several products, each
+    station draws its unit from the mix in every cycle, whatever the line's `fit`.
 
     The distribution "readings" replays the measured cycles of `Task.readings`, so `cycles` and `seed` play no part.
+    Each product's cycles are replayed apart, and their rates are weighted by the mix.
     """
     require_line(line, "simulate", _HANDLES)
     loads = whole_plan(line, plan)
     check_settings(distribution, cycles, seed)
     _check_line(line, loads, distribution)
-    problem = problem_of(line)
+    problem, time = problem_of(line), unit_time(line)
     placed = [(load, problem.copies(load)) for load in problem.loads(loads)]
     timed: tuple[int, ...] = ()
     if distribution == "readings":
-        counts, timed, cycles = _count_in_readings(line, loads)
+        samples, timed, cycles = _count_in_readings(line, loads)
     else:
-        parts = [_parts(line, load) for load, _ in placed]
+        products = list(zip(tasks_by_product(line), time.products, strict=True))
         # Slack is worked out exactly, so that fixed times that just fill the cycle never overrun by a rounding error.
-        slacks = [float(problem.time.slack(load, copies)) for load, copies in placed]
-        counts = _count_overruns(parts, slacks, distribution, int(cycles), int(seed))
-    chances = [problem.time.overrun_chance(load, copies) for load, copies in placed]
+        work = [
+            [(_parts(tasks, own, load), float(own.slack(load, copies))) for tasks, own in products]
+            for load, copies in placed
+        ]
+        counts = _count_overruns(work, list(map(float, time.mix)), distribution, int(cycles), int(seed))
+        samples = [(count, int(cycles)) for count in counts]
+    chances = [time.overrun_chance(load, copies) for load, copies in placed]
     any_chance = 1.0 if 1 in chances else abs(math.expm1(sum(math.log1p(-chance) for chance in chances)))
-    *stations, any_station = map(_overrun, counts, timed or [int(cycles)] * len(counts), [*chances, any_chance])
+    pairs = zip(samples, [*chances, any_chance], strict=True)
+    *stations, any_station = (_overrun(*sample, chance) for sample, chance in pairs)
     return Simulation(line, loads, distribution, int(cycles), int(seed), tuple(stations), any_station, timed)
 
 
@@ -147,7 +155,7 @@ def check_settings(distribution: str, cycles: int, seed: int) -> None:
 
 
 def _check_line(line: Line, plan: Plan, distribution: str) -> None:
-    odd = [task.id for task in line.tasks if task.variance and not task.mean]
+    odd = sorted({task.id for tasks in tasks_by_product(line) for task in tasks if task.variance and not task.mean})
     if odd and distribution in ("lognormal", "gamma"):
         raise InputError(
             f"No {distribution} time varies around a mean of 0, as these tasks do: {listing(odd)}. "
@@ -160,19 +168,35 @@ def _check_line(line: Line, plan: Plan, distribution: str) -> None:
         )
 
 
-def _count_in_readings(line: Line, plan: Plan) -> tuple[list[int], tuple[int, ...], int]:
-    """The overruns and the cycles timed, for each station and last for any. Then the number of measured cycles."""
+def _count_in_readings(line: Line, plan: Plan) -> tuple[list[tuple[float, float]], tuple[int, ...], int]:
+    """A `_mixed_sample` and the cycles timed, for each station and last for any. Then all measured cycles."""
     from chanceline.core.calibration import replay
 
-    if not any(task.readings for task in line.tasks):
+    products = tasks_by_product(line)
+    if not any(task.readings for tasks in products for task in tasks):
         raise InputError(
             "--distribution readings needs stopwatch readings, and this line has none. Give the table that has them, "
             "without --cv, and the plan as a second file. A saved plan holds no readings."
         )
-    replayed = replay(problem_of(line), problem_of(line).loads(plan))
-    late, timed, whole = replayed.late, replayed.timed, replayed.timed.all(axis=0)
-    counts = [*late.sum(axis=1).tolist(), int(late[:, whole].any(axis=0).sum())]
-    return counts, (*timed.sum(axis=1).tolist(), int(whole.sum())), len(whole)
+    counts, cycles = [], 0
+    for tasks in products:
+        replayed = replay(problem_of(line), problem_of(line).loads(plan), tasks)
+        late, timed, whole = replayed.late, replayed.timed, replayed.timed.all(axis=0)
+        own = zip(late.sum(axis=1).tolist(), timed.sum(axis=1).tolist(), strict=True)
+        counts.append([*own, (int(late[:, whole].any(axis=0).sum()), int(whole.sum()))])
+        cycles += len(whole)
+    stations = list(zip(*counts, strict=True))
+    samples = [_mixed_sample(each, unit_time(line).mix) for each in stations]
+    return samples, tuple(sum(timed for _, timed in each) for each in stations), cycles
+
+
+def _mixed_sample(counts: Sequence[tuple[int, int]], mix: Sequence[Fraction]) -> tuple[float, float]:
+    """Each product's overruns and cycles, as one sample that has the mix's rate and Kish's effective size."""
+    if not all(timed for _, timed in counts):
+        return 0, 0
+    size = 1 / sum(share**2 / timed for share, (_, timed) in zip(mix, counts, strict=True))
+    rate = sum(share * late / timed for share, (late, timed) in zip(mix, counts, strict=True))
+    return float(rate * size), float(size)
 
 
 class _Part(NamedTuple):
@@ -183,35 +207,39 @@ class _Part(NamedTuple):
     variance: Fraction
 
 
-def _parts(line: Line, load: list[int]) -> list[_Part]:
+def _parts(of_product: Sequence[Task], time: StationTime, load: list[int]) -> list[_Part]:
     """Each task keeps 1 - R of its mean and variance. The rest of the station's is one time that its tasks share.
 
     So the station has the model's mean and variance whatever the distribution, and a positive time stays positive.
     """
-    tasks, kept = [line.tasks[task] for task in load], 1 - line.correlation
+    tasks, kept = [of_product[task] for task in load], 1 - time.correlation
     parts = [_Part((False, task.id), kept * task.mean, kept * task.variance) for task in tasks]
-    if line.correlation and (varying := [task for task in tasks if task.variance]):
-        variance = problem_of(line).time.moments(load)[1] - sum(part.variance for part in parts)
-        mean = line.correlation * sum(task.mean for task in varying)
+    if time.correlation and (varying := [task for task in tasks if task.variance]):
+        variance = time.moments(load)[1] - sum(part.variance for part in parts)
+        mean = time.correlation * sum(task.mean for task in varying)
         parts.append(_Part((True, min(task.id for task in varying)), mean, variance))
     return parts
 
 
 def _count_overruns(
-    loads: list[list[_Part]], slacks: list[float], distribution: str, cycles: int, seed: int
+    loads: list[list[tuple[list[_Part], float]]], mix: list[float], distribution: str, cycles: int, seed: int
 ) -> list[int]:
-    """For each station, and last for any."""
+    """For each station, and last for any. A station has parts and a slack for each product."""
     import numpy as np
 
-    names = sorted(part.stream for load in loads for part in load)
-    streams = dict(zip(names, np.random.default_rng(seed).spawn(len(names)), strict=True))
+    names = sorted({part.stream for load in loads for parts, _ in load for part in parts})
+    *spawned, units = np.random.default_rng(seed).spawn(len(names) + 1)
+    streams = dict(zip(names, spawned, strict=True))
     counts = [0] * (len(loads) + 1)
     for done in range(0, cycles, _CYCLES_AT_ONCE):
         size = min(_CYCLES_AT_ONCE, cycles - done)
         anywhere = np.zeros(size, bool)
-        for number, (load, slack) in enumerate(zip(loads, slacks, strict=True)):
-            delays = (_delays(part, distribution, streams[part.stream], size) for part in load if part.variance)
-            late = sum(delays, np.zeros(size)) > slack
+        for number, load in enumerate(loads):
+            lates = []
+            for (parts, slack), drawn in zip(load, units.multinomial(size, mix).tolist(), strict=True):
+                delays = (_delays(part, distribution, streams[part.stream], drawn) for part in parts if part.variance)
+                lates.append(sum(delays, np.zeros(drawn)) > slack)
+            late = units.permutation(np.concatenate(lates)) if lates[1:] else lates[0]
             counts[number] += int(late.sum())
             anywhere |= late
         counts[-1] += int(anywhere.sum())
@@ -229,7 +257,7 @@ def _delays(part: _Part, distribution: str, stream: "np.random.Generator", size:
     return mean * (stream.lognormal(-log_variance / 2, math.sqrt(log_variance), size) - 1)
 
 
-def _overrun(count: int, cycles: int, analytic: float) -> Overrun:
+def _overrun(count: float, cycles: float, analytic: float) -> Overrun:
     """With Wilson's interval, which stays useful when overruns are rare or absent."""
     if not cycles:
         return Overrun(math.nan, 0.0, 1.0, analytic)

@@ -27,6 +27,8 @@ from chanceline.core.wording import shown
 from chanceline.outputs.charts import lettering
 
 INK, MUTED, FAINT, ALARM = "#1c2430", "#566170", "#dde2e9", "#c4161c"
+MARGIN: dict[str, Any] = {"facecolor": "#f1f3f6", "edgecolor": "#8b96a5", "hatch": "/////", "linewidth": 0}
+OVERLOAD: dict[str, Any] = {"facecolor": "none", "edgecolor": ALARM, "linewidth": 1.4}
 NO_STATION = "#e6eaf0"
 # Light enough for dark text. Neighbours differ in lightness too, and none is red, which is kept for faults.
 _COLOURS = "#8ab8e6 #fbc67e #86cfa8 #d5c2f0 #f1e488 #6fc5d2 #f3b9d3 #b4d474 #a3a6e3 #dfc3a3".split()  # noqa: SIM905

@@ -32,19 +32,20 @@ from chanceline.outputs.charts.drawing import (
     FAINT,
     INK,
     MANY_STATIONS,
+    MARGIN,
     MUTED,
     NO_STATION,
+    OVERLOAD,
     Panel,
     colours,
 )
-from chanceline.outputs.tables import Column, rule_columns
+from chanceline.outputs.charts.product_chart import product_panel
+from chanceline.outputs.tables import Column, product_columns, rule_columns
 from chanceline.outputs.view import PlanView, StationView, TaskView, view_of
 
 Box = tuple[int, float, float]  # a bar's number, and a start and an end along it
 
 _BAR = 0.8  # of a row's height
-_MARGIN: dict[str, Any] = {"facecolor": "#f1f3f6", "edgecolor": "#8b96a5", "hatch": "/////", "linewidth": 0}
-_OVERLOAD: dict[str, Any] = {"facecolor": "none", "edgecolor": ALARM, "linewidth": 1.4}
 _MOVED: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 1.8}
 _RETURNING: dict[str, Any] = {"facecolor": (0.11, 0.14, 0.19, 0.2), "linewidth": 0}
 _PIN: dict[str, Any] = {"marker": "v", "markersize": 6, "color": INK, "linestyle": ""}
@@ -68,7 +69,10 @@ class Bar(NamedTuple):
 
 
 def load_panels(view: PlanView, with_claims: bool = True) -> list[Panel]:
-    """One panel, or for a rebalancing two on one scale. With no plan, each task has a bar of its own."""
+    """One panel, or for a rebalancing two on one scale. With no plan, each task has a bar of its own.
+
+    With several products, one more panel has a bar for each.
+    """
     line, views = view.line, [each for each in (view.today, view) if each is not None]
     bars = [_bars(each, _fills(each, view)) for each in views]
     longest = max([float(line.cycle_time), *(_length(bar.station) for own in bars for bar in own)])
@@ -93,7 +97,7 @@ def load_panels(view: PlanView, with_claims: bool = True) -> list[Panel]:
             draw=draw,
         )
         panels.append(panel)
-    return panels
+    return panels + ([product_panel(view)] if view.products and view.stations else [])
 
 
 def _title(view: PlanView) -> str:
@@ -111,6 +115,7 @@ def _notes(view: PlanView, with_claims: bool) -> list[str]:
     return [
         size,
         assumed_text(view.line),
+        *view.product_notes,
         *claims,
         on_copies * (max(problem_of(view.line).copies_needed) > 1),
     ]
@@ -119,7 +124,8 @@ def _notes(view: PlanView, with_claims: bool) -> list[str]:
 def _faults(view: PlanView, bars: list[Bar]) -> list[str]:
     if view.plan is not None:
         return view.faults
-    too_long = [bar.name for bar in bars if not bar.station.fits]
+    late = [(bar.name, bar.station.load.product) for bar in bars if not bar.station.fits]
+    too_long = [name + f" ({shown(product)})" * bool(product) for name, product in late]
     return [f"Cannot fit a station alone: {listing(too_long)}"] * bool(too_long)
 
 
@@ -161,7 +167,7 @@ def _columns(view: PlanView, bars: list[Bar]) -> list[Column]:
     def cut(text: str) -> str:
         return lettering.clipped(shown(text), _WIDEST_CELL, 9)
 
-    rules = rule_columns(view) if view.plan is not None else []
+    rules = product_columns(view, stations) + (rule_columns(view) if view.plan is not None else [])
     return columns + [Column(cut(title), list(map(cut, cells)), is_text) for title, cells, is_text in rules]
 
 
@@ -224,9 +230,9 @@ def _bar_key(line: Line, bars: list[Bar]) -> list[Artist]:
     pads = problem_of(line).varies and line.z > 0
     return [
         Patch(facecolor=colours(1)[0], label="Mean task time"),
-        *[Patch(**_MARGIN, label=f"Safety margin: {float(line.z):.4g} standard deviations")] * pads,
+        *[Patch(**MARGIN, label=f"Safety margin: {float(line.z):.4g} standard deviations")] * pads,
         Line2D([], [], color=INK, linewidth=1.6, label="Cycle time"),
-        *[Patch(**_OVERLOAD, label="Overloaded")] * any(not bar.station.fits for bar in bars),
+        *[Patch(**OVERLOAD, label="Overloaded")] * any(not bar.station.fits for bar in bars),
         *(Patch(**look, label=label) for label, look, is_marked in _MARKS if any(map(is_marked, tasks))),
         *[Line2D([], [], **_PIN, label="Fixed station")] * any(each.fixed for each in tasks),
     ]
@@ -240,11 +246,11 @@ def _draw_bars(axes: Axes, bars: list[Bar], spaced: bool) -> None:
         axes.add_collection(PolyCollection(corners, **look), autolim=False)
 
     stations, tasks = list(enumerate((bar.station for bar in bars), 1)), list(_task_boxes(bars))
-    add([(y, own.per_copy(own.load.mean), _length(own)) for y, own in stations if own.load.sd], **_MARGIN)
+    add([(y, own.per_copy(own.load.mean), _length(own)) for y, own in stations if own.load.sd], **MARGIN)
     crowded = not spaced or len(tasks) > 60 * len(bars)
     fills = [bars[y - 1].colour for _, (y, _, _) in tasks]
     add([box for _, box in tasks], facecolor=fills, edgecolor="white", linewidth=0.2 if crowded else 0.7)
-    add([(y, 0, _length(own)) for y, own in stations if not own.fits], **_OVERLOAD, clip_on=False)
+    add([(y, 0, _length(own)) for y, own in stations if not own.fits], **OVERLOAD, clip_on=False)
     for _, look, is_marked in _MARKS:
         if marked := [box for each, box in tasks if is_marked(each)]:
             add(marked, **look, clip_on=False)
@@ -268,8 +274,9 @@ def _label_tasks(axes: Axes, bars: list[Bar], row: float, with_ids: bool) -> int
 
 def _task_boxes(bars: list[Bar]) -> Iterator[tuple[TaskView, Box]]:
     for y, bar in enumerate(bars, 1):
-        tasks = bar.station.tasks
-        ends = list(accumulate((bar.station.per_copy(each.task.mean) for each in tasks), initial=0.0))
+        product = bar.station.load.product
+        tasks = [each for each in bar.station.tasks if not product or each.applies_to(product)]
+        ends = list(accumulate((bar.station.per_copy(each.of(product).mean) for each in tasks), initial=0.0))
         yield from ((each, (y, start, end)) for each, start, end in zip(tasks, ends, ends[1:], strict=False))
 
 

@@ -10,6 +10,7 @@ from chanceline.outputs.charts.drawing import compose
 from chanceline.outputs.charts.graph_chart import graph_panel
 from chanceline.outputs.charts.layout_chart import layout_panel
 from chanceline.outputs.charts.load_chart import load_panels
+from chanceline.outputs.charts.product_chart import product_panel
 from chanceline.outputs.view import Loads, PlanView, view_of
 
 
@@ -45,6 +46,13 @@ def plot_layouts(straight: Result, u: Result) -> Figure:
     """A straight line and a U side by side."""
     panels = [layout_panel(view_of(result), with_claims=True, least_width=380) for result in (straight, u)]
     return compose(u.line, *([panel] for panel in panels))
+
+
+def plot_products(results: list[Result]) -> Figure:
+    """Each product's loads, under one plan above the other."""
+    views = map(view_of, results)
+    panels = [replace(product_panel(view), notes=[view.conditions, view.verdict]) for view in views]
+    return compose(results[0].line, panels)
 
 
 def plot_all(view: PlanView) -> Figure:
