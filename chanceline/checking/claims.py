@@ -5,7 +5,6 @@ needs no code here. Bounds and limits cannot be derived, and must only leave roo
 """
 
 import json
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -18,7 +17,7 @@ from chanceline.core.result import Result, Status
 from chanceline.core.rules import Rules, rules_dict
 from chanceline.core.stored import KEYS
 from chanceline.least_cost.moves.matching import count_moves
-from chanceline.planning.metrics import result_dict
+from chanceline.planning.metrics import planned_chance, result_dict
 from chanceline.planning.rebalancing.moves import Rebalancing
 
 Claims = dict[str, Any]
@@ -61,10 +60,7 @@ def false_claims(line: Line, plan: Plan, stored: ResultFile) -> Iterator[str]:
 def short_of_target(line: Line, plan: Plan, target: object) -> Iterator[str]:
     if not isinstance(target, int | float) or not 0 < target <= 1:
         yield f"The result's target for the whole line is {_shown(target)}, which is not a chance."
-        return
-    problem = problem_of(line)  # with --fit average, the target is for the averaged times
-    chance = math.prod(problem.time.chance(load, problem.copies(load)) for load in problem.loads(plan))
-    if chance < target * (1 - _TOLERANCE):
+    elif (chance := planned_chance(line, plan)) < target * (1 - _TOLERANCE):
         yield f"All stations finish together with chance {chance:.10g}, which is below the target of {target}."
 
 

@@ -150,7 +150,7 @@ def _facts(line: Line, station: StationView) -> str:
     facts = [
         f"{copies} copies, each with {exact_time(station.available, line)} for a unit" * (copies > 1),
         "Empty" * (not station.tasks),
-        f"Limited by {station.limiting.product} · Lowest: {station.lowest_text}" if station.products else "",
+        f"Limited by {station.limiting.product} · Lowest chance: {station.lowest_text}" if station.products else "",
         f"Overloaded by {listing(station.overloaded_by)}" * bool(station.overloaded_by),
         f"Machines: {', '.join(station.machines)}" * bool(station.machines),
         *(

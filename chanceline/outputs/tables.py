@@ -38,7 +38,7 @@ def product_columns(view: PlanView, stations: Sequence[StationView]) -> list[Col
     if not view.products:
         return []
     return [
-        Column("Lowest", [each.lowest_text for each in stations], is_text=True),
+        Column("Lowest", [each.lowest_text for each in stations]),
         Column("Limited by", [each.limiting.product for each in stations], is_text=True),
     ]
 

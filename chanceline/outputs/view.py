@@ -83,9 +83,9 @@ class StationView:
 
     @property
     def lowest_text(self) -> str:
-        """The product least likely to finish in time, after its chance."""
+        """The lowest of the products' chances. It names the product, unless that is the limiting one."""
         own = min(self.products, key=lambda own: (own.chance, -own.needed))
-        return f"{chance_text(own.chance, not own.sd)} {shown(own.product)}"
+        return chance_text(own.chance, not own.sd) + f" ({shown(own.product)})" * (own != self.limiting)
 
     @property
     def overloaded_by(self) -> list[str]:
@@ -176,7 +176,7 @@ class PlanView:
         if self.line.fit == "average":
             at = {name: [str(s.number) for s in self.stations if name in s.overloaded_by] for name in self.products}
             over = [f"{name} overloads station{'s' * (len(own) > 1)} {listing(own)}" for name, own in at.items() if own]
-            notes.append(shown(f"{listing(over, separator='; ')}.") if over else "No product overloads a station.")
+            notes.append(shown("; ".join(over) + ".") if over else "No product overloads a station.")
         return notes
 
     @property

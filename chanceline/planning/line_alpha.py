@@ -22,7 +22,7 @@ from chanceline.least_cost.columns import ColumnGeneration
 from chanceline.least_cost.work import spend
 from chanceline.methods import MethodLike, load_method, method_name, require_method_handles, run_method
 from chanceline.planning import polish
-from chanceline.planning.metrics import plan_figures
+from chanceline.planning.metrics import planned_chance
 
 _HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 TOLERANCE = 1e-9  # a plan's chance may fall short of the target by this part of it
@@ -104,7 +104,7 @@ def _name_cause(line: Line, clock: Run, strict: Run, solver: Callable[[Run], Non
 def _checked_start(line: Line, initial_plan: Iterable[Iterable[TaskId]], budget: float) -> Plan:
     plan = as_plan(initial_plan)
     if not (faults := check_plan(line, plan)):
-        chance = plan_figures(line, plan).all_stations_chance
+        chance = planned_chance(line, plan)
         faults = [f"All its stations finish with a chance of only {chance:.6g}."] * (chance < math.exp(-budget))
     if faults:
         raise InputError(f"The initial plan is not valid. {' '.join(faults[:5])} Correct it or leave it out.")

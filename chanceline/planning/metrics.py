@@ -51,6 +51,12 @@ def plan_figures(line: Line, plan: Iterable[Iterable[TaskId]]) -> PlanFigures:
     )
 
 
+def planned_chance(line: Line, plan: Plan) -> float:
+    """What a target for the whole line limits: `all_stations_chance`, but with `fit` "average" for averaged times."""
+    problem = problem_of(line)
+    return math.prod(problem.time.chance(load, problem.copies(load)) for load in problem.loads(plan))
+
+
 def whole_plan(line: Line, plan: Iterable[Iterable[TaskId]]) -> Plan:
     """The plan, if it holds each task of the line once."""
     loads = as_plan(plan)
