@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from chanceline.certificates.stored import Certificate, is_certificate, parse_certificate
-from chanceline.core.errors import InputError
+from chanceline.core.errors import InputError, listing
 from chanceline.core.files import read_bytes, same_file
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import exact
 from chanceline.core.plan import Plan, as_plan
+from chanceline.core.products import fit_of
 from chanceline.core.result import Result
 from chanceline.core.rules import Limit, Rules
 from chanceline.core.stored import ASSUMPTIONS, FORMAT, assumptions_in, normal_z_in
@@ -24,7 +25,7 @@ from chanceline.instances.readers.headers import letters
 from chanceline.instances.readers.read import plan_summary, read_draft
 from chanceline.instances.readers.roles import Table, columns_called
 from chanceline.instances.readers.saved import stated_settings
-from chanceline.instances.readers.settings import Settings
+from chanceline.instances.readers.settings import Settings, variety_of
 from chanceline.instances.readers.stations import own_plan, plan_columns, read_plan
 
 _REMEDY = 'Give the output of `chanceline solve --json`, or an object like {"plan": [["A", "B"], ["C"]]}.'
@@ -79,8 +80,9 @@ class ResultFile:
     ) -> Line:
         """The flags come first, then the file. The result supplies only what both leave out, or it searched for.
 
-        `tell` hears what it supplied. Without `rules`, it supplies no rule, layout, correlation or curve.
+        `tell` hears what it supplied. Without `rules`, it supplies no rule, layout, product, correlation or curve.
         """
+        given = _with_products(file, given, self._variety, self.path, tell) if rules else given
         draft, table, settings = read_draft(file, given, any_level=any_level)
         on_columns = self._limits_on_columns(draft, table, settings) if rules else {}
         if on_columns:
@@ -132,6 +134,7 @@ class ResultFile:
             layout=solved.get("layout", "straight"),
             available_time=line.available_time,
             **self._assumed.keywords,
+            **(self._variety.keywords or variety_of(line)),
         )
 
     @cached_property
@@ -152,6 +155,18 @@ class ResultFile:
     def _assumed(self) -> Settings:
         """The correlation and the curve that it says it was solved with."""
         return stated_settings(assumptions_in(self._solved), self.path)
+
+    @property
+    def _variety(self) -> Settings:
+        """The products, mix and fit that it says it was solved with."""
+        if not (mix := self._solved.get("products")):
+            return Settings()
+        try:
+            if not isinstance(mix, dict):
+                raise InputError('Write them like {"Basic": 3, "Plus": 2}.')
+            return Settings(products=list(mix), mix=list(mix.values()), fit=fit_of(self._solved.get("fit")))
+        except InputError as error:
+            raise InputError(f'Cannot read the "products" in {self.path}. {error}') from None
 
     def _number(self, name: str) -> Fraction:
         """The stored value for this keyword of `Line`."""
@@ -208,6 +223,8 @@ def line_and_plan(
         if stored.plan is None:
             raise InputError(f"{plan_file} holds no plan. Solve the line again, with a longer --time-limit.")
         return stored.line_of(file, given, tell, any_level=any_level), stored.plan
+    if plan_file is not None and (summary := plan_summary(plan_file, Settings(z=0))):
+        given = _with_products(file, given, summary.settings.variety, plan_file, tell)
     draft, table, settings = read_draft(file, given, any_level=any_level)
     draft.assume(z=Fraction(0) if any_level else None)
     if plan_file is None:
@@ -227,6 +244,22 @@ def line_and_plan(
         with suppress(InputError):
             return line, read()
     return line, read(columns=columns)
+
+
+def _with_products(
+    file: Path, given: Settings, stored: Settings, source: Path | str, tell: Callable[[str], None]
+) -> Settings:
+    """The flags, with the products, mix and fit of a stored plan where neither they nor the file give any."""
+    if not stored.products:
+        return given
+    own = given.variety
+    with suppress(InputError):  # a table of products may be unreadable without their names
+        draft, _, settings = read_draft(file, given, any_level=True)
+        own = settings.over(draft.variety).variety
+    merged = own.over(stored)
+    if taken := [name for name in merged.keywords if name not in own.keywords and getattr(merged, name) != "each"]:
+        tell(f"Took the {listing(taken)} from {source}.")
+    return given.over(merged)
 
 
 def _as_result(workbook: Path, settings: Settings, any_level: bool) -> ResultFile:

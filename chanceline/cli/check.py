@@ -38,7 +38,7 @@ def check(
     """Check a plan or a certificate against a line, exactly.
 
     If neither the flags nor FILE give the cycle time or the service level, it is taken from a stored result or a plan
-    workbook. So are its rules, layout, correlation and curve, but a certificate needs the flags that certify had.
+    workbook. So are its rules, layout, products, correlation and curve, but a certificate needs certify's flags.
     A result of solve --stations is checked at the cycle time that it found, not at FILE's, unless a flag gives one.
     --out and --plot write the plan whether it is valid or not.
     """

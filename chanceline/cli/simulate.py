@@ -32,7 +32,8 @@ def simulate(
     """Run a plan on random task times, and count the overruns.
 
     Every distribution has the mean and variance of each task, and the line's correlation within a station.
-    With --distribution readings, the measured cycles are replayed instead.
+    With --distribution readings, the measured cycles are replayed instead. With several products, units are drawn from
+    the mix.
     """
     distribution = distribution.lower()
     simulations.check_settings(distribution, cycles, seed)

@@ -7,6 +7,7 @@ import pytest
 
 import chanceline
 from chanceline import InputError, Line, Task, plan_figures, simulate
+from chanceline.core.line import problem_of
 from chanceline.planning.simulate import _delays, _parts
 
 
@@ -93,7 +94,8 @@ def test_correlated_normal_times_agree_with_the_analytic_chances(correlation):
 def test_a_station_has_the_variance_of_the_model_under_every_distribution(distribution, correlation):
     tasks = [Task("A", 10, sd=5), Task("B", 30, sd=2), Task("C", 4)]
     line, stream = Line(tasks, cycle_time=60, z=1, correlation=correlation), np.random.default_rng(0)
-    delays = sum(_delays(part, distribution, stream, 400_000) for part in _parts(line, [0, 1, 2]) if part.variance)
+    parts = _parts(line.tasks, problem_of(line).time, [0, 1, 2])
+    delays = sum(_delays(part, distribution, stream, 400_000) for part in parts if part.variance)
     assert delays.mean() == pytest.approx(0, abs=0.05)
     assert delays.var() == pytest.approx(29 + 20 * correlation, rel=0.02)
 

@@ -9,7 +9,7 @@ from matplotlib.collections import PatchCollection, PathCollection, PolyCollecti
 from matplotlib.patches import BoxStyle, FancyBboxPatch
 from matplotlib.path import Path
 
-from chanceline.core.line import problem_of
+from chanceline.core.line import Line, problem_of
 from chanceline.core.task import Task
 from chanceline.core.wording import assumed_text, counted, shown
 from chanceline.outputs.charts import lettering
@@ -80,7 +80,7 @@ def graph_panel(view: PlanView) -> Panel:
     implied = len(line.precedence) - len(layers.routes)
     return Panel(
         title="Precedence graph",
-        notes=[view.conditions, assumed_text(line), _explanation(len(palette), labelled, line.time_unit, implied)],
+        notes=[view.conditions, assumed_text(line), _explanation(len(palette), labelled, line, implied)],
         faults=view.faults,
         width=width + 2 * side,
         height=height + 14,
@@ -89,10 +89,11 @@ def graph_panel(view: PlanView) -> Panel:
     )
 
 
-def _explanation(stations: int, labelled: bool, unit: str, implied: int) -> str:
+def _explanation(stations: int, labelled: bool, line: Line, implied: int) -> str:
     if labelled:
         text = "Under each task: its station (S), which sets its colour, and" if stations else "Under each task:"
-        text += f" its mean time in {shown(unit)}." if unit else " its mean time."
+        unit = f" in {shown(line.time_unit)}" * bool(line.time_unit)
+        text += f" its mean time{unit}{', averaged by the mix' * (len(line.products) > 1)}."
     else:
         shading = ", from purple to orange" * (stations > MANY_STATIONS)
         text = f"Each square is a task, coloured by station{shading}." if stations else "Each square is a task."
