@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from chanceline.certificates.stored import Certificate, is_certificate, parse_certificate
-from chanceline.core.errors import InputError, listing
+from chanceline.core.errors import InputError
 from chanceline.core.files import read_bytes, same_file
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import exact
@@ -106,8 +106,7 @@ class ResultFile:
             taken += [name.replace("_", " ") for name in ASSUMPTIONS if name in settings.keywords.keys() - stated]
         line = draft.line(settings)
         if taken:
-            names = " and ".join(filter(None, [", ".join(taken[:-1]), taken[-1]]))
-            tell(f"Took the {names.replace('cycle_time', 'cycle time')} from {self.path}.")
+            tell(f"Took the {_and(taken).replace('cycle_time', 'cycle time')} from {self.path}.")
         self.warn_if_not_for(line)
         return line
 
@@ -258,8 +257,12 @@ def _with_products(
         own = settings.over(draft.variety).variety
     merged = own.over(stored)
     if taken := [name for name in merged.keywords if name not in own.keywords and getattr(merged, name) != "each"]:
-        tell(f"Took the {listing(taken)} from {source}.")
+        tell(f"Took the {_and(taken)} from {source}.")
     return given.over(merged)
+
+
+def _and(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def _as_result(workbook: Path, settings: Settings, any_level: bool) -> ResultFile:

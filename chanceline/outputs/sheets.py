@@ -107,12 +107,13 @@ def station_rows(view: PlanView) -> Rows:
 
 
 def product_rows(view: PlanView) -> Rows:
+    states = "overloaded", "fits"  # a "no" beside a product's name would pass for the headers of a table of tasks
     rows: Rows = [
-        (each.number, shown(own.product), own.mean, own.sd, own.needed, Share(own.chance), "yes" if own.fits else "no")
+        (each.number, shown(own.product), own.mean, own.sd, own.needed, Share(own.chance), states[own.fits])
         for each in view.stations
         for own in each.products
     ]
-    return [("station", "product", "mean load", "deviation", "needs", "chance", "fits"), *rows]
+    return [("station", "product", "mean load", "deviation", "needs", "chance", "state"), *rows]
 
 
 def move_rows(view: PlanView) -> Rows:

@@ -221,7 +221,8 @@ def _write_figures(axes: Axes, bars: list[Bar], columns: list[Column], widths: l
         _caption(axes, column.title, 1, shift, ha=side)
         place = offset_copy(axes.get_yaxis_transform(), axes.get_figure(), shift, units="points")  # type: ignore[arg-type]
         for y, (bar, cell) in enumerate(zip(bars, column.cells, strict=True), 1):
-            ink, weight = (INK, "normal") if bar.station.fits or number > 1 else (ALARM, "bold")
+            is_late = bar.station.overloaded_by if column.title == "Lowest" else not bar.station.fits and number < 2
+            ink, weight = (ALARM, "bold") if is_late else (INK, "normal")
             axes.text(1, y, cell, transform=place, ha=side, va="center_baseline", size=9, color=ink, weight=weight)
 
 

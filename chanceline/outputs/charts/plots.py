@@ -50,8 +50,10 @@ def plot_layouts(straight: Result, u: Result) -> Figure:
 
 def plot_products(results: list[Result]) -> Figure:
     """Each product's loads, under one plan above the other."""
-    views = map(view_of, results)
-    panels = [replace(product_panel(view), notes=[view.conditions, view.verdict]) for view in views]
+    panels = []
+    for view in map(view_of, results):
+        panel, title = product_panel(view), "Each product fits" if view.line.fit == "each" else "The average fits"
+        panels.append(replace(panel, title=title, notes=[view.conditions, view.verdict, *panel.notes]))
     return compose(results[0].line, panels)
 
 

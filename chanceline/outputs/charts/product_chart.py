@@ -38,7 +38,7 @@ def product_panel(view: PlanView) -> Panel:
     ]
     return Panel(
         title="Loads by product",
-        notes=[],
+        notes=["The times of a parallel station are divided by its copies."] * (view.count > len(view.stations)),
         faults=[],
         key=key,
         width=column * len(names) + 70,
