@@ -48,8 +48,8 @@ class Method:
 
 
 _BBR_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation products")
-_CPSAT_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation")
-_MIP_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation")
+_CPSAT_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation products")
+_MIP_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation products")
 
 
 def _mip(name: str, summary: str) -> Method:

@@ -18,7 +18,7 @@ from chanceline.models.exact.open_model import OpenModel
 from chanceline.models.options import MipOptions, ModelOptions
 from chanceline.models.tightening.warm_start import priority_plan
 
-_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve")
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 _SECONDS_FOR_A_PLAN = 10.0  # the longest that an export searches for a plan that keeps the rules
 
 
@@ -27,7 +27,8 @@ def pyomo_model(line: Line, method: str, *, max_stations: int | None = None) -> 
 
     `method` is "nonlinear", "la", "mltt" or "slack", or "assignment" for the shared part with no load constraint.
     With ":tight" after it, every step of `tighten` is applied. `x[task_id, j]` puts a task at station j, from 1, and
-    `used[j]` counts that station. By default the model has enough stations for an optimal plan, and few more.
+    `used[j]` counts that station. By default the model has enough stations for an optimal plan, and few more. With
+    several products that must each fit, the times and the load constraints have the product as their first index.
     """
     from chanceline.models import plain
 

@@ -120,7 +120,8 @@ class _Search:
             return 0
         if any(all(self._overloads(rule, task) for task in self.tasks) for rule in self.relaxations):
             return 0
-        rule = self.relaxations[0].rounded(_CYCLE, 1)  # a load that fits has sum(means) + sqrt(sum(spreads)) <= _CYCLE
+        rule = min(self.relaxations, key=self._most_weight) if self.problem.products else self.relaxations[0]
+        rule = rule.rounded(_CYCLE, 1)  # a load that fits has sum(means) + sqrt(sum(spreads)) <= _CYCLE
         for low, high in pairwise(_CYCLE * k**2 // _RANGES**2 for k in range(_RANGES + 1)):
             if low**2 > sum(rule.spreads):
                 break
@@ -130,6 +131,15 @@ class _Search:
                 return load
         return 0
 
+    def _most_weight(self, rule: Relaxation) -> float:
+        """About what a station can weigh if tasks may be split. The relaxation with the least prunes best."""
+        shares, room, weight = rule.shares(_CYCLE), _CYCLE, 0
+        for task in sorted(self.tasks, key=lambda i: -self.weights[i] / (shares[i] + 1)):
+            if shares[task] > room:
+                return weight + self.weights[task] * room / shares[task]
+            room, weight = room - shares[task], weight + self.weights[task]
+        return weight
+
     def _overloads(self, rule: Relaxation, task: int) -> bool:
         """Whether goal / weight times the task is too much. If so for each task, then for any mix: sqrt is concave."""
         weight = self.weights[task]
@@ -138,7 +148,8 @@ class _Search:
 
     def _within(self, sizes: list[int], room: int) -> int:
         """A depth-first search among the loads whose sizes add up to at most `room`."""
-        (rule, deviations, shared), weights, sharing = self.problem.time.rule, self.weights, self.sharing
+        one, *others = self.problem.time.binding  # the first product's sums are kept as the load grows
+        (rule, deviations, shared), weights, sharing = one.rule, self.weights, self.sharing
         order = sorted(self.tasks, key=lambda i: sizes[i] // weights[i] if weights[i] else room)
         order.sort(key=lambda i: i not in self.neediest)  # so that each load starts with one of them
         passed = list(accumulate((1 << task for task in order), initial=_all_but(order, len(sizes))))
@@ -177,6 +188,8 @@ class _Search:
                     new_lack, new_room = new_lack - weights[i], new_room - sizes[i]
                 grown = load | taken
                 fits = new_room >= 0 and rule.holds(new_mean, new_spread + shared * new_common**2, self.copies)
+                if fits and others:
+                    fits = all(other.fits(members(grown), self.copies) for other in others)
                 if fits and sharing.allows(grown, new_barred):
                     sums = new_mean, new_spread, new_common
                     stack.append((k + 1, load, barred, before, after, mean, spread, common, lack, room))

@@ -25,7 +25,7 @@ from chanceline.core.run import DEFAULT_TIME_LIMIT, Limits
 from chanceline.core.stored import KEYS, assumptions_in
 from chanceline.core.wording import counted
 
-_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve")
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 _SAME_FLAGS = "Give the file and the flags that `certify` was given."
 
 
@@ -127,6 +127,8 @@ def _other_line(line: Line, certificate: Certificate) -> list[str]:
     claimed, own = theirs.get("rules", {}), ours.get("rules", {})
     if differing := [rule.replace("_", " ") for rule in claimed | own if claimed.get(rule) != own.get(rule)]:
         faults.append(f"The certificate and the line differ in these rules: {listing(differing)}. {_SAME_FLAGS}")
+    if theirs.get("products") != ours.get("products"):
+        faults.append(f"The certificate is for {_made(theirs)}, but the line has {_made(ours)}. {_SAME_FLAGS}")
     if not faults and theirs["digest"] != ours["digest"]:
         return ["The certificate is for another line: its digest does not match these tasks, times and precedence."]
     return faults
@@ -142,6 +144,13 @@ def _assumed(line: dict[str, Any]) -> str:
         f"--{name.replace('_', '-')} {value}".removesuffix(" True") for name, value in assumptions_in(line).items()
     )
     return " ".join(flags) or "independent normal times"
+
+
+def _made(line: dict[str, Any]) -> str:
+    """As the flags that would ask for these products."""
+    if not (mix := line.get("products")):
+        return "one time for each task"
+    return f"--products {','.join(mix)} --mix {','.join(map(str, mix.values()))} --fit each"
 
 
 def _plan_faults(line: Line, certificate: Certificate) -> list[str]:

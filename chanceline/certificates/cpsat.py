@@ -29,7 +29,7 @@ class CpSatModel(Model):
         self._assign_once()
         self._keep_precedence()
         self.count_copies()
-        self.keep_time(self.problem.time.relaxation)
+        self.keep_times()
         for weights, cap in question.weighings:
             self._keep_cap(weights, cap)
         self.keep_rules()

@@ -24,7 +24,7 @@ from chanceline.methods import run_method
 if TYPE_CHECKING:
     from chanceline.certificates.mip import MipModel
 
-_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve")
+_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 _EXPORT_SUFFIXES = ".mps", ".lp"
 _FOR_WEIGHTS = 0.7  # of the time left, the most that the search for weights gets
 _FOR_SMALL_NUMBERS = 0.25  # of the time left. Rounding uses up the margin, which can make a cap harder to prove.

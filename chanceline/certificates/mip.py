@@ -47,7 +47,7 @@ class MipModel(Model):
             if not self.lacks_precedence:
                 self._keep_precedence()
             self.count_copies()
-            self.keep_time(self.problem.time.relaxation)
+            self.keep_times()
             self._keep_caps()
             self.keep_rules()
 

@@ -21,7 +21,7 @@ from chanceline.models.data import longest_line
 from chanceline.models.tightening.deductions import needier_tasks, smallest_overload
 
 _MOST_CHOICES = 200_000  # of a task and a station
-_MOST_RELAXATIONS = 8  # in a model. Each one slows every solve.
+_MOST_RELAXATIONS = 8  # in a model, or one for each product if that is more. Each one slows every solve.
 LARGEST = 100_000  # of a coefficient. A unit then stays well above a MIP solver's tolerances.
 
 
@@ -115,7 +115,11 @@ class Model(ABC):
                 self._tighten_for(load)
         return None
 
-    def keep_time(self, rule: Relaxation) -> None:
+    def keep_times(self) -> None:
+        for product in self.problem.time.binding:
+            self._keep_time(product.relaxation)
+
+    def _keep_time(self, rule: Relaxation) -> None:
         self.relaxations.append(rule)
         self.finish_in_time(rule)
 
@@ -175,13 +179,14 @@ class Model(ABC):
 
     def _tighten_for(self, load: list[int]) -> None:
         """If every relaxation so far lets an overload in, add the one at its own angle, which bars its like too."""
-        times, copies = self.problem.time, self.problem.copies(load)
-        if len(self.relaxations) >= _MOST_RELAXATIONS or times.fits(load, copies):
+        copies = self.problem.copies(load)
+        times = next((each for each in self.problem.time.binding if not each.fits(load, copies)), None)
+        if times is None or len(self.relaxations) >= _MOST_RELAXATIONS:
             return
         if all(rule.holds(*rule.sums(load), copies) for rule in self.relaxations):
             own = times.relaxed(times.pad_for(load))
             if not own.holds(*own.sums(load), copies):
-                self.keep_time(own)
+                self._keep_time(own)
 
     def _forbid(self, load: list[int]) -> None:
         """No station may hold the part of the load that is at fault, unless a longer task brings more copies."""

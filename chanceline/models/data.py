@@ -11,7 +11,7 @@ from typing import Any
 from chanceline.core.line import Line, problem_of
 from chanceline.core.problem import Problem
 from chanceline.core.run import Run
-from chanceline.models.rounding import RoundedTimes
+from chanceline.models.rounding import RoundedTimes, rounded_products
 from chanceline.models.tightening.deductions import Deductions, extra_copies
 
 Poll = Callable[[], None]  # called all through a build, and raises to abandon it
@@ -57,6 +57,7 @@ def longest_line(problem: Problem) -> int:
 class ModelData:
     """Tasks are positions, and stations count from 1. A parallel station is one of `stations`, whatever its copies.
 
+    `times` has each product that must be held, by name.
     `deduced` makes the model tight, and `stations` is then at least their length. An `editable` model takes a user's
     constraints: it has every task at every station, and its stations are numbered as in the plan.
     """
@@ -72,7 +73,7 @@ class ModelData:
     ) -> None:
         self.line, self.deduced, self.poll, self.editable = line, deduced, poll, editable
         self.problem = problem_of(line)
-        self.times = RoundedTimes(self.problem)
+        self.times = rounded_products(self.problem)
         self.ids = [task.id for task in line.tasks]
         self.tasks, self.stations = range(len(line.tasks)), range(1, stations + 1)
         self.windows = [deduced.window(i, stations) if deduced else self.stations for i in self.tasks]
@@ -86,9 +87,9 @@ class ModelData:
         return len(self.stations) + self.extra_copies
 
     @cached_property
-    def own_times(self) -> RoundedTimes:
+    def own_times(self) -> dict[str, RoundedTimes]:
         """The tasks' own means and variances. Those of `times` also stand in for a correlation."""
-        return RoundedTimes(self.problem, rule=self.problem.time.uncorrelated)
+        return {name: RoundedTimes(self.problem, rule=each.time.uncorrelated) for name, each in self.times.items()}
 
     @cached_property
     def at(self) -> dict[int, tuple[int, ...]]:

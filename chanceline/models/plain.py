@@ -13,6 +13,7 @@ from chanceline.models.exact.loop import Places
 from chanceline.models.exact.method import NoPlanError
 from chanceline.models.formulations import equations
 from chanceline.models.formulations.equations import assignment
+from chanceline.models.formulations.products import all_products
 from chanceline.models.formulations.terms import Model, own_units, padded_times
 from chanceline.models.rounding import exact_levels
 from chanceline.models.tightening.deductions import Deductions
@@ -30,9 +31,12 @@ def build(name: str, line: Line, stations: int, deduced: Deductions | None) -> M
     elif name == "mltt":
         equations.mltt(m, data.pairs())
     elif name == "slack":
-        levels, most_deviation, exact = exact_levels(data.problem)
-        equations.slack(m, dict.fromkeys(data.stations, levels), most_deviation)
-        if not exact:
+        levels, most_deviation, exact = {}, {}, {}
+        for product, time in all_products(data.problem).items():
+            each, most_deviation[product], exact[product] = exact_levels(data.problem, time)
+            levels[product] = dict.fromkeys(data.stations, each)
+        equations.slack(m, levels, most_deviation)
+        if not all(exact.values()):
             warnings.warn(
                 "This slack model is only a relaxation: the line's times have too many digits for a level each, so "
                 "its optimum may overload a station. Round the times, or use mltt or nonlinear.",

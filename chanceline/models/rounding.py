@@ -12,6 +12,8 @@ from functools import cached_property
 
 from chanceline.core.problem import Problem
 from chanceline.core.relaxation import Relaxation
+from chanceline.core.station_time import StationTime
+from chanceline.models.formulations.products import binding_products
 from chanceline.models.formulations.terms import ByTask, Level, Limits, number
 
 # One unit must outweigh what a binary's tolerance of 1e-6 can add to a constraint.
@@ -26,19 +28,34 @@ def units_for(whole: int, most: int = MOST_UNITS) -> int:
     return most // whole * whole or most
 
 
+def common_cycle(problem: Problem, *, relaxed: bool = False) -> int:
+    """Units of a cycle in which every product's means are whole: its own, or else those of its relaxation."""
+    return math.lcm(*((time.relaxation if relaxed else time.uncorrelated).cycle for time in problem.time.products))
+
+
 class RoundedTimes:
     """A relaxation, `rule`, in units of which a cycle has `cycle`. That is at most `finest`, if given.
 
-    By default it is the line's first. All of a line's relaxations get the same units.
+    By default it is the first of `time`, which is one product's or else the whole line's. All get the same units.
     """
 
-    def __init__(self, problem: Problem, finest: int | None = None, rule: Relaxation | None = None) -> None:
-        self.rule, self.most_copies = rule or problem.time.relaxation, max(problem.copies_needed)
+    def __init__(
+        self,
+        problem: Problem,
+        finest: int | None = None,
+        rule: Relaxation | None = None,
+        time: StationTime | None = None,
+    ) -> None:
+        self.time = time or problem.time
+        self.rule, self.most_copies = rule or self.time.relaxation, max(problem.copies_needed)
         most = max(1, MOST_UNITS // self.most_copies)
-        self.cycle = min(finest, most) if finest else units_for(problem.time.uncorrelated.cycle, most)
+        self.cycle = min(finest, most) if finest else units_for(common_cycle(problem), most)
         self.keeps_means = self.cycle % self.rule.cycle == 0  # whether no mean is rounded
         self.means = self.rule.rounded(self.cycle).means
-        self.padded = problem.time.padded(self.cycle)
+
+    @cached_property
+    def padded(self) -> list[int]:
+        return self.time.padded(self.cycle)
 
     @cached_property
     def shares(self) -> list[int]:
@@ -64,6 +81,11 @@ class RoundedTimes:
         return increments
 
 
+def rounded_products(problem: Problem) -> dict[str, RoundedTimes]:
+    """The times of each product that a model must hold."""
+    return {name: RoundedTimes(problem, time=time) for name, time in binding_products(problem).items()}
+
+
 def rounded_limits(problem: Problem) -> Limits:
     """Each limit in units of which its bound has at most MOST_UNITS, with the values rounded down."""
     limits: Limits = {}
@@ -81,12 +103,16 @@ class RoundedLevels:
     """The slack levels of a station: how much idle time it keeps, and how much variance that pays for.
 
     A load that fits has a level with sum(means) + slack within its cycles, and sum(spreads) <= squared_slack.
-    The levels are for the line's relaxation, or else for a model that states the `correlation` itself.
+    The levels are for the relaxation of one product's `time`, or else for a model that states the `correlation` itself.
     """
 
-    def __init__(self, problem: Problem, correlation: Fraction = Fraction(0)) -> None:
-        rule = problem.time.uncorrelated if correlation else problem.time.relaxation
-        self.times, self._correlation = RoundedTimes(problem, rule.cycle, rule), correlation
+    def __init__(self, problem: Problem, correlation: Fraction = Fraction(0), time: StationTime | None = None) -> None:
+        time = time or problem.time
+        rule, finest = (
+            time.uncorrelated if correlation else time.relaxation,
+            common_cycle(problem, relaxed=not correlation),
+        )
+        self.times, self._correlation = RoundedTimes(problem, finest, rule, time), correlation
         self._rule = rule.rounded(self.times.cycle)
         self.most_margin = 0.0  # that a load which fits can have, when its tasks' own margins are summed
         if correlation and any(rule.spreads):
@@ -123,15 +149,14 @@ class RoundedLevels:
         self._rule = replace(rule, spreads=tuple(spreads))
 
 
-def exact_levels(problem: Problem) -> tuple[list[Level], float, bool]:
-    """Levels and a load's most summed deviation, in the line's own units, and whether the levels are exact.
+def exact_levels(problem: Problem, time: StationTime) -> tuple[list[Level], float, bool]:
+    """A product's levels and a load's most summed deviation, in the line's units, and whether they are exact.
 
     They are not if a line needs too many.
     """
-    time = problem.time
-    rule, rounded = time.uncorrelated, RoundedLevels(problem, time.correlation)
+    rule, rounded = time.uncorrelated, RoundedLevels(problem, time.correlation, time)
     top = -(-rounded.top * rule.cycle // rounded.times.cycle)
-    slacks = range(top + 1) if top < MOST_LEVELS else _possible_slacks(problem, top)
+    slacks = range(top + 1) if top < MOST_LEVELS else _possible_slacks(problem, rule, top)
     few = 0 < len(slacks) <= MOST_EXACT_LEVELS
     ranges = [(slack, slack) for slack in slacks] if few else _merged(top, MOST_EXACT_LEVELS)
     unit = problem.cycle_time / rule.cycle
@@ -146,9 +171,9 @@ def _merged(top: int, most: int) -> list[tuple[int, int]]:
     return [(least, min(least + step - 1, top)) for least in range(0, top + 1, step)]
 
 
-def _possible_slacks(problem: Problem, top: int) -> list[int]:
+def _possible_slacks(problem: Problem, rule: Relaxation, top: int) -> list[int]:
     """The slacks that some set of tasks leaves, a larger one counting as `top`. Nothing if there are too many sets."""
-    rule, sums = problem.time.uncorrelated, {0}
+    sums = {0}
     capacities = [copies * rule.cycle for copies in {1, *problem.copies_needed}]
     for mean in rule.means:
         sums |= {total + mean for total in sums if total + mean <= max(capacities)}

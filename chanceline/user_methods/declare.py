@@ -105,7 +105,8 @@ def method(  # type: ignore[misc]
     - `name`: its name in results and tables, in place of the function's.
     - `exact`: the model that it builds loses no valid plan, so the solver's bound holds for the line.
     - `handles`: the rules and layouts that it keeps, of "together", "apart", "fixed_stations", "machines", "limits",
-      "parallel" and "u", or "all". It refuses a line with any other.
+      "parallel" and "u", or "all" for those. "correlation" and "products" must be named as well. It refuses a line
+      with any other.
     - `solver` and `solver_options`: what solves its Pyomo model. The default is HiGHS.
     """
     if exact not in (None, True, False):

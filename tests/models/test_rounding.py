@@ -49,7 +49,7 @@ def test_the_squared_constraint_keeps_every_load_that_fits_and_has_modest_intege
 
 def test_cpsat_constraints_keep_every_load_that_fits_and_stay_below_2_to_the_31():
     for line in LINES:
-        times = SquaredFit(problem_of(line)).rule
+        times = SquaredFit(problem_of(line), problem_of(line).time).rule
         spreads, scale = times.spreads, times.spread_scale
         assert sum(spreads) + scale * times.cycle**2 < 2**31
         for load in loads_of(line):

@@ -12,6 +12,7 @@ from ortools.sat.python import cp_model
 
 from chanceline.core.errors import InputError
 from chanceline.core.problem import Problem
+from chanceline.core.station_time import StationTime
 from chanceline.models.options import Native
 from chanceline.models.rounding import RoundedTimes
 
@@ -20,13 +21,13 @@ _POLL_SECONDS = 0.02
 
 
 class SquaredFit:
-    """The square of (6), in numbers that CP-SAT handles. They are rounded so that no load that fits is lost.
+    """The square of (6) for one product, in numbers that CP-SAT handles, rounded so that no load that fits is lost.
 
     A load's spread is the sum of its `spreads`, plus the squared sum of its `deviations`, which a correlation brings.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        time, most_copies = problem.time, max(problem.copies_needed)
+    def __init__(self, problem: Problem, time: StationTime) -> None:
+        most_copies = max(problem.copies_needed)
         exact, r = time.uncorrelated, 0 if time.is_own_relaxation else time.correlation
         largest_square = max(1, MOST_SUM // (exact.pooled_square + 2 + (2 * most_copies**2 if r else 0)))
         times = RoundedTimes(problem, min(exact.cycle, math.isqrt(largest_square)), exact)

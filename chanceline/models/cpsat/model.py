@@ -53,7 +53,7 @@ class SquaredModel(PyomoStyle):
 
     def __init__(self, data: ModelData) -> None:
         super().__init__(data)
-        self.fit = SquaredFit(data.problem)
+        self.fits = [SquaredFit(data.problem, time) for time in data.problem.time.binding]
         self.used = self.binaries(self.stations, name="used")
         self.x = self.binaries(data.places(), name="x")
         for i, window in zip(self.tasks, data.windows, strict=True):
@@ -77,10 +77,11 @@ class SquaredModel(PyomoStyle):
         return cp_model.LinearExpr.weighted_sum([self.x[self.tasks[i], j] for i in tasks], [sizes[i] for i in tasks])
 
     def _finish_in_time(self) -> None:
-        brief_tasks = [i for i, mean in zip(self.tasks, self.fit.rule.means, strict=True) if not mean]
+        brief_tasks = [i for task, i in enumerate(self.tasks) if not any(fit.rule.means[task] for fit in self.fits)]
         for j, used in self.used.items():
-            self.data.poll()
-            self.fit.add(self.native, partial(self._load, j=j), copies(self, j), j)
+            for fit in self.fits:
+                self.data.poll()
+                fit.add(self.native, partial(self._load, j=j), copies(self, j), j)
             for i in brief_tasks:  # or they could sit in a station that is not counted
                 if (i, j) in self.x:
                     self.native.add_implication(self.x[i, j], used)
@@ -115,7 +116,7 @@ class SquaredModel(PyomoStyle):
 
     def _keep_weights(self, weights: Sequence[int], capacity: int) -> None:
         """The stations' waste has a known sum, so one that wastes much forces the others to be full."""
-        largest = self.data.times.most_copies * capacity
+        largest = max(self.data.problem.copies_needed) * capacity
         most_waste = min(largest, largest * len(self.stations) - sum(weights))
         wastes = [self.native.new_int_var(0, most_waste, f"waste({j})") for j in self.stations]
         for j, waste in zip(self.stations, wastes, strict=True):

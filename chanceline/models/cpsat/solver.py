@@ -115,7 +115,7 @@ class CpSat(CpSatModel):
     @property
     def looseness(self) -> str:
         """Why the model accepts overloaded stations by more than the last unit of a coefficient, if it does."""
-        return "" if self._model.fit.keeps_means else "its times are rounded down"
+        return "" if all(fit.keeps_means for fit in self._model.fits) else "its times are rounded down"
 
     def add(self, constraint: Any) -> None:
         if not isinstance(constraint, cp_model.BoundedLinearExpression):

@@ -11,6 +11,7 @@ from chanceline.core.plan import why_infeasible
 from chanceline.core.run import Run
 from chanceline.models.data import ModelData, Poll, longest_line, no_poll, polling
 from chanceline.models.exact.loop import StationLoop
+from chanceline.models.rounding import common_cycle
 from chanceline.models.tightening.deductions import Deductions, extra_copies
 from chanceline.models.tightening.warm_start import Loads, priority_plan, varied_plans
 
@@ -35,10 +36,12 @@ class Size(NamedTuple):
 
 def size_of(data: ModelData, *, products: bool = False, levels: int = 0) -> Size:
     """`products` adds MLTT's variable for each pair of tasks at a station, and `levels` are slack's at each station."""
-    widths = list(map(len, data.windows))
-    others = len(data.stations) * (1 + levels) + (_products(data) if products else 0)
+    widths, loads = list(map(len, data.windows)), len(data.times)  # a station has a load for each product
+    pairs = _products(data) if products else 0
+    others = len(data.stations) * (1 + loads * levels) + pairs
     arcs = data.deduced.gaps if data.deduced else data.problem.graph.arcs
     nonzeros = 3 * sum(widths) + sum(widths[i] + widths[h] for i, h in arcs) + (7 if products else 3) * others
+    nonzeros += (loads - 1) * (2 * sum(widths) + pairs)
     rules = data.line.rules
     nonzeros += 3 * len(data.stations) * (len(rules.apart) + len(rules.together) + len(rules.machines))
     nonzeros += sum(widths) * len(rules.limits)
@@ -85,7 +88,8 @@ class ModelSpec:
         return not (self.padded and problem_of(line).time.has_margin and line.correlation < 1)
 
     def size(self, data: ModelData) -> Size:
-        return size_of(data, products=self.products, levels=min(self.levels, data.problem.time.relaxation.cycle + 1))
+        levels = min(self.levels, common_cycle(data.problem, relaxed=True) + 1)
+        return size_of(data, products=self.products, levels=levels)
 
 
 def begin(run: Run) -> None:

@@ -108,7 +108,7 @@ class Mip(PyomoModel):
         self._name, self._levels, self._data = name, levels, data
         self._lacks_root = build is rounded.linearised and data.problem.time.has_margin
         self._lacks_correlation = name == "slack" and not (
-            data.problem.time.is_own_relaxation or is_correlated(self.native)
+            all(time.is_own_relaxation for time in data.problem.time.binding) or is_correlated(self.native)
         )
         self._count = self.native.station_count.expr
         self._cut_once: set[frozenset[int]] = set()
@@ -125,9 +125,10 @@ class Mip(PyomoModel):
             return "it holds only some linear cuts of the square root"
         if self._lacks_correlation:
             return "it holds only a linear estimate of the correlation"
-        if self._levels and RoundedLevels(self._problem, self._problem.time.correlation).top >= self._levels:
+        levels = (RoundedLevels(self._problem, time.correlation, time) for time in self._problem.time.binding)
+        if self._levels and any(each.top >= self._levels for each in levels):
             return "its slack levels are coarser than the line's times"
-        return "" if self._data.own_times.keeps_means else "its times are rounded down"
+        return "" if all(times.keeps_means for times in self._data.own_times.values()) else "its times are rounded down"
 
     def reread(self) -> None:
         """Take in whatever a user has done to `native`."""

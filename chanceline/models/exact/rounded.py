@@ -4,7 +4,7 @@ A cut is a linear constraint that every load which fits obeys, and a given overl
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache
@@ -17,6 +17,7 @@ from chanceline.core.problem import Problem
 from chanceline.models.data import ModelData, polled_indices
 from chanceline.models.formulations import equations
 from chanceline.models.formulations.equations import assignment
+from chanceline.models.formulations.products import for_each_product, own
 from chanceline.models.formulations.rules import no_empty_station, used_stations_first
 from chanceline.models.formulations.terms import Model, Parameters, Relation, at, copies
 from chanceline.models.rounding import (
@@ -25,69 +26,78 @@ from chanceline.models.rounding import (
     RoundedLevels,
     RoundedTimes,
     by_id,
+    common_cycle,
     rounded_limits,
     units_for,
 )
 from chanceline.models.tightening.deductions import needier_tasks
 from chanceline.models.tightening.steps import STEPS, Tightening
 
+Numbers = tuple[float, Sequence[float], Sequence[float]]  # the cycle time, and one product's means and spreads
+
 
 def linearised(data: ModelData) -> Model:
     """The square-root model, with one linear cut in place of (6). The exact loop brings in the others."""
-    with _model(data, data.times.cycle, data.times.means, data.times.spreads()) as m:
+    with _model(data, _whole_numbers(data.times)) as m:
         first_submodular_cuts(m, data)
     return m
 
 
 def nonlinear(data: ModelData) -> Model:
     """Time is in hundredths of the cycle time, with a margin that keeps a full load clear of a solver's tolerance."""
-    times = data.own_times
-    means = [100 * mean / times.cycle for mean in times.means]
-    spreads = [spread / 10**4 for spread in times.spreads(Fraction(10**8, times.cycle**2))]
-    with _model(data, 100.0002, means, spreads, data.line.correlation) as m:
+
+    def numbers(times: RoundedTimes) -> Numbers:
+        spreads = [spread / 10**4 for spread in times.spreads(Fraction(10**8, times.cycle**2))]
+        return 100.0002, [100 * mean / times.cycle for mean in times.means], spreads
+
+    with _model(data, {name: numbers(times) for name, times in data.own_times.items()}, data.line.correlation) as m:
         equations.nonlinear(m)
     return m
 
 
 def la(data: ModelData) -> Model:
-    with _model(data, data.times.cycle, data.times.means, data.times.spreads()) as m:
-        equations.la(m, by_id(data.problem, data.times.padded))
+    with _model(data, _whole_numbers(data.times)) as m:
+        equations.la(m, {name: by_id(data.problem, times.padded) for name, times in data.times.items()})
     return m
 
 
 def mltt(data: ModelData) -> Model:
-    times = data.own_times
-    with _model(data, times.cycle, times.means, times.spreads(), data.line.correlation) as m:
+    with _model(data, _whole_numbers(data.own_times), data.line.correlation) as m:
         equations.mltt(m, data.pairs())
-    units = units_for(times.rule.cycle**2, max(1, MOST_UNITS // times.most_copies**2))
+    units = units_for(common_cycle(data.problem) ** 2, max(1, MOST_UNITS // max(data.problem.copies_needed) ** 2))
     for constraint in m.squared_slack.values():
         data.poll()
-        _scale_down(constraint, Fraction(units, times.cycle**2))
+        _scale_down(constraint, Fraction(units, m.cycle_time.value**2))
     return m
 
 
 def slack(data: ModelData, most_levels: int = MOST_LEVELS, *, for_file: bool = False) -> Model:
     """Only a file states a correlation. The exact loop does better with a relaxation and its cuts."""
     correlation = data.line.correlation if for_file else Fraction(0)
-    levels = RoundedLevels(data.problem, correlation)
-    levels_of = cache(lambda tasks: data.poll() or levels.of(tasks, most_levels))
-    with _model(data, levels.times.cycle, levels.times.means, levels.spreads, correlation) as m:
-        equations.slack(m, {j: levels_of(tasks) for j, tasks in data.at.items()}, levels.most_deviation)
+    each = {name: RoundedLevels(data.problem, correlation, times.time) for name, times in data.times.items()}
+    levels_of = cache(lambda name, tasks: data.poll() or each[name].of(tasks, most_levels))
+    numbers = {name: (levels.times.cycle, levels.times.means, levels.spreads) for name, levels in each.items()}
+    with _model(data, numbers, correlation) as m:
+        levels = {name: {j: levels_of(name, tasks) for j, tasks in data.at.items()} for name in each}
+        equations.slack(m, levels, {name: each[name].most_deviation for name in each})
     return m
 
 
+def _whole_numbers(products: Mapping[str, RoundedTimes]) -> dict[str, Numbers]:
+    return {name: (times.cycle, times.means, times.spreads()) for name, times in products.items()}
+
+
 @contextmanager
-def _model(
-    data: ModelData, cycle: float, means: Sequence[float], spreads: Sequence[float], correlation: Fraction = Fraction(0)
-) -> Iterator[Model]:
+def _model(data: ModelData, products: Mapping[str, Numbers], correlation: Fraction = Fraction(0)) -> Iterator[Model]:
     """The assignment model, which is tightened once the block has added its load constraints.
 
     A spread is z**2 times a variance, so z is 1. A tight model gets no variable outside the windows.
     """
     m, problem = pyo.ConcreteModel(name="chanceline"), data.problem
-    parameters = Parameters(
-        cycle, 1, by_id(problem, means), by_id(problem, spreads), rounded_limits(problem), float(correlation)
-    )
+    (cycle,) = {cycle for cycle, _, _ in products.values()}
+    means = {name: by_id(problem, means) for name, (_, means, _) in products.items()}
+    spreads = {name: by_id(problem, spreads) for name, (_, _, spreads) in products.items()}
+    parameters = Parameters(cycle, 1, means, spreads, rounded_limits(problem), float(correlation))
     m.Constraint = _interruptible_constraints(m, data)
     assignment(m, data.line, parameters, len(data.stations), data.places())
     yield m
@@ -144,20 +154,27 @@ def cover_cuts(m: Model, problem: Problem, stations: Sequence[int], tasks: Seque
 
 def first_submodular_cuts(m: Model, data: ModelData) -> None:
     """A cut of (6) for each station, with its tasks in order of falling variance."""
-    increments = cache(lambda tasks: data.times.increments(_riskiest_first(data, tasks)))
+    increments = cache(lambda times, tasks: times.increments(_riskiest_first(times, tasks)))
 
-    @m.Constraint(m.stations)
+    @for_each_product(m, m.stations)
     def chance(m: Model, j: int) -> Relation:
-        return _submodular_cut(m, data, increments(data.at[j]), j)
+        times = own(m, data.times)
+        return _submodular_cut(m, data, times.cycle, increments(times, data.at[j]), j)
 
 
 def submodular_cuts(m: Model, data: ModelData, tasks: Sequence[int]) -> Iterator[Relation]:
+    """Those of each product for which a set is overloaded."""
+    for times in data.times.values():
+        yield from _tight_cuts(m, data, times, tasks)
+
+
+def _tight_cuts(m: Model, data: ModelData, times: RoundedTimes, tasks: Sequence[int]) -> Iterator[Relation]:
     """The cuts of (6) that are tight on a set: its tasks come first, then their neighbours in the line.
 
     There are none if the set is over by less than the rounded times can tell. With a correlation, they are cuts of
     the relaxation that is exact for this set.
     """
-    time, times, first = data.problem.time, data.times, _riskiest_first(data, tasks)
+    time, first = times.time, _riskiest_first(times, tasks)
     if not time.is_own_relaxation:
         times = RoundedTimes(data.problem, rule=time.relaxed(time.pad_for(tasks)))
     if sum(times.increments(first).values()) <= data.problem.copies(tasks) * times.cycle + 1:
@@ -168,13 +185,13 @@ def submodular_cuts(m: Model, data: ModelData, tasks: Sequence[int]) -> Iterator
     increments = cache(times.increments)
     for j in data.stations:
         if all(j in data.windows[i] for i in tasks):
-            yield _submodular_cut(m, data, increments(tuple(i for i in order if j in data.windows[i])), j)
+            yield _submodular_cut(m, data, times.cycle, increments(tuple(i for i in order if j in data.windows[i])), j)
 
 
-def _submodular_cut(m: Model, data: ModelData, increments: dict[int, int], j: int) -> Relation:
+def _submodular_cut(m: Model, data: ModelData, cycle: int, increments: dict[int, int], j: int) -> Relation:
     needed = sum(increments[i] * m.x[data.ids[i], j] for i in data.at[j] if increments[i])
-    return needed <= data.times.cycle * copies(m, j)
+    return needed <= cycle * copies(m, j)
 
 
-def _riskiest_first(data: ModelData, tasks: Sequence[int]) -> list[int]:
-    return sorted(tasks, key=lambda i: -data.times.rule.spreads[i])
+def _riskiest_first(times: RoundedTimes, tasks: Sequence[int]) -> list[int]:
+    return sorted(tasks, key=lambda i: -times.rule.spreads[i])

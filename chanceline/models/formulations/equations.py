@@ -7,6 +7,7 @@ from functools import partial
 import pyomo.environ as pyo
 
 from chanceline.core.line import Line
+from chanceline.models.formulations.products import ONLY, each_product, for_each_product, indexed, own, product_index
 from chanceline.models.formulations.rules import add_precedence, add_rules
 from chanceline.models.formulations.terms import (
     ByTask,
@@ -32,11 +33,13 @@ def assignment(m: Model, line: Line, parameters: Parameters, stations: int, plac
     m.stations = pyo.RangeSet(stations)
     m.cycle_time = pyo.Param(initialize=parameters.cycle_time)
     m.z = pyo.Param(initialize=parameters.z)
-    m.mean = pyo.Param(m.tasks, initialize=parameters.mean)
-    m.variance = pyo.Param(m.tasks, initialize=parameters.variance)
+    if ONLY not in parameters.mean:
+        m.products = pyo.Set(initialize=list(parameters.mean))
+    m.mean = _times(m, indexed(parameters.mean))
+    m.variance = _times(m, indexed(parameters.variance))
     if parameters.correlation:
         m.correlation = pyo.Param(initialize=parameters.correlation)
-        m.deviation = pyo.Param(m.tasks, initialize=lambda m, i: math.sqrt(m.variance[i]))
+        m.deviation = _times(m, {index: math.sqrt(variance) for index, variance in m.variance.items()})
 
     m.x = binaries(m.tasks, m.stations, dense=False)  # (7)
     for place in places:
@@ -55,9 +58,15 @@ def assignment(m: Model, line: Line, parameters: Parameters, stations: int, plac
     m.station_count = pyo.Objective(expr=sum(copies(m, j) for j in m.stations))  # (3)
 
 
+def _times(m: Model, values: Mapping[object, float]) -> pyo.Param:
+    return pyo.Param(*product_index(m), m.tasks, initialize=values)
+
+
 def _count_stations_of_brief_tasks(m: Model) -> None:
     """The load constraint alone would let a task that takes almost no time sit in a station that is not counted."""
-    brief = [(i, j) for i in m.tasks if 1000 * m.mean[i] < m.cycle_time.value for j in stations_of(m, i)]
+    products = each_product(m)
+    longest = {i: max(product.mean[i] for product in products) for i in m.tasks}
+    brief = [(i, j) for i in m.tasks if 1000 * longest[i] < m.cycle_time.value for j in stations_of(m, i)]
     if brief:
 
         @m.Constraint(brief)
@@ -73,9 +82,10 @@ def _declare_limits(m: Model, parameters: Parameters) -> None:
 
 
 def _sum_deviations(m: Model) -> None:
-    m.summed_deviation = pyo.Var(m.stations, bounds=(0, sum(m.deviation.values())))
+    most = max(sum(product.deviation[i] for i in m.tasks) for product in each_product(m))
+    m.summed_deviation = pyo.Var(*product_index(m), m.stations, bounds=(0, most))
 
-    @m.Constraint(m.stations)
+    @for_each_product(m, m.stations)
     def deviation_load(m: Model, j: int) -> Relation:
         return m.summed_deviation[j] == load(m, m.deviation, j)
 
@@ -92,17 +102,17 @@ def nonlinear(m: Model) -> None:
     if is_correlated(m):
         _sum_deviations(m)
 
-    @m.Constraint(m.stations)
+    @for_each_product(m, m.stations)
     def chance(m: Model, j: int) -> Relation:  # (6)
         variance = _variance(m, j, lambda: m.summed_deviation[j] ** 2)
         return load(m, m.mean, j) + m.z * pyo.sqrt(variance) <= m.cycle_time * copies(m, j)
 
 
-def la(m: Model, padded_times: ByTask) -> None:
+def la(m: Model, padded_times: Mapping[str, ByTask]) -> None:
     """The linear approach pads each task to mean + z * sd. That is exact at correlation 1, and safe below it."""
-    m.padded_time = pyo.Param(m.tasks, initialize=padded_times)
+    m.padded_time = _times(m, indexed(padded_times))
 
-    @m.Constraint(m.stations)
+    @for_each_product(m, m.stations)
     def padded_load(m: Model, j: int) -> Relation:  # (8)
         return load(m, m.padded_time, j) <= m.cycle_time * copies(m, j)
 
@@ -111,19 +121,21 @@ def mltt(m: Model, pairs: Mapping[int, Iterable[tuple[str, str]]]) -> None:
     """The model with pure linear transformation squares (6), and has u for the product of each pair at a station."""
     m.pairs = pyo.Set(dimen=3, initialize=[(i, h, j) for j in m.stations for i, h in pairs[j]])
     m.u = pyo.Var(m.pairs, domain=pyo.Binary)  # (13)
-    ct, mean, of_copies = m.cycle_time, m.mean.extract_values(), _terms_of_copies(m)
+    if hasattr(m, "has_copies"):
+        _copies_beside_each_task(m)
 
-    @m.Constraint(m.stations)
+    @for_each_product(m, m.stations)
     def squared_slack(m: Model, j: int) -> Relation:  # (9)
+        ct, mean = m.cycle_time, m.mean
         return (
             ct**2
             + sum((mean[i] ** 2 - 2 * ct * mean[i] - m.z**2 * m.variance[i]) * m.x[i, j] for i in tasks_at(m, j))
             + sum(pair_term(m, i, h) * m.u[i, h, j] for i, h in pairs[j])
-            + of_copies[j]
+            + _terms_of_copies(m, j)
             >= 0
         )
 
-    @m.Constraint(m.stations)
+    @for_each_product(m, m.stations)
     def mean_load(m: Model, j: int) -> Relation:  # (10), without which (9) would accept a negative slack
         return load(m, m.mean, j) <= m.cycle_time * copies(m, j)
 
@@ -136,11 +148,8 @@ def mltt(m: Model, pairs: Mapping[int, Iterable[tuple[str, str]]]) -> None:
         return m.x[i, j] + m.x[h, j] - 2 * m.u[i, h, j] >= 0
 
 
-def _terms_of_copies(m: Model) -> dict[int, Expression]:
-    """What (9) gains at a parallel station: (k CT - M)^2 = (CT - M)^2 + (k^2 - 1) CT^2 - 2 (k - 1) CT M."""
-    terms = dict.fromkeys(m.stations, 0)
-    if not hasattr(m, "has_copies"):
-        return terms
+def _copies_beside_each_task(m: Model) -> None:
+    """w[i, j, k] stands for x[i, j] times has_copies[j, k]."""
     triples = [(i, j, k) for j, k in m.has_copies for i in tasks_at(m, j)]
     m.w = pyo.Var(triples, domain=pyo.UnitInterval)
 
@@ -148,45 +157,55 @@ def _terms_of_copies(m: Model) -> dict[int, Expression]:
     def product_with_copies(m: Model, i: str, j: int, k: int) -> Relation:  # a larger w only hinders (9)
         return m.x[i, j] + m.has_copies[j, k] - m.w[i, j, k] <= 1
 
-    for j, k in m.has_copies:
+
+def _terms_of_copies(m: Model, j: int) -> Expression:
+    """What (9) gains at a parallel station: (k CT - M)^2 = (CT - M)^2 + (k^2 - 1) CT^2 - 2 (k - 1) CT M."""
+    terms = 0
+    for k in [k for station, k in getattr(m, "has_copies", ()) if station == j]:
         mean_if_k = sum(m.mean[i] * m.w[i, j, k] for i in tasks_at(m, j))
-        terms[j] += (k**2 - 1) * m.cycle_time**2 * m.has_copies[j, k] - 2 * (k - 1) * m.cycle_time * mean_if_k
+        terms += (k**2 - 1) * m.cycle_time**2 * m.has_copies[j, k] - 2 * (k - 1) * m.cycle_time * mean_if_k
     return terms
 
 
-def slack(m: Model, levels: Mapping[int, Sequence[Level]], most_deviation: float = 0) -> None:
+def slack(m: Model, levels: Mapping[str, Mapping[int, Sequence[Level]]], most_deviation: Mapping[str, float]) -> None:
     """Each station picks how much idle time it keeps, which caps both its mean and its variance.
 
-    With a correlation, the deviations of a load that fits must sum to at most `most_deviation`.
+    With a correlation, the deviations of a load that fits must sum to at most `most_deviation`. Both arguments are by
+    product.
     """
     if is_correlated(m):
         _deviation_beside_each_task(m, most_deviation)
-    choices = {j: range(len(levels[j])) for j in m.stations}
-    m.levels = pyo.Set(dimen=2, initialize=[(j, k) for j in m.stations for k in choices[j]])
-    m.idle_time = pyo.Param(m.levels, initialize=lambda m, j, k: levels[j][k].slack)
-    m.squared_idle_time = pyo.Param(m.levels, initialize=lambda m, j, k: levels[j][k].squared_slack)
+    listed = indexed(
+        {name: {(j, k): level for j in at for k, level in enumerate(at[j])} for name, at in levels.items()}
+    )
+    m.levels = pyo.Set(dimen=len(product_index(m)) + 2, initialize=list(listed))
+    m.idle_time = pyo.Param(m.levels, initialize=lambda m, *index: listed[index].slack)
+    m.squared_idle_time = pyo.Param(m.levels, initialize=lambda m, *index: listed[index].squared_slack)
     m.level = pyo.Var(m.levels, domain=pyo.Binary)
 
-    @m.Constraint(m.stations)
-    def one_level(m: Model, j: int) -> Relation:
-        return sum(m.level[j, k] for k in choices[j]) == m.used[j]
+    def choices(m: Model, j: int) -> range:
+        return range(len(own(m, levels)[j]))
 
-    @m.Constraint(m.stations)
+    @for_each_product(m, m.stations)
+    def one_level(m: Model, j: int) -> Relation:
+        return sum(m.level[j, k] for k in choices(m, j)) == m.used[j]
+
+    @for_each_product(m, m.stations)
     def mean_load(m: Model, j: int) -> Relation:
-        idle = sum(m.idle_time[j, k] * m.level[j, k] for k in choices[j])
+        idle = sum(m.idle_time[j, k] * m.level[j, k] for k in choices(m, j))
         return load(m, m.mean, j) + idle <= m.cycle_time * copies(m, j)
 
-    @m.Constraint(m.stations)
+    @for_each_product(m, m.stations)
     def variance_load(m: Model, j: int) -> Relation:
         variance = _variance(m, j, lambda: sum(m.deviation[i] * m.v[i, j] for i in tasks_at(m, j)))
-        return m.z**2 * variance <= sum(m.squared_idle_time[j, k] * m.level[j, k] for k in choices[j])
+        return m.z**2 * variance <= sum(m.squared_idle_time[j, k] * m.level[j, k] for k in choices(m, j))
 
 
-def _deviation_beside_each_task(m: Model, most: float) -> None:
+def _deviation_beside_each_task(m: Model, most: Mapping[str, float]) -> None:
     """v[i, j] stands for x[i, j] times the station's summed deviation, which makes the square of that sum linear."""
     _sum_deviations(m)
-    m.v = pyo.Var(list(m.x), domain=pyo.NonNegativeReals)
+    m.v = pyo.Var(*product_index(m), list(m.x), domain=pyo.NonNegativeReals)
 
-    @m.Constraint(list(m.x))
+    @for_each_product(m, list(m.x))
     def product_with_deviation(m: Model, i: str, j: int) -> Relation:  # a larger v only hinders
-        return m.v[i, j] >= m.summed_deviation[j] - most * (1 - m.x[i, j])
+        return m.v[i, j] >= m.summed_deviation[j] - own(m, most) * (1 - m.x[i, j])

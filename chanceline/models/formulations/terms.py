@@ -5,11 +5,12 @@ task i can never be at station j.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from chanceline.core.line import Line
+from chanceline.core.line import Line, problem_of
+from chanceline.models.formulations.products import all_products
 
 Model = Any
 Expression = Any
@@ -58,8 +59,8 @@ def copies(m: Model, j: int) -> Expression:
 class Parameters(NamedTuple):
     cycle_time: float
     z: float
-    mean: ByTask
-    variance: ByTask
+    mean: dict[str, ByTask]  # by product
+    variance: dict[str, ByTask]
     limits: Limits
     correlation: float = 0
 
@@ -77,13 +78,24 @@ def own_units(line: Line) -> Parameters:
         name: (number(bound), {task.id: 0 for task in line.tasks} | {task: number(value) for task, value in values})
         for name, (bound, values) in line.rules.limits
     }
-    means = {task.id: number(task.mean) for task in line.tasks}
-    variances = {task.id: number(task.variance) for task in line.tasks}
+    products = all_products(problem_of(line)).items()
+    means = {name: _by_task(line, time.means) for name, time in products}
+    variances = {name: _by_task(line, time.variances) for name, time in products}
     return Parameters(number(line.cycle_time), number(line.z), means, variances, limits, number(line.correlation))
 
 
-def padded_times(line: Line) -> ByTask:
-    return {task.id: number(task.mean + line.z * Fraction(math.sqrt(task.variance))) for task in line.tasks}
+def padded_times(line: Line) -> dict[str, ByTask]:
+    """By product."""
+    return {
+        name: _by_task(
+            line, (mean + line.z * Fraction(math.sqrt(v)) for mean, v in zip(time.means, time.variances, strict=True))
+        )
+        for name, time in all_products(problem_of(line)).items()
+    }
+
+
+def _by_task(line: Line, values: Iterable[Fraction]) -> ByTask:
+    return {task.id: number(value) for task, value in zip(line.tasks, values, strict=True)}
 
 
 def number(value: Fraction) -> float:

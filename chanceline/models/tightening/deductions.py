@@ -9,7 +9,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from chanceline.core.graph import members
 from chanceline.core.line import Line, problem_of
 from chanceline.core.problem import Problem
-from chanceline.models.rounding import RoundedTimes
+from chanceline.models.rounding import RoundedTimes, rounded_products
+
+MOST_WEIGHINGS = 4  # of several products, the heaviest so many. Each one adds a constraint to every station.
 
 Gaps = dict[tuple[int, int], int]
 
@@ -59,7 +61,10 @@ class Deductions:
     def __init__(self, line: Line, poll: Callable[[], None], *, padded: bool = False) -> None:
         self.problem = problem = problem_of(line)
         times, graph, self._poll = RoundedTimes(problem), problem.graph, poll
-        self._sizes, self.capacity = times.padded if padded else times.shares, times.cycle
+        each = [own.padded if padded else own.shares for own in rounded_products(problem).values()]
+        blended = [times.shares] if len(each) > 1 and not padded else []
+        self.weights = sorted(each + blended, key=sum, reverse=True)[:MOST_WEIGHINGS]
+        self._sizes, self.capacity = self.weights[0], times.cycle
         self._most_copies = times.most_copies
         self._incompatible = self._incompatible_pairs()
         self.apart = list(self._incompatible)
@@ -67,7 +72,6 @@ class Deductions:
         for task in graph.order:
             poll()
             self._separate_from_descendants(task)
-        self.weights = [self._sizes]
         if self._most_copies == 1:  # the heavier weights assume that all stations are the same size
             heaviest = max(_derived_weights(self._sizes, self.capacity, self.apart), key=sum)
             self.weights += [heaviest] if sum(heaviest) > sum(self._sizes) else []

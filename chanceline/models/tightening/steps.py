@@ -5,6 +5,7 @@ from functools import cache
 
 import pyomo.environ as pyo
 
+from chanceline.models.formulations.products import each_product
 from chanceline.models.formulations.rules import used_stations_first
 from chanceline.models.formulations.terms import (
     Expression,
@@ -100,14 +101,16 @@ class Tightening:
         m, at, apart = self._m, self._problem.positions, self._deduced.apart
         if not hasattr(m, "product_if_both"):
             return
-        hindering = [(i, h, j) for i, h, j in m.pairs if is_correlated(m) and pair_term(m, i, h) < 0]
+        correlated = each_product(m) if is_correlated(m) else []
+        hindering = [(i, h, j) for i, h, j in m.pairs if any(pair_term(each, i, h) < 0 for each in correlated)]
         m.del_component(m.product_if_both)
         m.del_component(m.product_only_if_both)
         m.u.domain = pyo.UnitInterval
         for i, h, j in m.pairs:
             if apart[at[i]] >> at[h] & 1 or j not in self._windows[i] or j not in self._windows[h]:
                 m.u[i, h, j].fix(0)
-        for j, constraint in m.squared_slack.items():  # a station that is partly used has that part of CT^2
+        for index, constraint in m.squared_slack.items():  # a station that is partly used has that part of CT^2
+            j = index[-1] if isinstance(index, tuple) else index
             constraint.set_value(constraint.body - m.cycle_time**2 * (1 - m.used[j]) >= 0)
         pairs = [pair for pair, u in m.u.items() if not u.fixed]
 

@@ -11,7 +11,7 @@ from typing import Any
 from chanceline.core.graph import Graph, members
 from chanceline.core.line import Line, problem_of
 from chanceline.core.problem import Problem
-from chanceline.models.rounding import RoundedTimes
+from chanceline.models.rounding import RoundedTimes, rounded_products
 
 PASSES_PER_TASK = 6
 MOST_WORK = 2_000_000  # passes times tasks squared, which is a few tenths of a second
@@ -25,14 +25,14 @@ def priority_plan(line: Line, *, padded: bool = False) -> Loads | None:
     With `padded`, a load must also fit by LA's padded times, since LA may need more stations than the true problem.
     """
     groups = _Groups(problem_of(line), padded)
-    keys = groups.most_urgent_first(groups.totals(groups.times.padded))
+    keys = groups.most_urgent_first(groups.totals(groups.padded))
     return groups.fill(groups.graph, keys, both_legs=line.layout == "u")
 
 
 def varied_plans(line: Line, *, padded: bool = False) -> Iterator[Loads | None]:
     """The same rule from both ends of the line, with a seeded mix of a task's length and the work behind it."""
     groups, rng, count = _Groups(problem_of(line), padded), random.Random(0), len(line.tasks)
-    sizes = groups.totals(groups.times.padded if padded else groups.times.shares)
+    sizes = groups.totals(groups.padded if padded else groups.times.shares)
     graphs = [groups.graph, groups.graph if line.rules.fixed_stations else groups.graph.reversed()]
     behind = [[sum(sizes[h] for h in members(later)) for later in graph.descendants] for graph in graphs]
     for number in range(max(4, min(PASSES_PER_TASK * count, MOST_WORK // count**2))):
@@ -57,7 +57,9 @@ class _Groups:
         group_of = {task: group for group, tasks in enumerate(self.tasks) for task in tasks}
         arcs = dict.fromkeys((group_of[a], group_of[b]) for a, b in problem.graph.arcs if group_of[a] != group_of[b])
         self.graph = Graph(len(self.tasks), arcs)
-        self._sizes = self.totals(self.times.padded if padded else self.times.means)
+        each = [times.padded for times in rounded_products(problem).values()]
+        self.padded = list(map(sum, zip(*each, strict=True)))  # over the products, which only ranks the tasks
+        self._sizes = list(map(self.totals, each if padded else [self.times.means]))  # a load must fit by each
         self._time = problem.time.grouped(self.tasks)
         self._copies = list(map(problem.copies, self.tasks))
         fixed = [[problem.fixed[task] for task in tasks if task in problem.fixed] for tasks in self.tasks]
@@ -101,17 +103,12 @@ class _Groups:
 
     def _fitting(self, ready: list[int], load: list[int], station: int) -> list[int]:
         """The ready groups that can join those of a load."""
-        sizes = self._sizes
-        size = sum(sizes[group] for group in load)
+        copies = max((self._copies[group] for group in load), default=1)
+        for sizes in self._sizes:
+            size, cycle = sum(sizes[group] for group in load), self.times.cycle
+            room = copies * cycle - size
+            ready = [g for g in ready if sizes[g] <= room or size + sizes[g] <= self._copies[g] * cycle]
         if not self.problem.rules:
-            room = self.times.cycle - size
-            return self._time.fitting_beside(load, [g for g in ready if sizes[g] <= room])
+            return self._time.fitting_beside(load, ready)
         tasks = [task for group in load for task in self.tasks[group]]
-        copies = self.problem.copies(tasks)
-        return [
-            g
-            for g in ready
-            if self._first[g] <= station
-            and size + sizes[g] <= max(copies, self._copies[g]) * self.times.cycle
-            and self.problem.allows([*tasks, *self.tasks[g]])
-        ]
+        return [g for g in ready if self._first[g] <= station and self.problem.allows([*tasks, *self.tasks[g]])]

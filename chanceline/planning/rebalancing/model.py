@@ -99,13 +99,14 @@ class MovesModel:
             model.add(slot.count == needed).only_enforce_if(~slot.is_pool)
 
     def _finish_in_time(self) -> None:
-        fit, time = SquaredFit(self.problem), self.problem.time
-        shares = time.relaxation.shares(_FINEST, max(self.problem.copies_needed))
-        for number, slot in enumerate(self.slots):
-            self._poll()
-            fit.add(self.native, slot.sum, slot.count, number, ~slot.is_pool)
-            if time.has_margin:
-                self.native.add(slot.sum(shares) <= _FINEST * slot.count)
+        for time in self.problem.time.binding:
+            fit = SquaredFit(self.problem, time)
+            shares = time.relaxation.shares(_FINEST, max(self.problem.copies_needed))
+            for number, slot in enumerate(self.slots):
+                self._poll()
+                fit.add(self.native, slot.sum, slot.count, number, ~slot.is_pool)
+                if time.has_margin:
+                    self.native.add(slot.sum(shares) <= _FINEST * slot.count)
 
     def _keep_load_rules(self) -> None:
         model, problem = self.native, self.problem
