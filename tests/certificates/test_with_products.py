@@ -8,7 +8,7 @@ import oracle
 import pytest
 import rules_oracle
 
-from chanceline import ContradictionError, Line, Task, certify, check_certificate
+from chanceline import ContradictionError, Line, Rules, Task, certify, check_certificate
 from chanceline.certificates.cap import heavier_load
 from chanceline.certificates.solvers import plan_within
 from chanceline.certificates.stored import describe
@@ -35,6 +35,12 @@ def test_a_cap_is_true_exactly_from_the_heaviest_load_on():
         assert heavier_load(line, weights, cap, math.inf) is None, seed
         if cap and not line.rules.fixed_stations:
             assert sum(1 << task for task in heavier_load(line, weights, cap - 1, math.inf)) in loads, seed
+
+
+def test_every_product_gets_all_the_copies_of_a_parallel_station():
+    tasks = [Task("A", {"Basic": 15, "Plus": 12}), Task("B", {"Basic": 2, "Plus": 6})]
+    line = Line(tasks, cycle_time=10, z=1, rules=Rules(parallel=True))
+    assert heavier_load(line, [2, 1], 1, math.inf) == [0, 1]
 
 
 @pytest.mark.parametrize(("solver", "count"), [("cpsat", 40), ("highs", 14)])

@@ -73,6 +73,16 @@ def test_models_equal_enumeration(method, tight, require, monkeypatch):
         assert_equals_enumeration(solve(line, method + tight))
 
 
+@pytest.mark.parametrize("row", [r for r in oracle.expected("varied") if "--products" in r["flags"]], ids=str)
+def test_the_known_cases(row):
+    flags = row["flags"].replace("--parallel", "--parallel yes").split()
+    given = {flag[2:].replace("-", "_"): value for flag, value in zip(flags[::2], flags[1::2], strict=True)}
+    line = chanceline.read(oracle.CASES / "varied" / row["file"], **given | {"parallel": "parallel" in given})
+    for method in "nonlinear:tight", "mltt:tight", "slack:tight", "cpsat":
+        result = solve(line, method)
+        assert (result.status, result.stations) == ("optimal", int(row["stations"]))
+
+
 def test_every_solver_keeps_each_product(solver):
     assert_equals_enumeration(solve(TRIO, f"slack:solver={solver}"))
 
