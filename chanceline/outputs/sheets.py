@@ -66,12 +66,15 @@ def task_rows(view: PlanView) -> Rows:
 
 
 def _times(tasks: list[Task], products: Sequence[str], **kinds: Callable[[Task], Decimal]) -> Columns:
-    """A column of each kind, or one for each product. Its cell is empty where the product skips the task."""
+    """A column of each kind, or one for each product. Its cell is empty where only other products take time."""
     columns: Columns = {} if products else {kind: list(map(cell, tasks)) for kind, cell in kinds.items()}
+    idle = {task.id for task in tasks if not (task.mean or task.variance)}  # a row without times would be skipped
     for name in products:
         own = [for_product(task, name) for task in tasks]
         for kind, cell in kinds.items():
-            columns[f"{kind} {one_line(name)}"] = [cell(task) if task.mean or task.variance else None for task in own]
+            columns[f"{kind} {one_line(name)}"] = [
+                cell(task) if task.mean or task.variance or task.id in idle else None for task in own
+            ]
     return columns
 
 

@@ -60,6 +60,13 @@ def test_stored_plans_need_no_flags(run, fit):
     assert "by_product.0.loads.1.chance" in fault
 
 
+def test_a_task_that_takes_no_time_stays_in_the_workbook(tmp_path):
+    line = Line([*TASKS, Task("D", 0)], [("A", "D")], cycle_time=20, z=1)
+    chanceline.write_plan(Result(line, "bbr", "optimal", (("A", "D", "B", "C"),), 1, 0.0), tmp_path / "plan.xlsx")
+    with pytest.warns(UserWarning, match="take no time"):
+        assert len(chanceline.read(tmp_path / "plan.xlsx").tasks) == 4
+
+
 def test_the_sheet_and_the_chart_show_each_product(tmp_path):
     result = Result(LINE, "bbr", "optimal", (("A",), ("B", "C")), 2, 0.0)
     chanceline.write_plan(result, tmp_path / "plan.html")
