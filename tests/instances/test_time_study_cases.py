@@ -77,7 +77,7 @@ def test_a_case_gives_its_right_result(case, caplog):
         ("three-point.csv", "", r"estimates of a time: (.*)", [22, 27], 1),
         ("model-columns.csv", "", r"products.*: (--products .*)", [25, 12, 18], 2),
         ("blank-id-header.csv", "--in-order --columns task=1", r"same work: (.*)", ["4.3", "8.3"], 1),
-        ("std-time.csv", "", r" or (.*)\.", ["27.6", "31.6"], 1),
+        ("std-time.csv", "", r" or (.*);", ["27.6", "31.6"], 1),
         ("take-rate.csv", "", r' or (frequency=".*?")', [20, "7.5", 2], 2),
         ("row-order.csv", "", r"above it: (.*)", ["0.6", "0.7", "0.4", "0.3"], 3),
         ("row-order.csv", "", r"any order: (\S+ \S+)", ["0.6", "0.7", "0.4", "0.3"], 0),
@@ -91,12 +91,12 @@ def test_following_the_advice_gives_the_right_line(file, flags, offer, times, ar
     assert (means(line), len(line.precedence)) == (list(map(Fraction, times)), arcs)
 
 
-def test_a_product_is_balanced_alone_from_its_own_rows(tmp_path):
-    header, *rows = (FOLDER / "models-pooled.csv").read_text().splitlines()
-    for product, work in ("Basic", 36), ("Plus", 66):
-        (tmp_path / product).write_text("\n".join([header, *(row for row in rows if product in row)]))
-        line, told = outcome(tmp_path / product, "")
-        assert sum(means(line)) == work and "model" not in told
+@pytest.mark.parametrize(("file", "work"), [("models-pooled.csv", [36, 66]), ("model-columns.csv", [38, 72])])
+def test_following_the_advice_keeps_the_products_apart(file, work):
+    advice = re.search(r"products.*: (--\S+ [\w,=]+)", outcome(FOLDER / file, "")[1])[1]
+    line, told = outcome(FOLDER / file, advice)
+    assert [sum(means(line.replace(products=name))) for name in ("Basic", "Plus")] == work
+    assert "not used" not in told and "averaged" not in told
 
 
 @pytest.mark.parametrize("command", ["check", "rebalance"])

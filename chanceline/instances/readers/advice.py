@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 
 from chanceline.instances.readers.headers import FACTORS, meaning, unit_named
 from chanceline.instances.readers.roles import VARIATION, Header
@@ -35,7 +36,7 @@ def on_repeated_ids(header: Header, time: int) -> str:
     )
 
 
-def on_unused_numbers(header: Header, columns: list[int], filled: set[str]) -> str:
+def on_unused_numbers(header: Header, columns: list[int], filled: set[str], products: Iterable[str]) -> str:
     """No role in `filled` is offered, since following the advice would replace it."""
     one = header.reference(columns[0]) if len(columns) == 1 else "HEADER"
     factors = " or ".join(f"{role}={one}" for role in FACTORS if role not in filled)
@@ -48,15 +49,17 @@ def on_unused_numbers(header: Header, columns: list[int], filled: set[str]) -> s
         * (is_fixed and len(columns) > 1),
         f"the station that does each task today: --columns station={one}" * ("station" not in filled),
         f"something that a station has a limit on: --limit {one}=BOUND",
-        PRODUCT_COLUMNS.format("NAME,NAME") * ("mean" in filled),
+        PRODUCT_COLUMNS.format(product_list(header, columns, products)) * ("mean" in filled or bool(products)),
         f"nothing that the plan needs: --columns ignore={header.references(columns)}",
     )
 
 
-def _products(header: Header, columns: list[int]) -> str:
+def product_list(header: Header, columns: list[int], known: Iterable[str] = ()) -> str:
     """What the titles say beside words such as mean and sd."""
     titles = ([word for word in re.split(r"[\s_]+", header.row.cell(at)) if _is_name(word)] for at in columns)
-    names = ",".join(dict.fromkeys(" ".join(words).strip("()") for words in titles if words)) or "NAME,NAME"
+    names = (
+        ",".join(dict.fromkeys([*known, *(" ".join(words).strip("()") for words in titles if words)])) or "NAME,NAME"
+    )
     return names if re.fullmatch(r"[\w,.-]+", names) else f'"{names}"'
 
 
@@ -83,5 +86,5 @@ def on_times(header: Header, totals: dict[int, float]) -> str:
         f"a time and its standard deviation: --columns mean={mean},sd={sd}",
         f"three estimates of a time: --columns low={low},likely={likely},high={high}" * (len(numbers) > 2),
         f"stopwatch readings of the same work: --columns readings={header.references(series)}",
-        PRODUCT_COLUMNS.format(_products(header, series)),
+        PRODUCT_COLUMNS.format(product_list(header, series)),
     )

@@ -26,6 +26,9 @@ _LINK_KINDS = {
 }
 _BLANK = {"", "-", "--", "---", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}", "none", "na", "n/a", "nan", "null"}
 _NO_TASK = _BLANK | {"0", "0.0", "0.00", "00", "nil"}
+_YES = {"x", "yes", "y", "true", "1", "1.0", "ja", "oui", "si", "sí", *"✓✔☑✅√●•\N{MULTIPLICATION SIGN}"}
+_NO = {"no", "n", "false", "0", "0.0", "nein", "non", "☐"}
+EVERY_PRODUCT = {"all", "both", "common", "*"}
 _JOINS = {"and", "&", "+"}
 _WHOLE = re.compile(r"\+?0{0,9}(0|[1-9]\d*)(\.0+)?")
 _NUMERIC = re.compile(r"[+-]?[.,]?\d[\d.,:]*([eE][+-]?\d+)?")
@@ -44,6 +47,11 @@ class DoubtfulZero(Numeric):
 
 def is_blank(cell: str) -> bool:
     return cell.casefold() in _BLANK
+
+
+def tick_in(cell: str) -> bool | None:
+    """None if the cell says neither yes nor no."""
+    return True if cell.casefold() in _YES else False if is_blank(cell) or cell.casefold() in _NO else None
 
 
 def looks_numeric(cell: str) -> bool:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 
 _HEADERS = {
     "task": "task, tasks, id, task id, task no, task nr, task number, task code, no, nr, number, code, operation,"
@@ -160,12 +161,22 @@ def meaning(title: str) -> tuple[str, str]:
 
 def product_in(title: str, products: Iterable[str]) -> tuple[str, str]:
     """The product that a header names, if any, and the header without it. A unit such as (s) is no product S."""
-    for name in sorted(products, key=len, reverse=True) if len(title) <= 2 * _LONGEST else ():
-        word = r"[\s_]+".join(map(re.escape, name.split()))
-        case = "" if name.casefold() in UNITS else "(?i)"
-        if match := re.fullmatch(rf"{case}(?s)(.*)(?<![^\W_]){word}(?![^\W_]|\+)(.*)", title):
-            return name, re.sub(r"[(\[]\s*[)\]]", "", f"{match[1]} {match[2]}").strip(" _")
-    return "", title
+    names, pattern = _products_pattern(tuple(products))
+    matches = list(pattern.finditer(title)) if names and len(title) <= 2 * _LONGEST else []
+    if not matches:
+        return "", title
+    match = max(reversed(matches), key=lambda match: len(match[0]))
+    rest = f"{title[: match.start()]} {title[match.end() :]}"
+    return names[(match.lastindex or 1) - 1], re.sub(r"[(\[]\s*[)\]]", "", rest).strip(" _")
+
+
+@lru_cache(maxsize=8)
+def _products_pattern(products: tuple[str, ...]) -> tuple[list[str], re.Pattern[str]]:
+    """A group for each name, the longest first, so that Pro Max is not taken for Pro."""
+    names = sorted(set(products), key=len, reverse=True)
+    spelt = {name: r"[\s_]+".join(map(re.escape, name.split())) for name in names}
+    groups = (f"({word})" if name.casefold() in UNITS else f"((?i:{word}))" for name, word in spelt.items())
+    return names, re.compile(rf"(?<![^\W_])(?:{'|'.join(groups)})(?![^\W_]|\+)")
 
 
 def _role(name: str) -> str:

@@ -4,16 +4,12 @@ from dataclasses import replace
 
 from chanceline.core.errors import InputError, did_you_mean, listing
 from chanceline.core.products import product_names
-from chanceline.instances.readers.cells import UNREADABLE, is_blank, pieces
+from chanceline.instances.readers.cells import EVERY_PRODUCT, UNREADABLE, is_blank, pieces, tick_in
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.roles import MEANS, Table
 from chanceline.instances.readers.rows.readings import grouped
 from chanceline.instances.readers.times import rough_value
-
-_YES = {"x", "yes", "y", "true", "1", "1.0", "ja", "oui", "si", "sí", *"✓✔☑✅√●•\N{MULTIPLICATION SIGN}"}
-_NO = {"no", "n", "false", "0", "0.0", "nein", "non", "☐"}
-_EVERY = {"all", "both", "common", "*"}
 
 
 def with_products(table: Table, given: tuple[str, ...], draft: Draft) -> Table:
@@ -22,6 +18,8 @@ def with_products(table: Table, given: tuple[str, ...], draft: Draft) -> Table:
     rows = _by_name(table, given, draft) if "product" in table.columns else {p: _own(table, p, draft) for p in given}
     products = {}
     for name, own in rows.items():
+        if not own:
+            draft.fault(0, f"no task has a time or a tick for {name}. Fill them in, or leave it out of --products.")
         columns = {role: at for role, at in table.header.of_product(name, table.columns).items() if role != "product"}
         products[name] = grouped(replace(table, rows=own, columns=columns, readings={}), draft)
     done = {table.cell(row, "task") for own in rows.values() for row in own}
@@ -40,7 +38,7 @@ def _own(table: Table, product: str, draft: Draft) -> list[Row]:
 
     def is_ticked(row: Row, column: int) -> bool:
         cell = row.cell(column)
-        if not (is_blank(cell) or cell in UNREADABLE or cell.casefold() in _YES | _NO):
+        if tick_in(cell) is None and cell not in UNREADABLE:
             told = f"{cell[:60]!r} is no tick. Write x if {product} needs the task, and otherwise nothing."
             draft.fault(row.number, told, table.header.row.cell(column))
             if rough_value(cell) is not None:
@@ -49,7 +47,7 @@ def _own(table: Table, product: str, draft: Draft) -> list[Row]:
                     f"If these are the products' times, give --columns ignore={others}. If they say how often a task "
                     f"is done, give --columns frequency={table.header.references(ticks)}."
                 )
-        return cell.casefold() in _YES
+        return bool(tick_in(cell))
 
     times, own_ticks, rows = mine(*MEANS) and mine(*MEANS, "sd", "variance"), mine("ticks"), []
     for first in table.rows:
@@ -73,7 +71,7 @@ def _by_name(table: Table, given: tuple[str, ...], draft: Draft) -> dict[str, li
         if not own:
             draft.fault(row.number, "the product is missing. Name it, or write all.", title)
         listed[row.number] = {name.casefold() for name in own}
-        names |= {key: name for name in own if (key := name.casefold()) not in names and key not in _EVERY}
+        names |= {key: name for name in own if (key := name.casefold()) not in names and key not in EVERY_PRODUCT}
     for name in given:
         if name.casefold() not in names:
             remedy = did_you_mean(name, names.values()) or f" It names {listing(list(names.values()), 20)}."
@@ -83,4 +81,4 @@ def _by_name(table: Table, given: tuple[str, ...], draft: Draft) -> dict[str, li
     wanted = given or product_names(names.values())
     if others := [name for key, name in names.items() if key not in map(str.casefold, wanted)]:
         draft.doubts.append(f"the times of {listing(others)} are not used, since --products does not name them.")
-    return {name: [row for row in rows if listed[row.number] & {name.casefold(), *_EVERY}] for name in wanted}
+    return {name: [row for row in rows if listed[row.number] & {name.casefold(), *EVERY_PRODUCT}] for name in wanted}

@@ -77,6 +77,7 @@ class Header:
     def one(self, role: str, columns: list[int], what: str) -> list[int]:
         if len(columns) > 1:
             flags = listing([f"--columns {role.split()[0]}={self.reference(at)}" for at in columns], 4, " or ")
+            flags += "; for several products, --products NAME,NAME" * (role == "mean" and not self.owners)
             raise InputError(f"{self.place}: columns {self.titles(columns)} could each hold the {what}. Give {flags}.")
         return columns
 
@@ -104,6 +105,7 @@ class Header:
     def _is_shared(self, role: str, title: str) -> bool:
         """Whether the products' columns have this title, beside their names."""
         plain = [product_in(cell, self.owners.values())[1] for cell in self.row.cells]
+        plain += [cell.rpartition(" (")[0] for cell in plain]  # without a unit that `with_roles` added
         return role in (*BY_PRODUCT, "ignore") and bool(columns_called(Row(0, plain), title))
 
 

@@ -121,8 +121,6 @@ class Settings:
         object.__setattr__(self, "limit", _bounds(self.limit) or None)  # an iterator can be read only once
         object.__setattr__(self, "products", None if self.products is None else product_names(self.products) or None)
         object.__setattr__(self, "mix", _mix(self.mix))
-        if self.mix is not None and self.products and not isinstance(self.mix, Mapping):
-            mix_of(self.mix, self.product_names)
         limits: dict[str, Any] = {name: (0, {}) for name in self.bounds}
         count = 1 if self.machines_per_station is None else self.machines_per_station
         rules = Rules(machines={"any": "any"}, machines_per_station=count, limits=limits)

@@ -13,7 +13,7 @@ from chanceline.instances.readers.grid import cell_text
 from chanceline.instances.readers.headers import letters, role_named, rule_suggested
 from chanceline.instances.readers.roles import LINKS
 from chanceline.instances.readers.saved import stated_settings
-from chanceline.instances.readers.settings import Settings
+from chanceline.instances.readers.settings import Settings, named_columns
 
 _NUMBERS = {"cycletime": "cycle_time", "takttime": "cycle_time", "alpha": "alpha", "z": "z", "zalpha": "z"}
 # The keywords of `Rules`, and the layout. Each may stand under "rules" or beside the tasks.
@@ -39,18 +39,19 @@ def with_stated_flags(stated: Mapping[str, Any], settings: Settings, source: str
     count = settings.machines_per_station
     if count is None and "machines_per_station" in rules:
         count = int(rules["machines_per_station"])
-    if variety := _variety(stated):
+    if variety := _variety(stated, bool(settings.products or named_columns(settings.columns).get("product"))):
         settings = settings.over(stated_settings(variety, source))
     return replace(settings, limit={**bounds, **settings.bounds}, machines_per_station=count)
 
 
-def _variety(stated: Mapping[str, Any]) -> dict[str, Any]:
+def _variety(stated: Mapping[str, Any], has_products: bool) -> dict[str, Any]:
     """The products are a list of names, or an object of their shares as in a stored result."""
     given = {letters(key): value for key, value in stated.items() if value}
     products = given.get("products")
+    products = products.split(",") if isinstance(products, str) and "," in products else products
     if not isinstance(products, list | dict) or not all(isinstance(name, str) for name in products):
         products = None
-    if products is None and not isinstance(given.get("mix"), list | dict):
+    if products is None and not has_products:
         return {}
     variety = {"products": products and list(products), "mix": products if isinstance(products, dict) else None}
     return {key: value for key, value in variety.items() if value} | {k: given[k] for k in ("mix", "fit") if k in given}

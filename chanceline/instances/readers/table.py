@@ -126,16 +126,21 @@ def _by_product(table: Table, times: Times, draft: Draft) -> dict[int, Task]:
         for row, task in times.tasks(own, product).items():
             if rows.setdefault(task.id, row) != row:
                 draft.repeated(row, task.id, rows[task.id])
-            each[task.id][product] = task
+            if task.mean or task.variance:
+                each[task.id][product] = task
     ids = {row.number: str(table.cell(row, "task")) for row in table.rows}
     return {row: Task(task, 0, by_product=each[task].items()) for row, task in ids.items() if task}
 
 
 def _labelled(task: Task, name: str, today: dict[str, str]) -> Task:
     """With its name, and with today's station if its readings were taken there."""
-    if not (name or today):
+    if not (name or today or any(own.readings for _, own in task.by_product)):
         return task
-    each = tuple((product, _labelled(own, name, today)) for product, own in task.by_product)
+    shared: dict[object, Task] = {}  # Readings that products share are one object, which --calibrate counts once.
+    each = tuple(
+        (product, shared.setdefault((own, own.readings), _labelled(own, name, today)))
+        for product, own in task.by_product
+    )
     return replace(task, name=name, timed_at=today.get(task.id, "") * bool(task.readings), by_product=each)
 
 

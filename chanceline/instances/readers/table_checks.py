@@ -41,7 +41,11 @@ def check_titles(table: Table, draft: Draft) -> None:
         has_id = bool(table.ids or table.cell(row, "task"))
         return row.extent > 2 and has_id and bool(times) and all(looks_numeric(row.cell(at)) for at in times)
 
-    skipped = [str(row.number) for row in header.grid.head[: header.start] if header.invented or is_like_a_task(row)]
+    skipped = [
+        str(row.number)
+        for row in header.grid.head[: header.start]
+        if header.invented or (row.number < header.row.number and is_like_a_task(row))
+    ]
     if skipped:
         draft.doubts.append(f"these rows were taken for titles, not tasks: {listing(skipped)}.")
 

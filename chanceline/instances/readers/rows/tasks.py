@@ -8,7 +8,7 @@ from chanceline.instances.readers.roles import Table
 from chanceline.instances.readers.rows.facts import SKIPPED, RowFacts, Sorting, Verdict, row_facts
 from chanceline.instances.readers.rows.footer import find_footer, find_headings
 from chanceline.instances.readers.rows.labels import Label
-from chanceline.instances.readers.rows.totals import find_totals
+from chanceline.instances.readers.rows.totals import find_product_totals, find_totals
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.times import rough_value
 
@@ -18,6 +18,8 @@ def only_tasks(table: Table, draft: Draft, settings: Settings) -> Table:
     cycle_time = rough_value(str(settings.cycle or ""))
     sorting = Sorting(row_facts(table, draft.arcs), settings.last_row, cycle_time)
     find_totals(sorting, repeats_are_readings=bool(table.columns.keys() & {"readings", "product"}))
+    if "product" in table.columns and "readings" not in table.columns:
+        find_product_totals(sorting, [table.cell(row, "product").casefold() for row in table.rows])
     find_footer(sorting, has_names="name" in table.columns)
     find_headings(sorting, table.header.row)
     kept = [row.row for row in sorting.rows if sorting.verdicts[row.place] not in SKIPPED]

@@ -1,10 +1,10 @@
 """Totals and subtotals, which are known by their sums in any language."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from chanceline.instances.readers.cells import UNCALCULATED
+from chanceline.instances.readers.cells import EVERY_PRODUCT, UNCALCULATED
 from chanceline.instances.readers.rows.facts import RowFacts, Sorting, Verdict
 from chanceline.instances.readers.rows.labels import Label
 
@@ -37,6 +37,18 @@ def find_totals(sorting: Sorting, repeats_are_readings: bool) -> None:
         if verdict is not Verdict.TOTAL and row.time is not None:
             tasks.append(row)
             work += row.time
+
+
+def find_product_totals(sorting: Sorting, products: list[str]) -> None:
+    """`products` has each row's. A product's total adds up its own rows, and those of all products."""
+    work: defaultdict[str, list[float]] = defaultdict(list)
+    for row, product in zip(sorting.rows, products, strict=True):
+        product = "" if product in EVERY_PRODUCT else product
+        parts = [] if row.linked or not product else work[product] + work[""]
+        if len(parts) > 1 and _agree(row.time or 0.0, sum(parts)) and row.row.number != sorting.last_row:
+            sorting.verdicts[row.place] = Verdict.TOTAL if row.label is Label.TOTAL or row.misfit else Verdict.SUSPECT
+        elif sorting.verdicts[row.place] is not Verdict.TOTAL:
+            work[product].append(row.time or 0.0)
 
 
 def _below_its_parts(row: RowFacts, parts: list[RowFacts], work: float, sorting: Sorting) -> Verdict:
