@@ -86,6 +86,7 @@ def test_every_shape_gives_the_same_line(text, flags, table):
     [
         ("task,time,A,B,pred|a,5,x,Yes,|b,6,no,1,a", BOTH),
         ("task,time,model,pred|a,5,A;B,|b,6,B,a", ROWS),
+        ("task,time,model,pred|a,5,A,|a,5,B,|b,6,\N{FULLWIDTH LATIN SMALL LETTER B}.,a", ROWS),
         ("task,time,model,pred|a,5,all,|b,0,A,a|b,6,B,a", ROWS),
         ("task,time,A,B,pred|a,5,1,1,|b,2,0,3,a", BOTH | {"columns": "frequency=A+B"}),
     ],
@@ -122,6 +123,7 @@ def test_a_frame_may_have_two_levels_of_columns():
         ("task,time,A,B,C,pred|a,5,x,x,,|b,6,,x,x,a", BOTH, "ticks in 'C' are not used.*--products A,B,C"),
         ("task,model,time,pred|a,A,5,|b,B,3,a", {}, "--columns product=model"),
         ("task,model,time,pred|a,A,5,|a,B,4,|a,Bb,3,", BOTH | ROWS, "times of Bb are not used"),
+        ("task,model,time,pred|cut,A,5,|Cut,B,4,", ROWS, "different tasks: cut, Cut"),
         ("task,A,B,pred,pred B|a,5,4,,|b,6,1,,a", BOTH, "'pred B' is not used"),
         ("task,A,B,pred|a,5,4,|b,,,a", BOTH, "take no time.*: b"),
         ("task,A,B,pred|a,5,4,|b,,8,a|c,3,3,b|Yhteensä,8,15,", BOTH, "skipped as a total: row 5"),
@@ -188,7 +190,7 @@ def test_other_flags_leave_a_lines_products_alone():
     assert "lawn-mower" not in example_names(with_rules=True)
 
 
-@pytest.mark.parametrize("flags", [{}, {"fit": "average"}, {"products": "Drive"}])
+@pytest.mark.parametrize("flags", [{}, {"fit": "average"}, {"products": "Drive,Push"}])
 @pytest.mark.filterwarnings("ignore:.*take no time")
 def test_a_plan_workbook_reads_back_with_no_flags(flags, tmp_path):
     line, path = example("lawn-mower").replace(**flags), tmp_path / "plan.xlsx"

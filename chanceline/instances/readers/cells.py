@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Collection, Container, Iterable
 from itertools import accumulate
 
@@ -47,6 +48,11 @@ class DoubtfulZero(Numeric):
 
 def is_blank(cell: str) -> bool:
     return cell.casefold() in _BLANK
+
+
+def spelling(name: str) -> str:
+    """The same for names that differ only in letter case, spacing or a final full stop."""
+    return unicodedata.normalize("NFKC", " ".join(name.split())).casefold().rstrip(".")
 
 
 def tick_in(cell: str) -> bool | None:

@@ -27,6 +27,7 @@ class Factors:
         self._unread: set[int] = set()  # rows that have a fault already
         self._common = self._common_allowance(settings)
         self._values = {role: self._column(role) for role in FACTORS if role in table.columns}
+        self.apply = bool(self._values or self._common)
 
     def rating(self, row: Row) -> Fraction:
         return self._values.get("rating", {}).get(row.number, Fraction(1))
@@ -40,7 +41,7 @@ class Factors:
     def tell(self, before: Fraction, after: Fraction, whose: str) -> None:
         """Add the total work to the notice of how the table was read."""
         applied = [*self._values, *[f"an allowance of {decimal_text(100 * self._common)}%"] * bool(self._common)]
-        if applied:
+        if self.apply:
             self._draft.how.append(
                 f"{whose}total work {float(before):.7g} before and {float(after):.7g} after {', '.join(applied)}"
             )

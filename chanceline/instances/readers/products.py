@@ -1,12 +1,22 @@
 """A table of several products, split into an ordinary table for each: its own columns, and the rows that it needs."""
 
+from collections import Counter
 from dataclasses import replace
 
 from chanceline.core.errors import InputError, did_you_mean, listing
 from chanceline.core.products import product_names
-from chanceline.instances.readers.cells import EVERY_PRODUCT, UNREADABLE, is_blank, pieces, tick_in
+from chanceline.instances.readers.cells import (
+    EVERY_PRODUCT,
+    UNREADABLE,
+    is_blank,
+    looks_numeric,
+    pieces,
+    spelling,
+    tick_in,
+)
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
+from chanceline.instances.readers.headers import letters
 from chanceline.instances.readers.roles import MEANS, Table
 from chanceline.instances.readers.rows.readings import grouped
 from chanceline.instances.readers.times import rough_value
@@ -60,7 +70,7 @@ def _own(table: Table, product: str, draft: Draft) -> list[Row]:
 
 
 def _by_name(table: Table, given: tuple[str, ...], draft: Draft) -> dict[str, list[Row]]:
-    """A cell may list several products. Names that differ only in letter case are one."""
+    """A cell may list several products."""
     title, rows = table.title("product"), [row for first in table.rows for row in table.rows_of(first)]
     rows.sort(key=lambda row: row.number)
     names: dict[str, str] = {}
@@ -70,15 +80,19 @@ def _by_name(table: Table, given: tuple[str, ...], draft: Draft) -> dict[str, li
         own = [str(name) for name in pieces(cell) if not is_blank(name)]
         if not own:
             draft.fault(row.number, "the product is missing. Name it, or write all.", title)
-        listed[row.number] = {name.casefold() for name in own}
-        names |= {key: name for name in own if (key := name.casefold()) not in names and key not in EVERY_PRODUCT}
+        listed[row.number] = set(map(spelling, own))
+        names |= {key: name for name in own if (key := spelling(name)) not in names and key not in EVERY_PRODUCT}
     for name in given:
-        if name.casefold() not in names:
+        if spelling(name) not in names:
             remedy = did_you_mean(name, names.values()) or f" It names {listing(list(names.values()), 20)}."
             raise InputError(f"{draft.source}: no row of column {title!r} has the product {name} (--products).{remedy}")
     if not names:
         raise InputError(f"{draft.source}: column {title!r} names no product. Give another with --columns product=.")
+    ids = dict.fromkeys(table.cell(row, "task") for row in rows)
+    alike = Counter(letters(task) for task in ids if not looks_numeric(task))
+    if twins := [task for task in ids if not looks_numeric(task) and letters(task) and alike[letters(task)] > 1]:
+        draft.doubts.append(f"these ids were taken as different tasks: {listing(twins)}. Spell one task's rows alike.")
     wanted = given or product_names(names.values())
-    if others := [name for key, name in names.items() if key not in map(str.casefold, wanted)]:
+    if others := [name for key, name in names.items() if key not in map(spelling, wanted)]:
         draft.doubts.append(f"the times of {listing(others)} are not used, since --products does not name them.")
-    return {name: [row for row in rows if listed[row.number] & {name.casefold(), *EVERY_PRODUCT}] for name in wanted}
+    return {name: [row for row in rows if listed[row.number] & {spelling(name), *EVERY_PRODUCT}] for name in wanted}

@@ -1,10 +1,9 @@
 """Shop-floor rules from the columns of a table."""
 
 import re
-import unicodedata
 
 from chanceline.core.errors import listing
-from chanceline.instances.readers.cells import DecimalMark, cited_tasks, is_bracketed, pieces
+from chanceline.instances.readers.cells import DecimalMark, cited_tasks, is_bracketed, pieces, spelling
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.headers import letters
 from chanceline.instances.readers.roles import PAIR_RULES, Table, columns_called
@@ -69,9 +68,7 @@ def _add_machines(table: Table, draft: Draft) -> None:
             remedy = "Split the task, and keep its parts together."
             draft.fault(row.number, f"task {task} lists several machines, but may need only one. {remedy}", title)
         kind = " ".join((listed[0] if is_list else cell).split())
-        draft.rules.machines[task] = spellings.setdefault(
-            unicodedata.normalize("NFKC", kind).casefold().rstrip("."), kind
-        )
+        draft.rules.machines[task] = spellings.setdefault(spelling(kind), kind)
     if by_hand := [kind for kind in spellings.values() if letters(kind) in _BY_HAND]:
         draft.doubt(
             f"{listing(by_hand)} in column {title!r} counts as a kind of machine. Leave the cell empty for a task "

@@ -70,6 +70,7 @@ def _task_sheet(book: Book, settings: Settings, named: Named) -> tuple[Header, b
     headers = {name: task_header(book.sheets[name], named, settings.product_names) for name in shown}
     lines = [name for name, header in headers.items() if header.has_tasks]
     lines = [name for name in lines if not headers[name].is_summary] or lines
+    lines = [name for name in lines if {*headers[name].owners.values()} >= {*settings.product_names}] or lines
     if chosen is not None:
         return headers[chosen], bool(set(lines) - {chosen})
     if len(lines) > 1:

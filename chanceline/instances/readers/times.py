@@ -84,11 +84,14 @@ class Times:
         observed = given.get("mean", observed)
         if "sd" in given or "cv" in given:
             variance = (given["sd"] if "sd" in given else given["cv"] * observed) ** 2
+        variance = given.get("variance", variance)
+        if not factors.apply:
+            return observed, variance
         scale, frequency = rating * (1 + factors.allowance(row)), factors.frequency(row)
         mean = observed * scale * frequency
         self._before += observed
         self._after += mean
-        return mean, given.get("variance", variance) * scale**2 * frequency
+        return mean, variance * scale**2 * frequency
 
     def _standard(self, row: Row, readings: list[Reading | None]) -> list[float | None]:
         """A frequency multiplies the readings' mean and their variance, as it does the task's."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from chanceline.core.errors import listing
 from chanceline.instances.readers.advice import on_repeated_ids
-from chanceline.instances.readers.cells import MERGED, is_blank, looks_numeric
+from chanceline.instances.readers.cells import MERGED, is_blank, looks_numeric, spelling
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.roles import BY_PRODUCT, LINKS, VARIATION, Table
@@ -25,7 +25,7 @@ def as_readings(table: Table, draft: Draft) -> Table:
     rows = _filled_down(table, counter, times[0])
     ids = [table.cell(row, "task") for row in rows]
     if "product" in table.columns:
-        ids = [task and f"{task} {table.cell(row, 'product').casefold()}" for task, row in zip(ids, rows, strict=True)]
+        ids = [task and f"{task} {spelling(table.cell(row, 'product'))}" for task, row in zip(ids, rows, strict=True)]
     if len(set(ids) - {""}) == len(list(filter(None, ids))):
         return table
     if "readings" not in table.columns:

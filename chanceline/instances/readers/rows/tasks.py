@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from chanceline.core.errors import listing
+from chanceline.instances.readers.cells import spelling
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.roles import Table
 from chanceline.instances.readers.rows.facts import SKIPPED, RowFacts, Sorting, Verdict, row_facts
@@ -19,7 +20,7 @@ def only_tasks(table: Table, draft: Draft, settings: Settings) -> Table:
     sorting = Sorting(row_facts(table, draft.arcs), settings.last_row, cycle_time)
     find_totals(sorting, repeats_are_readings=bool(table.columns.keys() & {"readings", "product"}))
     if "product" in table.columns and "readings" not in table.columns:
-        find_product_totals(sorting, [table.cell(row, "product").casefold() for row in table.rows])
+        find_product_totals(sorting, [spelling(table.cell(row, "product")) for row in table.rows])
     find_footer(sorting, has_names="name" in table.columns)
     find_headings(sorting, table.header.row)
     kept = [row.row for row in sorting.rows if sorting.verdicts[row.place] not in SKIPPED]
