@@ -1,6 +1,7 @@
 """Lines of several products: each shape of table, what is refused or warned of, and what is written and read back."""
 
 import json
+from contextlib import nullcontext
 from fractions import Fraction
 from random import Random
 
@@ -191,11 +192,11 @@ def test_other_flags_leave_a_lines_products_alone():
 
 
 @pytest.mark.parametrize("flags", [{}, {"fit": "average"}, {"products": "Drive,Push"}])
-@pytest.mark.filterwarnings("ignore:.*take no time")
 def test_a_plan_workbook_reads_back_with_no_flags(flags, tmp_path):
     line, path = example("lawn-mower").replace(**flags), tmp_path / "plan.xlsx"
     run("solve", "lawn-mower", *(f"--{flag}={value}" for flag, value in flags.items()), "--out", path)
-    back = read(path)
+    with pytest.warns(UserWarning, match="take no time") if "products" in flags else nullcontext():
+        back = read(path)
     assert (back.products, back.mix, back.fit) == (line.products, line.mix, line.fit)
     assert (back.cycle_time, back.z, set(back.precedence)) == (line.cycle_time, line.z, set(line.precedence))
     for name in line.products:

@@ -75,7 +75,7 @@ def _products(tasks: Any) -> dict[str, Any]:
 def _flat(row: dict[str, Any], products: list[str]) -> dict[str, Any]:
     """A plain number, in a key that other tasks give by product, holds for every product that the task has."""
     own = list(_products([row]).get("products", products))
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in row.items():
         if _by_product(key, value):
             flat |= {f"{key} {name}": each for name, each in value.items()}

@@ -1,5 +1,6 @@
 """From a book of tables to tasks and arcs."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 from chanceline.core.errors import InputError, listing
@@ -121,7 +122,7 @@ def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:
 
 def _by_product(table: Table, times: Times, draft: Draft) -> dict[int, Task]:
     """The tasks by row number, each with the times of the products that need it."""
-    each: dict[str, dict[str, Task]] = {str(task): {} for row in table.rows if (task := table.cell(row, "task"))}
+    each: dict[str, dict[str, Task]] = defaultdict(dict)
     for product, own in table.products.items():
         rows: dict[str, int] = {}
         for row, task in times.tasks(own, product).items():
