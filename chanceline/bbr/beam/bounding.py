@@ -62,9 +62,10 @@ class Bounding:
 
     def _price(self, columns: Columns) -> float:
         """Of a step at the root: low while the LP is near to raising the bound, and high if it will hardly converge."""
-        if columns.master.size > _MOST_ROWS and not self._has_large_tasks:
-            return _HOPELESS_PRICE
-        return _HOPEFUL_PRICE if columns.value > self.search.run.lower_bound - _NEAR else _USUAL_PRICE
+        products = len(self.view.time.binding)  # pricing tests each, and its tables know only their blend
+        if (columns.master.size > _MOST_ROWS or products > 1) and not self._has_large_tasks:
+            return products * _HOPELESS_PRICE
+        return products * (_HOPEFUL_PRICE if columns.value > self.search.run.lower_bound - _NEAR else _USUAL_PRICE)
 
     def _linear(self, pricer: Pricer) -> Iterator[int]:
         """Mean + k * variance, for a few k around the slope of the square root at a typical station."""

@@ -23,10 +23,10 @@ def root_weights(line: Line, plan: Iterable[Iterable[str]], limits: Limits) -> l
     run.offer([problem_of(line).position(task) for task in load] for load in plan)
     search = start(run, FastOptions(deep_lp=False))
     assert search is not None
-    found = [residual.weights for residual in search.residuals]
+    found = sorted((residual.weights for residual in search.residuals), key=lambda weights: -weights.stations)
     if found[0].bound <= search.target and can_price(search.base, limits.megabytes):
         best = _improved(search)
-        if best is not found[0]:
+        if best.stations > found[0].stations:
             found.insert(0, best)
     return found
 

@@ -21,6 +21,7 @@ from chanceline.core.run import Run
 
 _ROOT_WEIGHTS = 6
 _DEEP_WEIGHTS = 56
+_LOPSIDED = 0.15
 
 
 class Sample(NamedTuple):
@@ -48,11 +49,12 @@ class Search:
             self.views.append(view.in_order(graph.sorted_by(ranks.tolist()), end == BACK))
         self.room = run.limits.megabytes * 2**20 * USABLE  # in bytes
         # What `learning` has found each task to cost beyond its weight, as a part of a station.
-        self.prices: Array = run.carried.get("prices", np.zeros(view.size))
+        self.prices: Array = run.carried.get("prices", _first_prices(view))
         self.good_loads: deque[Array] = deque(maxlen=8)  # those of the latest plans, for the LP to take
         self.root_bounds: dict[str, int] = {}
         self.samples: list[Sample | None] = [None, None]
         self._root: list[Residuals] = []
+        self._beside: list[Residuals] = []
         self._deep: list[Residuals] = []
         self._lock = threading.Lock()
 
@@ -72,8 +74,8 @@ class Search:
 
     @property
     def residuals(self) -> list[Residuals]:
-        """All the weights that prune. The first is the strongest at the root, and guides the search too."""
-        return self._root + self._deep
+        """All the weights that prune. The first guides the search too."""
+        return self._root + self._beside + self._deep
 
     def report(self, weights: Weights) -> None:
         self.root_bounds[weights.name] = max(weights.bound, self.root_bounds.get(weights.name, 0))
@@ -84,6 +86,12 @@ class Search:
         residuals = [*self._root, Residuals(weights, self.target + 1)]
         self._root = sorted(residuals, key=lambda residual: -residual.weights.stations)[:_ROOT_WEIGHTS]
 
+    def add_beside(self, weights: Weights) -> None:
+        """Weights that must not guide. One product's shares, however strong, would let the other products pile up."""
+        self.report(weights)
+        if len(self._beside) < _ROOT_WEIGHTS:
+            self._beside.append(Residuals(weights, self.target + 1))
+
     def add_deep(self, weights: Weights) -> None:
         self.run.prove(weights.bound)
         self._deep = [*self._deep, Residuals(weights, self.target + 1)][-_DEEP_WEIGHTS:]
@@ -93,3 +101,11 @@ class Search:
         with self._lock:
             if residual.note(end, depth, left):
                 self.run.prove(1 + residual.most_ruled_out(end, depth, self.target))
+
+
+def _first_prices(view: View) -> Array:
+    """A task that weighs much more on one product than on their blend is hard to place."""
+    if not view.time.binding[1:]:
+        return np.zeros(view.size)
+    parts = np.array([share_weights(view, times).values / times.cycle for times in view.relaxed_times])
+    return _LOPSIDED * (parts.max(axis=0) - parts[0])

@@ -77,7 +77,7 @@ def start(run: Run, options: FastOptions) -> Search | None:
         offer_first_plans(search)
     search.add(search.shares if options.shares else search.means)
     for times in view.relaxed_times[1:] if options.shares else ():
-        search.add(share_weights(view, times))
+        (search.add_beside if view.time.binding[1:] else search.add)(share_weights(view, times))
     for weights in counting_weights(view, options.lb2, options.lb3):
         search.add(weights)
     return search
