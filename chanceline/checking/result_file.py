@@ -122,7 +122,8 @@ class ResultFile:
     def solved_line(self, line: Line) -> Line:
         """The tasks of `line`, under the settings and rules that the result says it was solved with."""
         solved = self._solved
-        if not solved or solved.get("digest") == problem_of(line).digest:
+        in_order = self._variety.product_names in ((), line.products)  # its figures by product follow its own order
+        if not solved or (in_order and solved.get("digest") == problem_of(line).digest):
             return line
         return Line(
             line.tasks,

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from chanceline.core.errors import listing
-from chanceline.core.stored import assumptions_in
+from chanceline.core.stored import has_plain_times
 
 KNOWN = "known"  # the status of an entry in a table of bounds, which stands beside the runs as one more
 
@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
     def of(cls, record: dict[str, Any]) -> "Outcome":
         fields = {"repeat": 0} | record | {"digest": record["line"]["digest"]}
         fields["fingerprint"] = str(record.get("fingerprint") or "")
-        fields["has_assumptions"] = bool(assumptions_in(record["line"])) or "products" in record["line"]
+        fields["has_assumptions"] = not has_plain_times(record["line"])
         return cls._make(fields[name] for name in cls._fields)
 
 

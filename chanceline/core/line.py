@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -11,15 +10,25 @@ from typing import TYPE_CHECKING, Any
 
 from chanceline.core.curve import Curve
 from chanceline.core.display import render
-from chanceline.core.errors import InputError, did_you_mean, listing
+from chanceline.core.errors import InputError
 from chanceline.core.features import Feature, require_handled
-from chanceline.core.graph import Graph
-from chanceline.core.numbers import Number, decimal_text, exact, normal_cdf, z_of
+from chanceline.core.line_checks import (
+    check_precedence,
+    check_rules,
+    check_tasks,
+    valid_arcs,
+    valid_available_time,
+    valid_correlation,
+    valid_cycle_time,
+    valid_layout,
+    valid_quantile,
+)
+from chanceline.core.numbers import Number, decimal_text, normal_cdf
 from chanceline.core.problem import Layout, Problem
 from chanceline.core.products import GivenMix, GivenProducts, MixedTime, fit_of, mix_of, products_of
-from chanceline.core.rules import Rules, named_tasks
+from chanceline.core.rules import Rules
 from chanceline.core.station_time import StationTime
-from chanceline.core.task import Task, TaskId, averaged, for_product, not_negative
+from chanceline.core.task import Task, TaskId, averaged, for_product
 
 if TYPE_CHECKING:
     from chanceline.core.calibration import Calibration
@@ -111,22 +120,27 @@ class Line:
     ) -> None:
         if hasattr(tasks, "columns"):
             raise InputError("Line() needs a list of Task. For a DataFrame, call chanceline.read(frame).")
-        vars(self).update(tasks=tuple(tasks), precedence=_arcs(precedence), name=name, time_unit=str(time_unit or ""))
-        vars(self)["available_time"] = None if available_time is None else _available_time(available_time)
-        self._check_tasks()
+        vars(self).update(
+            tasks=tuple(tasks), precedence=valid_arcs(precedence), name=name, time_unit=str(time_unit or "")
+        )
+        vars(self)["available_time"] = None if available_time is None else valid_available_time(available_time)
+        check_tasks(self.tasks)
         self._take_products(products, mix, fit)
-        self._check_precedence()
-        vars(self).update(rules=Rules() if rules is None else rules, layout=_layout(layout))
-        self._check_rules()
-        cycle, normal_z = _cycle_time(cycle_time), _quantile(alpha, z, any(task.variance for task in self.tasks))
+        check_precedence(self.tasks, self.precedence)
+        vars(self).update(rules=Rules() if rules is None else rules, layout=valid_layout(layout))
+        check_rules(self.tasks, self.rules)
+        cycle, normal_z = (
+            valid_cycle_time(cycle_time),
+            valid_quantile(alpha, z, any(task.variance for task in self.tasks)),
+        )
         assumed: dict[str, Any] = {"correlation": correlation, "skewness": skewness, "timed_cycles": timed_cycles}
         require_can_calibrate(calibrate, any_distribution)
-        vars(self)["_calibration"] = calibration = _calibrated(self._each, assumed) if calibrate else None
+        vars(self)["_calibration"] = calibration = _calibrated([*self._each.values()], assumed) if calibrate else None
         assumed |= calibration.estimates if calibration else {}
         curve = Curve.of(assumed["skewness"], any_distribution, assumed["timed_cycles"])
         if isinstance(z, _CurveZ) and not curve.is_normal:
             normal_z = z.normal
-        time = self._time(cycle, curve.z(normal_z), _correlation(assumed["correlation"]), curve)
+        time = self._time(cycle, curve.z(normal_z), valid_correlation(assumed["correlation"]), curve)
         vars(self).update(
             cycle_time=cycle,
             z=_CurveZ.of(time.z, normal_z),
@@ -204,10 +218,10 @@ class Line:
     def _repr_html_(self) -> str:
         return render("notebook:line_html", self)
 
-    @property
-    def _each(self) -> list[tuple[Task, ...]]:
-        """The tasks as each product has them."""
-        return [tuple(for_product(task, name) for task in self.tasks) for name in self.products] or [self.tasks]
+    @cached_property
+    def _each(self) -> dict[str, tuple[Task, ...]]:
+        each = {name: tuple(for_product(task, name) for task in self.tasks) for name in self.products}
+        return each or {"": self.tasks}
 
     @cached_property
     def _unit_time(self) -> StationTime:
@@ -229,41 +243,7 @@ class Line:
         average = time_of(self.tasks)
         if len(self.products) < 2 or self.fit == "average":
             return average
-        return MixedTime(**vars(average), each=tuple(map(time_of, self._each)), shares=self.mix)
-
-    def _check_tasks(self) -> None:
-        if not self.tasks:
-            raise InputError("The line has no tasks. Give at least one.")
-        for task in self.tasks:
-            if not isinstance(task, Task):
-                raise InputError(f"{task!r} is not a Task. Write it like Task('A', 12, sd=1.5).")
-        if repeated := [task for task, count in Counter(task.id for task in self.tasks).items() if count > 1]:
-            raise InputError(f"These task ids appear more than once: {listing(repeated)}. Give each task its own id.")
-
-    def _check_rules(self) -> None:
-        if not isinstance(self.rules, Rules):
-            raise InputError(f"rules is {self.rules!r:.80}. Write it like chanceline.Rules(apart=[('A', 'B')]).")
-        ids = {task.id for task in self.tasks}
-        for task, rule in named_tasks(self.rules):
-            if task not in ids:
-                remedy = did_you_mean(task, ids) or " Add the task or remove the rule."
-                raise InputError(f"A rule ({rule}) names {task}, which is not a task.{remedy}")
-
-    def _check_precedence(self) -> None:
-        positions = {task.id: position for position, task in enumerate(self.tasks)}
-        for before, after in self.precedence:
-            for task in (before, after):
-                if task not in positions:
-                    raise InputError(
-                        f"The arc {before} -> {after} names {task}, which is not a task."
-                        + (did_you_mean(task, positions) or " Add the task or remove the arc.")
-                    )
-            if before == after:
-                raise InputError(f"Task {before} precedes itself. Remove that arc.")
-        graph = Graph(len(positions), ((positions[a], positions[b]) for a, b in self.precedence))
-        if cycle := [self.tasks[task].id for task in graph.cycle()]:
-            path = listing([*cycle, cycle[0]], 50, " -> ")
-            raise InputError(f"The precedence relations form a cycle: {path}. Remove one of these arcs.")
+        return MixedTime(**vars(average), each=tuple(map(time_of, self._each.values())), shares=self.mix)
 
 
 def problem_of(line: Line) -> Problem:
@@ -275,8 +255,8 @@ def unit_time(line: Line) -> StationTime:
     return line._unit_time
 
 
-def tasks_by_product(line: Line) -> list[tuple[Task, ...]]:
-    """In the order of `unit_time(line).products`."""
+def tasks_by_product(line: Line) -> Mapping[str, tuple[Task, ...]]:
+    """The tasks as each product has them, in the order of `unit_time(line).products`. A plain line has one, unnamed."""
     return line._each
 
 
@@ -315,57 +295,3 @@ def require_line(line: object, function: str, handles: Collection[Feature] | Non
         )
     if handles is not None:
         require_handled(line._problem.features, handles, f"{function}()")
-
-
-def _layout(layout: str) -> str:
-    if (name := str(layout).strip().lower()) not in ("straight", "u"):
-        raise InputError(f"The layout (--layout) is {layout!r}. Give straight or u.")
-    return name
-
-
-def _arcs(precedence: Iterable[tuple[TaskId, TaskId]]) -> tuple[tuple[str, str], ...]:
-    arcs = {}
-    for arc in precedence:
-        ends = () if isinstance(arc, str) or not isinstance(arc, Iterable) else tuple(arc)
-        if len(ends) != 2:
-            raise InputError(f"The precedence entry {arc!r} is not a pair. Write it as (before, after).")
-        arcs[str(ends[0]), str(ends[1])] = True
-    return tuple(arcs)
-
-
-def _cycle_time(value: Number | None) -> Fraction:
-    if value is None:
-        raise InputError(
-            "The line has no cycle time. Give --cycle-time (cycle_time= in Python), or --demand and --available-time."
-        )
-    cycle_time = exact(value, "The cycle time (--cycle-time)")
-    if cycle_time <= 0:
-        raise InputError(f"The cycle time (--cycle-time) is {value}, but must be above 0.")
-    return cycle_time
-
-
-def _available_time(value: Number) -> Fraction:
-    if (time := exact(value, "The available time")) <= 0:
-        raise InputError(f"The available time is {value}, but must be above 0.")
-    return time
-
-
-def _correlation(value: Number | None) -> Fraction:
-    correlation = exact(0 if value is None else value, "The correlation (--correlation)", "0.3")
-    if not 0 <= correlation <= 1:
-        hint = " For times that even each other out, 0 is safe." * (correlation < 0)
-        raise InputError(f"The correlation (--correlation) is {value}. Give one from 0 to 1, like 0.3.{hint}")
-    return correlation
-
-
-def _quantile(alpha: Number | None, z: Number | None, varies: bool) -> Fraction:
-    if alpha is not None and z is not None:
-        raise InputError("Both --alpha and --z were given. They set the same thing, so give one of them.")
-    if alpha is not None:
-        return z_of(alpha)
-    if z is None and varies:
-        raise InputError(
-            "Task times vary, but there is no service level. Give --alpha, such as 0.95, or --z "
-            "(alpha= or z= in Python)."
-        )
-    return not_negative(0 if z is None else z, "z (--z)")

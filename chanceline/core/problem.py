@@ -180,12 +180,15 @@ class Problem:
 
     @cached_property
     def digest(self) -> str:
-        """Identifies the problem, whatever the order of its rows. Stored files hold it, so it must never change."""
+        """Identifies the problem, whatever the order of rows or products. Stored files hold it: never change it."""
         tasks = sorted((t.id, decimal_text(t.mean), decimal_text(t.variance)) for t in self.tasks)
         content: list[object] = [decimal_text(self.cycle_time), decimal_text(self._normal_z), tasks]
         content += [sorted(self.precedence)]
-        content += [self.stored_features] if self.features else []
-        for product in self.time.products if self.products else ():
+        features, times = self.stored_features, dict(zip(self.products, self.time.products, strict=False))
+        if isinstance(mix := features.get("products"), dict):
+            features["products"] = dict(sorted(mix.items()))
+        content += [features] if self.features else []
+        for product in map(times.__getitem__, sorted(times)):
             texts = map(decimal_text, product.means), map(decimal_text, product.variances)
             content.append(sorted(zip(self.positions, *texts, strict=True)))
         return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()

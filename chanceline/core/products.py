@@ -17,6 +17,9 @@ from chanceline.core.task import Task
 
 MOST_PRODUCTS = 50
 FITS = "each", "average"
+# A plan's workbook has these headers, or is searched for them. A product of such a name could not be read back.
+_HEADERS = {"station", "task", "name", "predecessors", "variance", "cv", "together", "apart"}
+_HEADERS |= {"fixed", "fixed station", "u leg", "parallel copies", "moved from"}
 _LEANING = 20  # a product with 3% less work than the heaviest gets about half its weight in the blend
 
 GivenProducts = str | Iterable[str]
@@ -27,6 +30,17 @@ def product_names(given: GivenProducts) -> tuple[str, ...]:
     names = tuple(str(name).strip() for name in (given.split(",") if isinstance(given, str) else given))
     if not all(names) or len(set(names)) < len(names):
         raise InputError(f"The products (--products) are {listing(names)}. Name each one once, like Basic,Plus.")
+    spelt: dict[str, str] = {}
+    for name in names:
+        if "," in name:
+            raise InputError(f"The product {name!r} has a comma, which separates products. Rename it without one.")
+        if (key := " ".join(name.replace("_", " ").casefold().split())) in _HEADERS:
+            raise InputError(f"The product {name!r} has the name of a table's header. Rename it, like 'Model A'.")
+        if (twin := spelt.setdefault(key, name)) != name:
+            raise InputError(
+                f"The products {twin!r} and {name!r} differ only in case or spacing, so a table's headers could not "
+                "tell them apart. Spell them alike if they are one product, or else rename one."
+            )
     if len(names) > MOST_PRODUCTS:
         raise InputError(
             f"The line has {len(names)} products, and chanceline takes up to {MOST_PRODUCTS}. Name fewer with "
@@ -49,7 +63,11 @@ def products_of(tasks: Sequence[Task], given: GivenProducts | None) -> tuple[str
 def mix_of(given: GivenMix | None, products: Sequence[str]) -> tuple[Fraction, ...]:
     """Shares of demand that add up to 1."""
     if isinstance(given, Mapping):
-        given = [given.get(name, "nothing") for name in products] if len(given) == len(products) else ()
+        for name in given if products else ():
+            if name not in products:
+                remedy = did_you_mean(str(name), products) or f" The products are {listing(products)}."
+                raise InputError(f"The mix (--mix) names {name}, which is not a product.{remedy}")
+        given = [given[name] for name in products] if len(given) == len(products) else list(given.values())
     parts = [1] * len(products) if given is None else list(given.split(",") if isinstance(given, str) else given)
     if len(parts) != len(products):
         remedy = f"one number for each of {listing(products)}" if products else "--products too, or leave it out"

@@ -38,6 +38,11 @@ def assumptions_in(line: Mapping[str, Any]) -> dict[str, Any]:
     return {name: line[name] for name in ASSUMPTIONS if name in line}
 
 
+def has_plain_times(line: Mapping[str, Any]) -> bool:
+    """Whether each task has one time, which is normal and independent of the others."""
+    return line.keys().isdisjoint(KEYS.keys() - {"rules", "layout"})
+
+
 def normal_z_in(line: Mapping[str, Any]) -> Any:
     """The service level, as the keyword `z` takes it. Under a curve, the stored "z" is the curve's."""
     return line["normal_z" if "normal_z" in line else "z"]

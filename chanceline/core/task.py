@@ -1,10 +1,10 @@
 """One task of a line."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -23,6 +23,8 @@ def not_negative(value: Number, what: str) -> Fraction:
 
 def _readings(given: Iterable[float | None], task: TaskId) -> tuple[float | None, ...]:
     """NaN, with which pandas marks a gap, becomes None."""
+    if isinstance(given, tuple) and not given:
+        return ()
     with suppress(TypeError, ValueError, OverflowError):
         numbers = [math.nan if each is None else float(each) for each in given]
         if not isinstance(given, str | bytes) and not any(map(math.isinf, numbers)):
@@ -105,7 +107,10 @@ def for_product(task: Task, product: str) -> Task:
     """With no time if the product skips it."""
     if not task.by_product:
         return task
-    return dict(task.by_product).get(product) or Task(task.id, 0, name=task.name, timed_at=task.timed_at)
+    for name, own in task.by_product:
+        if name == product:
+            return own
+    return Task(task.id, Fraction(0), variance=Fraction(0), name=task.name, timed_at=task.timed_at)
 
 
 def averaged(task: Task, mix: Mapping[str, Fraction]) -> Task:
@@ -113,8 +118,22 @@ def averaged(task: Task, mix: Mapping[str, Fraction]) -> Task:
     if task.by_product:
         each, task = [(mix[product], own) for product, own in task.by_product if product in mix], copy(task)
         for number in "mean", "variance":
-            vars(task)[number] = sum((share * getattr(own, number) for share, own in each), Fraction(0))
+            vars(task)[number] = _weighted_sum([(share, getattr(own, number)) for share, own in each])
     return task
+
+
+def _weighted_sum(terms: list[tuple[Fraction, Fraction]]) -> Fraction:
+    """In integers, since reducing a `Fraction` after each term takes most of the time."""
+    ratios = [(a.numerator * b.numerator, a.denominator * b.denominator) for a, b in terms]
+    common = math.lcm(*(below for _, below in ratios))
+    return Fraction(sum(above * (common // below) for above, below in ratios), common)
+
+
+def with_variance(task: Task, of_mean: Callable[[Fraction], Fraction]) -> Task:
+    """The task with another variance, for each of its products."""
+    if task.by_product:
+        return replace(task, by_product=tuple((name, with_variance(own, of_mean)) for name, own in task.by_product))
+    return Task(task.id, task.mean, variance=of_mean(task.mean), name=task.name)
 
 
 def _by_product(

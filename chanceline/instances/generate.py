@@ -4,6 +4,7 @@ Only `random()` is drawn from, since Python keeps its sequence the same from one
 """
 
 import math
+from dataclasses import replace
 from decimal import ROUND_FLOOR
 from fractions import Fraction
 from numbers import Integral
@@ -15,8 +16,7 @@ from chanceline.core.graph import members
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.numbers import Number, decimal_text, exact, significant
 from chanceline.core.products import MOST_PRODUCTS, GivenMix, GivenProducts, product_names
-from chanceline.core.task import Task, for_product
-from chanceline.instances.readers.settings import variety_of, with_variance
+from chanceline.core.task import Task, with_variance
 from chanceline.instances.readers.sizes import MOST_TASKS
 
 _HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
@@ -39,8 +39,8 @@ def add_variance(
     require_line(line, "add_variance", _HANDLES)
     if level not in _LARGEST_SD:
         raise InputError(f"The variance level (--variance) is {level!r}. Give low or high.")
-    names = line.products if line.fit == "each" else ()
-    longest = {task.id: max([task.mean, *(for_product(task, name).mean for name in names)]) for task in line.tasks}
+    times = problem_of(line).time.binding
+    longest = {task.id: max(time.means[at] for time in times) for at, task in enumerate(line.tasks)}
     if too_long := [task for task, mean in longest.items() if mean > line.cycle_time and not line.rules.parallel]:
         raise InputError(
             f"These tasks take longer than the cycle time: {listing(too_long)}. Give a --cycle-time of at least "
@@ -54,18 +54,7 @@ def add_variance(
         largest_sd = min(mean * _LARGEST_SD[level], slack / max(_CAP_Z, line.z))
         return significant(largest_sd**2 * Fraction(random.random()), 6, ROUND_FLOOR)
 
-    return Line(
-        [with_variance(task, drawn) for task in line.tasks],
-        line.precedence,
-        cycle_time=line.cycle_time,
-        z=line.normal_z,
-        name=line.name,
-        rules=line.rules,
-        layout=line.layout,
-        time_unit=line.time_unit,
-        **problem_of(line).assumptions,
-        **variety_of(line),
-    )
+    return replace(line, tasks=tuple(with_variance(task, drawn) for task in line.tasks))
 
 
 def random_line(

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from html import escape
 
 from chanceline.core.errors import listing
-from chanceline.core.line import Line
+from chanceline.core.line import Line, tasks_by_product
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plan import ProductLoad, Station
 from chanceline.core.result import Result
-from chanceline.core.task import for_product
 from chanceline.core.wording import assumed_text, counted, rules_text, shown, time_text
 from chanceline.outputs.tables import Column, predecessors, station_table, task_rules
 from chanceline.outputs.view import PlanView, StationView, view_of
@@ -28,9 +27,9 @@ def line_html(line: Line) -> str:
     def cell(value: object) -> str:
         return listing(value, _MOST_IN_A_CELL) if isinstance(value, list) else str(value)
 
-    by_product = {name: [for_product(task, name) for task in tasks] for name in line.products} or {"": list(tasks)}
     times = []
-    for name, own in by_product.items():
+    for name, every in tasks_by_product(line).items():
+        own = every[: len(tasks)]
         times.append(Column(f"Mean {name}", [decimal_text(task.mean) for task in own]))
         times.append(Column(f"Deviation {name}", [time_text(task.sd, line) for task in own]))
     lists = [("Predecessors", predecessors(line)), *((rule.title, rule.values) for rule in task_rules(line))]

@@ -24,7 +24,7 @@ def held_against_readings(solve: Callable[_Arguments, Result]) -> Callable[_Argu
 
 def _doubt(result: Result) -> str:
     line, problem = result.line, problem_of(result.line)
-    products = tasks_by_product(line)
+    products = list(tasks_by_product(line).values())
     has_readings = any(task.readings for tasks in products for task in tasks)
     if result.plan is None or not has_readings or line.correlation or not problem.time.curve.is_normal:
         return ""

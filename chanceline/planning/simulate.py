@@ -129,7 +129,7 @@ def simulate(
     if distribution == "readings":
         samples, timed, cycles = _count_in_readings(line, loads)
     else:
-        products = list(zip(tasks_by_product(line), time.products, strict=True))
+        products = list(zip(tasks_by_product(line).values(), time.products, strict=True))
         # Slack is worked out exactly, so that fixed times that just fill the cycle never overrun by a rounding error.
         work = [
             [(_parts(tasks, own, load), float(own.slack(load, copies))) for tasks, own in products]
@@ -155,7 +155,9 @@ def check_settings(distribution: str, cycles: int, seed: int) -> None:
 
 
 def _check_line(line: Line, plan: Plan, distribution: str) -> None:
-    odd = sorted({task.id for tasks in tasks_by_product(line) for task in tasks if task.variance and not task.mean})
+    odd = sorted(
+        {task.id for tasks in tasks_by_product(line).values() for task in tasks if task.variance and not task.mean}
+    )
     if odd and distribution in ("lognormal", "gamma"):
         raise InputError(
             f"No {distribution} time varies around a mean of 0, as these tasks do: {listing(odd)}. "
@@ -172,7 +174,7 @@ def _count_in_readings(line: Line, plan: Plan) -> tuple[list[tuple[float, float]
     """A `_mixed_sample` and the cycles timed, for each station and last for any. Then all measured cycles."""
     from chanceline.core.calibration import replay
 
-    products = tasks_by_product(line)
+    products = list(tasks_by_product(line).values())
     if not any(task.readings for tasks in products for task in tasks):
         raise InputError(
             "--distribution readings needs stopwatch readings, and this line has none. Give the table that has them, "

@@ -60,6 +60,20 @@ def test_stored_plans_need_no_flags(run, fit):
     assert "by_product.0.loads.1.chance" in fault
 
 
+def test_a_result_checks_with_the_products_in_another_order(run):
+    run(f"solve two.csv {FLAGS} --out plan.json")
+    checked = run("check two.csv plan.json --products Plus,Basic --mix 1,3")
+    assert checked.exit_code == 0 and "other tasks" not in checked.stderr
+
+
+@pytest.mark.parametrize("name", ["mean", "sd", "s", "U"])
+def test_a_product_that_is_named_like_a_word_of_the_headers_reads_back(tmp_path, name):
+    tasks = [Task("A", {name: 3, "Plus": 4}, variance={name: 2, "Plus": 1}), Task("B", {"Plus": 5})]
+    line = Line(tasks, [("A", "B")], cycle_time=20, z=1, layout="u")
+    chanceline.write_plan(Result(line, "bbr", "optimal", (("A", "B"),), 1, 0.0), tmp_path / "plan.xlsx")
+    assert chanceline.read(tmp_path / "plan.xlsx").tasks == line.tasks
+
+
 def test_a_task_that_takes_no_time_stays_in_the_workbook(tmp_path):
     line = Line([*TASKS, Task("D", 0)], [("A", "D")], cycle_time=20, z=1)
     chanceline.write_plan(Result(line, "bbr", "optimal", (("A", "D", "B", "C"),), 1, 0.0), tmp_path / "plan.xlsx")

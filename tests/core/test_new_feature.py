@@ -30,7 +30,7 @@ calls = {f"Method {name}": lambda name=name: cl.solve(line, name, polish=False) 
     "rebalance()": lambda: cl.rebalance(line, plan),
     "simulate()": lambda: cl.simulate(line, plan),
     "add_variance()": lambda: cl.add_variance(line, "low"),
-    "write()": lambda: cl.write(line, "line.alb"),
+    "The tagged format": lambda: cl.write(line, "line.alb"),
     "pyomo_model()": lambda: cl.pyomo_model(line, "slack"),
     "build_model()": lambda: cl.build_model(line, "slack"),
     "lp_relaxation()": lambda: cl.lp_relaxation(line, "slack"),

@@ -68,10 +68,22 @@ def test_the_digest_tells_which_product_has_which_time():
     assert digest(3, 4) != digest(4, 3)
 
 
+def test_the_digest_follows_the_mix_and_not_the_order_of_the_products():
+    def digest(products, mix):
+        return problem_of(Line(TASKS, cycle_time=25, z=1, products=products, mix=mix)).digest
+
+    assert digest("Basic,Plus", "3,1") == digest("Plus,Basic", "1,3") != digest("Plus,Basic", "3,1")
+
+
 @pytest.mark.parametrize(
     ("given", "words"),
     [
         ({"products": "Basic,Pluss"}, "Did you mean Plus"),
+        ({"products": ["Basic", "BASIC"]}, "differ only in case"),
+        ({"products": ["Basic, red"]}, "has a comma"),
+        ({"products": "Basic,Task"}, "name of a table's header"),
+        ({"mix": {"Basic": 60, "Pluss": 40}}, "names Pluss, which is not a product. Did you mean Plus"),
+        ({"mix": {"Basic": 60}}, "each of Basic, Plus"),
         ({"mix": "60"}, "each of Basic, Plus"),
         ({"mix": "60,0"}, "more than 0"),
         ({"fit": "all"}, "each or average"),

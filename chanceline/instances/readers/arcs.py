@@ -9,11 +9,12 @@ from chanceline.instances.readers.advice import on_arcs
 from chanceline.instances.readers.cells import UNCALCULATED, UNREADABLE, cited_tasks
 from chanceline.instances.readers.dot import add_dot_arcs, is_dot
 from chanceline.instances.readers.draft import Draft
+from chanceline.instances.readers.flag_values import Named, named_columns
 from chanceline.instances.readers.grid import Book, Row, Sheet
 from chanceline.instances.readers.headers import rule_suggested
 from chanceline.instances.readers.roles import LINKS, PAIR_RULES, Found, Header, Table, best_header
 from chanceline.instances.readers.separators import with_split_cells
-from chanceline.instances.readers.settings import Named, Settings, named_columns
+from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.sizes import MOST_ARCS
 from chanceline.instances.readers.sources import as_book, load, source_name
 from chanceline.instances.readers.unread_rules import notice_beside_arcs

@@ -9,6 +9,7 @@ from typing import Any
 
 from chanceline.core.errors import InputError, did_you_mean, listing
 from chanceline.instances.readers.cells import UNREADABLE, is_blank
+from chanceline.instances.readers.flag_values import Named
 from chanceline.instances.readers.grid import Grid, Row, Sheet
 from chanceline.instances.readers.headers import (
     FACTORS,
@@ -20,7 +21,6 @@ from chanceline.instances.readers.headers import (
     unit_named,
 )
 from chanceline.instances.readers.separators import is_cut_wrongly, numeric_rows
-from chanceline.instances.readers.settings import Named
 from chanceline.instances.readers.sizes import MOST_COLUMNS
 
 Found = dict[str, list[int]]  # the columns that could have each role

@@ -15,8 +15,9 @@ import tomli_w
 from chanceline.core.errors import InputError, did_you_mean
 from chanceline.core.files import PathLike, check_place, read_bytes, write_text
 from chanceline.core.numbers import decimal_text
+from chanceline.instances.readers.flag_values import named_columns
 from chanceline.instances.readers.grid import Book
-from chanceline.instances.readers.settings import Settings, flag_of, named_columns
+from chanceline.instances.readers.settings import Settings, flag_of
 from chanceline.instances.readers.sources import is_workbook, load
 
 FORMAT = 1

@@ -4,28 +4,30 @@ A field of `Settings` is a flag of every command that reads a line, a keyword of
 and a key of a saved file. If it takes the place of another, say so in `_DISPLACES`.
 """
 
-import codecs
 import inspect
-import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from chanceline.core.errors import InputError, did_you_mean, require_count
+from chanceline.core.errors import InputError, require_count
 from chanceline.core.line import Line, problem_of, require_can_calibrate
-from chanceline.core.numbers import Number, decimal_text, exact
+from chanceline.core.numbers import Number, decimal_text
 from chanceline.core.products import GivenMix, GivenProducts, fit_of, mix_of, product_names, whole_numbers
 from chanceline.core.rules import Rules
-from chanceline.core.task import Task, not_negative
-from chanceline.instances.readers.headers import ROLES, SECONDS, UNITS, letters, role_named, rule_suggested
+from chanceline.core.task import Task, with_variance
+from chanceline.instances.readers.flag_values import (
+    Columns,
+    GivenLimits,
+    bounds_of,
+    check_encoding,
+    mix_parts,
+    named_columns,
+    share,
+)
+from chanceline.instances.readers.headers import SECONDS, UNITS, letters
 from chanceline.instances.readers.rule_draft import Bounds, RuleDraft
 from chanceline.instances.readers.shift import shift_length, takt, unit_of
-
-Columns = str | Mapping[str, str | int | Iterable[str | int] | None]
-GivenLimits = str | Iterable[str] | Mapping[str, Number | None]
-Named = Mapping[str, list[str]]  # the headers or column numbers given for each role; none, to leave a role out
 
 # What a flag, or a role of --columns, takes the place of among stored settings.
 _DISPLACES = {
@@ -48,7 +50,6 @@ _DISPLACES = {
     "cv=": "sd= variance= cv",
 }
 _WHILE_READING = "allowance", "in_order", "arcs"  # they change a line, but only as it is read
-_SEVERAL_LIMITS = re.compile(r"=\s*(?:[\d.]++|none)[,;\s]", re.IGNORECASE)  # as in space=5,weight=3
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -116,11 +117,11 @@ class Settings:
         if self.last_row is not None:
             require_count(self.last_row, "table's last row (--last-row)")
         if self.encoding is not None:
-            _check_encoding(self.encoding)
+            check_encoding(self.encoding)
         named_columns(self.columns)
-        object.__setattr__(self, "limit", _bounds(self.limit) or None)  # an iterator can be read only once
+        object.__setattr__(self, "limit", bounds_of(self.limit) or None)  # an iterator can be read only once
         object.__setattr__(self, "products", None if self.products is None else product_names(self.products) or None)
-        object.__setattr__(self, "mix", _mix(self.mix))
+        object.__setattr__(self, "mix", mix_parts(self.mix))
         limits: dict[str, Any] = {name: (0, {}) for name in self.bounds}
         count = 1 if self.machines_per_station is None else self.machines_per_station
         rules = Rules(machines={"any": "any"}, machines_per_station=count, limits=limits)
@@ -171,7 +172,7 @@ class Settings:
 
     @property
     def bounds(self) -> Bounds:
-        return _bounds(self.limit)
+        return bounds_of(self.limit)
 
     @property
     def product_names(self) -> tuple[str, ...]:
@@ -277,13 +278,6 @@ def variety_of(line: Line) -> dict[str, Any]:
     return {"products": line.products, "mix": whole_numbers(line.mix), "fit": line.fit} if line.products else {}
 
 
-def with_variance(task: Task, of_mean: Callable[[Fraction], Fraction]) -> Task:
-    """The task with another variance, for each of its products."""
-    if task.by_product:
-        return replace(task, by_product=tuple((name, with_variance(own, of_mean)) for name, own in task.by_product))
-    return Task(task.id, task.mean, variance=of_mean(task.mean), name=task.name)
-
-
 def flag_of(keyword: str) -> str:
     return f"--{keyword.replace('_', '-')}"
 
@@ -295,82 +289,3 @@ def takes_settings(function: _Function) -> _Function:
     flags = [each.replace(kind=each.KEYWORD_ONLY) for each in inspect.signature(Settings).parameters.values()]
     function.__signature__ = signature.replace(parameters=[*own, *flags])  # type: ignore[attr-defined]
     return function
-
-
-def share(text: str, what: str) -> Fraction:
-    """A coefficient of variation. A bare 10 is refused, since it nearly always means 10%."""
-    text = text.strip()
-    number = exact(text.removesuffix("%"), what, "0.1 or 10%")
-    if number < 0:
-        raise InputError(f"{what} is {text}, but cannot be negative. Give the sd as a share of the mean, like 0.1.")
-    if text.endswith("%"):
-        return number / 100
-    if number > 1:
-        meant, typed = decimal_text(number / 100), decimal_text(number * 100)
-        raise InputError(f"{what} is {text}, an sd above the mean. For {text}%, write {meant}; otherwise {typed}%.")
-    return number
-
-
-def _check_encoding(name: str) -> None:
-    try:
-        b"a".decode(codecs.lookup(name).name, errors="replace")
-    except (LookupError, TypeError, ValueError):
-        raise InputError(
-            f"--encoding is {name!r}, which is not known. Give a name like utf-8, cp1250, cp1251, cp932 or gbk."
-        ) from None
-
-
-def _mix(given: GivenMix | None) -> GivenMix | None:
-    if given is None or isinstance(given, Mapping):
-        return given
-    parts = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else str(given).split(",")
-    named = {name.strip(): part for name, _, part in (str(part).rpartition("=") for part in parts) if name}
-    return named if len(named) == len(parts) else tuple(parts)
-
-
-def _bounds(limit: GivenLimits | None) -> Bounds:
-    pairs: list[tuple[Any, Any]] = []
-    if isinstance(limit, Mapping):
-        pairs = list(limit.items())
-    elif limit is not None:
-        entries = limit if isinstance(limit, Iterable) and not isinstance(limit, str) else [limit]
-        pairs = [str(entry).rpartition("=")[::2] for entry in entries]
-    bounds: dict[str, Fraction | None] = {}
-    for name, bound in ((str(name).strip(), bound) for name, bound in pairs):
-        if not name or (not isinstance(limit, Mapping) and _SEVERAL_LIMITS.search(name)):
-            raise InputError(f"--limit is {limit!r}. Write it like --limit space=5, once for each column.")
-        if name in bounds:
-            raise InputError(f"--limit names {name} twice. Keep one.")
-        lifted = str(bound).strip().casefold() == "none"
-        bounds[name] = None if lifted else not_negative(bound, f"The limit on {name} (--limit)")
-    return bounds
-
-
-_ROLES_OF_MANY_COLUMNS = "readings", "predecessors", "successors", "together", "apart", "ignore"
-
-
-def named_columns(columns: Columns | None) -> Named:
-    """Only a comma before `role=` separates entries, so a header may hold commas."""
-    pairs: list[tuple[Any, Any]] = []
-    if isinstance(columns, Mapping):
-        pairs = list(columns.items())
-    elif columns is not None:
-        entries = re.split(r",(?=[\w ]+=)", str(columns).strip().rstrip(","))
-        if not all("=" in entry for entry in entries):
-            raise InputError(f"--columns is {columns!r}. Write it like task=Step,mean=Seconds or task=1,mean=3.")
-        pairs = [entry.partition("=")[::2] for entry in entries]
-    named: dict[str, list[str]] = defaultdict(list)
-    for word, titles in pairs:
-        if not (role := role_named(str(word))):
-            hint = did_you_mean(str(word), ROLES)
-            hint = (
-                " For a limit, give --limit HEADER=BOUND." if "limit" in f"{rule_suggested(str(word))} {word}" else hint
-            )
-            raise InputError(f"--columns has no role {word!r}.{hint} The roles are: {', '.join(ROLES)}.")
-        listed = titles if isinstance(titles, Iterable) and not isinstance(titles, str) else [titles]
-        new = [str(title).strip() for title in listed if title is not None and str(title).strip()]
-        if role in named and new != named[role] and not (new and named[role] and role in _ROLES_OF_MANY_COLUMNS):
-            both = " and ".join(f"{role}={' '.join(each)}" for each in (named[role], new))
-            raise InputError(f"--columns gives both {both}. Keep one.")
-        named[role] += [title for title in new if title not in named[role]]
-    return dict(named)

@@ -9,11 +9,12 @@ from chanceline.core.errors import InputError, did_you_mean, listing
 from chanceline.core.numbers import exact, z_of
 from chanceline.instances.readers.cells import known_as
 from chanceline.instances.readers.draft import Draft
+from chanceline.instances.readers.flag_values import named_columns
 from chanceline.instances.readers.grid import cell_text
 from chanceline.instances.readers.headers import letters, role_named, rule_suggested
 from chanceline.instances.readers.roles import LINKS
 from chanceline.instances.readers.saved import stated_settings
-from chanceline.instances.readers.settings import Settings, named_columns
+from chanceline.instances.readers.settings import Settings
 
 _NUMBERS = {"cycletime": "cycle_time", "takttime": "cycle_time", "alpha": "alpha", "z": "z", "zalpha": "z"}
 # The keywords of `Rules`, and the layout. Each may stand under "rules" or beside the tasks.

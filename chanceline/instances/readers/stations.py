@@ -13,10 +13,10 @@ from chanceline.core.plain_text import one_line, unguarded
 from chanceline.core.plan import Plan, as_plan
 from chanceline.core.rules import LAST_FIXED_STATION
 from chanceline.instances.readers.cells import MERGED, UNCALCULATED, UNREADABLE, cited_tasks, is_blank, known_as
+from chanceline.instances.readers.flag_values import Columns, Named, named_columns
 from chanceline.instances.readers.grid import Book, Row
 from chanceline.instances.readers.json_tables import is_json, parse_json
 from chanceline.instances.readers.roles import PAIR_RULES, Header, Table, best_header, roles_in
-from chanceline.instances.readers.settings import Columns, Named, named_columns
 from chanceline.instances.readers.sizes import MOST_TASKS
 from chanceline.instances.readers.sources import as_book, load, source_name
 

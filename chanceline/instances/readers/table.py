@@ -8,6 +8,7 @@ from chanceline.core.task import Task
 from chanceline.instances.readers.arcs import add_links, add_other_arcs, add_row_order
 from chanceline.instances.readers.cells import MERGED, UNREADABLE, is_blank
 from chanceline.instances.readers.draft import Draft
+from chanceline.instances.readers.flag_values import Named
 from chanceline.instances.readers.grid import Book, Row
 from chanceline.instances.readers.products import with_products
 from chanceline.instances.readers.roles import VARIATION, Header, Table
@@ -16,7 +17,7 @@ from chanceline.instances.readers.rows.tasks import only_tasks
 from chanceline.instances.readers.rows.units import with_unit_column, with_units
 from chanceline.instances.readers.rule_columns import add_rules
 from chanceline.instances.readers.rule_headers import with_header_flags
-from chanceline.instances.readers.settings import Named, Settings
+from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.stated import take_stated, with_stated_flags
 from chanceline.instances.readers.table_checks import advise, check_cells, check_titles, check_widths
 from chanceline.instances.readers.task_columns import line_roles, task_header, task_table

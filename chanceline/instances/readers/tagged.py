@@ -7,10 +7,9 @@ from fractions import Fraction
 from chanceline.core.errors import InputError, listing
 from chanceline.core.features import features_named, require_handled
 from chanceline.core.files import PathLike, check_suffix, write_text
-from chanceline.core.line import Line, problem_of, require_line
+from chanceline.core.line import Line, problem_of, require_line, tasks_by_product
 from chanceline.core.numbers import decimal_text
 from chanceline.core.products import whole_numbers
-from chanceline.core.task import for_product
 from chanceline.instances.readers.cells import DecimalMark, known_as
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.saved import stated_settings
@@ -168,10 +167,9 @@ def tagged_text(line: Line) -> str:
         rows += [f"<{_FIT}>", line.fit]
     rows.append(f"<{_TIMES}>")
     varies = problem_of(line).varies or line.products
-    for task in line.tasks:
-        each = [for_product(task, name) for name in line.products] or [task]
+    for each in zip(*tasks_by_product(line).values(), strict=True):
         numbers = [number for own in each for number in (own.mean, own.variance)[: 2 if varies else 1]]
-        rows.append(" ".join([ids[task.id], *map(decimal_text, numbers)]))
+        rows.append(" ".join([ids[each[0].id], *map(decimal_text, numbers)]))
     rows += [f"<{_ARCS}>", *(f"{ids[before]},{ids[after]}" for before, after in line.precedence)]
     if names := {task.id: task.name for task in line.tasks if task.name}:
         rows.append(f"<{_NAMES}>")

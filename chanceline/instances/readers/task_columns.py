@@ -6,6 +6,7 @@ import re
 from chanceline.core.errors import InputError
 from chanceline.instances.readers.advice import NO_IDS, on_times
 from chanceline.instances.readers.cells import looks_numeric
+from chanceline.instances.readers.flag_values import Named, named_columns
 from chanceline.instances.readers.grid import Grid, Row, Sheet
 from chanceline.instances.readers.headers import FACTORS, THREE_POINTS, fallback_role, is_numbered, letters, meaning
 from chanceline.instances.readers.id_columns import cited_column, id_columns
@@ -26,7 +27,7 @@ from chanceline.instances.readers.roles import (
 from chanceline.instances.readers.rows.subheader import with_second_row
 from chanceline.instances.readers.rule_headers import SWITCHES
 from chanceline.instances.readers.separators import with_split_cells
-from chanceline.instances.readers.settings import Named, Settings, named_columns
+from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.sizes import MOST_ARCS, MOST_COLUMNS, MOST_TASKS
 from chanceline.instances.readers.stopwatch import counter_column
 from chanceline.instances.readers.times import rough_value

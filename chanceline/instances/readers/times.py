@@ -12,10 +12,11 @@ from chanceline.core.task import Task
 from chanceline.instances.readers.cells import UNREADABLE, DecimalMark, Numeric, is_blank
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.factors import Factors
+from chanceline.instances.readers.flag_values import share
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.headers import FACTORS, SECONDS, THREE_POINTS, UNITS, unit_named
 from chanceline.instances.readers.roles import MEANS, VARIATION, Table
-from chanceline.instances.readers.settings import Settings, share
+from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.stopwatch import Reading, by_cycle, counter_column, doubts_of
 
 TIMED = (*MEANS, *VARIATION)  # the roles whose cells give a task's time

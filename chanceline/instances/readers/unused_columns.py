@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from chanceline.instances.readers.advice import PRODUCT_ROWS, on_unused_numbers, product_list
 from chanceline.instances.readers.cells import is_blank, tick_in
 from chanceline.instances.readers.draft import Draft
+from chanceline.instances.readers.flag_values import named_columns
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.headers import letters, meaning
 from chanceline.instances.readers.roles import Header, Table, columns_called, roles_in
-from chanceline.instances.readers.settings import Settings, named_columns
+from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.stopwatch import counter_column
 from chanceline.instances.readers.times import rough_value
 from chanceline.instances.readers.unread_rules import rule_in_column
