@@ -56,6 +56,19 @@ def correlated(line: Line) -> Line:
     return line.replace(correlation="0.3")
 
 
+def products(line: Line) -> Line:
+    """Three products. The first has the line's times. The others skip 15% of the tasks, and take 70% to 130% of each
+    other one, but never so much that it no longer fits a station."""
+    rng, tasks = random.Random(line.name), []
+    for task in line.tasks:
+        alone = float(task.mean) + float(line.z) * task.sd
+        most = min(130, max(100, int(100 * float(line.cycle_time) / max(alone, 1e-9)) - 1))
+        scales = {"A": 1} | {name: Fraction(rng.randint(70, most), 100) for name in "BC" if rng.random() >= 0.15}
+        means = {name: task.mean * scale for name, scale in scales.items()}
+        tasks.append(Task(task.id, means, variance={name: task.variance * scale**2 for name, scale in scales.items()}))
+    return Line(tasks, line.precedence, cycle_time=line.cycle_time, z=line.z, name=f"products-{line.name}")
+
+
 def disguised(line: Line) -> Line:
     """Renamed and shuffled, with a cycle time in the millions and means that share no unit."""
     rng, unit = random.Random(line.name), Fraction("123456.789")

@@ -17,6 +17,7 @@ import lines
 import models
 import paper
 import peer
+import products
 import rules
 import speed
 from runs import Bench, Rows, SkipError
@@ -46,6 +47,8 @@ FIGURES: dict[str, Figure] = {
         f"u-{name}": _described(partial(rules.u_lines, name), f"{name} as U-lines, at 10 s.")
         for name in ("scholl-95", "deterministic")
     },
+    "products": products.three,
+    "many-products": products.many,
     "one-second": bbr.one_second,
     "shapes": bbr.shapes,
     "cycle": cycle.from_table,
