@@ -43,6 +43,17 @@ def test_a_task_fits_in_the_place_of_any_that_covers_it_for_every_product():
     assert swaps > 300
 
 
+@pytest.mark.parametrize(("task", "number"), list(product(range(3), ["mean", "variance"])))
+def test_a_product_stays_in_the_search_if_just_one_of_its_numbers_is_greater(task, number):
+    def binding(greater):
+        numbers = [{"mean": {"A": 4, "B": 3}, "variance": {"A": 4, "B": 3}} for _ in range(3)]
+        numbers[task][number]["B"] = 5 if greater else 4
+        line = Line([Task(at, **own) for at, own in enumerate(numbers)], cycle_time=20, z=1)
+        return len(problem_of(line).time.binding)
+
+    assert (binding(greater=True), binding(greater=False)) == (2, 1)
+
+
 def test_the_chance_is_that_of_a_unit_from_the_mix():
     line = Line(TASKS, cycle_time=25, z=1, mix="75,25")
     late = 0.75 * risk_oracle.late(line, 16) + 0.25 * risk_oracle.late(line, 1)
