@@ -76,8 +76,8 @@ def print_plan(line: Line, plan: Plan) -> None:
     rows = zip(*(column.cells for column in columns), strict=True)
     print_table([column.title for column in columns], rows, [at for at, column in enumerate(columns) if column.is_text])
     print()
-    if view.product_notes:
-        print(*view.product_notes, "", sep="\n")
+    if view.station_notes:
+        print(*view.station_notes, "", sep="\n")
 
 
 def print_figures(line: Line, plan: Plan, line_alpha: float | None = None) -> None:

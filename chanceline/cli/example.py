@@ -39,7 +39,7 @@ def example(
 
 
 def _print_list() -> None:
-    for name in examples.example_names(with_rules=True, with_products=True):
+    for name in examples.ALL_NAMES:
         line = examples.example(name)
         rules = "".join(f", {feature.value}" for feature in Feature if feature in problem_of(line).features)
         print(f"{name:<16} {len(line.tasks):>2} tasks, cycle time {decimal_text(line.cycle_time)}{rules}")

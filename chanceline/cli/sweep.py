@@ -15,7 +15,7 @@ from chanceline.core.errors import InputError
 from chanceline.core.line import problem_of, units_a_shift
 from chanceline.core.numbers import decimal_text, exact
 from chanceline.core.result import Result
-from chanceline.core.wording import assumed_text, chance_text, counted, products_text, time_text
+from chanceline.core.wording import assumed_text, chance_text, size_text, time_text
 from chanceline.instances.readers.settings import Settings
 from chanceline.planning import sweep as sweeps
 from chanceline.planning.metrics import plan_figures
@@ -113,9 +113,7 @@ def _numbers(text: str | None, flag: str, like: str) -> list[str] | None:
 
 def _print_sweep(swept: sweeps.Sweep) -> None:
     line = swept.results[0].line
-    title = printable(
-        ", ".join(filter(None, [f"{line.name}: {counted(len(line.tasks), 'task')}", products_text(line)]))
-    )
+    title = printable(f"{line.name}: {size_text(line)}")
     print(*filter(None, [title, assumed_text(line)]), "", sep="\n")
     headers, rows = list(_HEADERS), list(map(_row, swept.results))
     if not problem_of(line).varies:

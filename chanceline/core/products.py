@@ -60,6 +60,15 @@ def products_of(tasks: Sequence[Task], given: GivenProducts | None) -> tuple[str
     return names
 
 
+def mix_parts(given: GivenMix | None) -> GivenMix | None:
+    """Text like "60,40" or "Basic=60,Plus=40", taken apart."""
+    if given is None or isinstance(given, Mapping):
+        return given
+    parts = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else str(given).split(",")
+    named = {name.strip(): part for name, _, part in (str(part).rpartition("=") for part in parts) if name}
+    return named if len(named) == len(parts) else tuple(parts)
+
+
 def mix_of(given: GivenMix | None, products: Sequence[str]) -> tuple[Fraction, ...]:
     """Shares of demand that add up to 1."""
     if isinstance(given, Mapping):

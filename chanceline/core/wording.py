@@ -77,10 +77,15 @@ def conditions(line: Line, *, with_z: bool = False, line_alpha: float | None = N
         parts.append(f"alpha {line.alpha:.{4 if line.alpha < 0.999 else 8}g}" + f" (z = {float(line.z):.5g})" * with_z)
     if line_alpha is not None:
         parts.append(f"whole-line alpha {line_alpha:.12g}")
-    return ", ".join(filter(None, [*parts, "U layout" * (line.layout == "u"), products_text(line)]))
+    return ", ".join(filter(None, [*parts, "U layout" * (line.layout == "u"), _products_text(line)]))
 
 
-def products_text(line: Line) -> str:
+def size_text(line: Line) -> str:
+    """What stays the same at every cycle time and service level."""
+    return ", ".join(filter(None, [counted(len(line.tasks), "task"), _products_text(line)]))
+
+
+def _products_text(line: Line) -> str:
     if len(line.products) < 2:
         return "".join(f"product {shown(name)}" for name in line.products)
     mix = [f"{shown(name)} {100 * float(share):.3g}%" for name, share in zip(line.products, line.mix, strict=True)]

@@ -19,7 +19,7 @@ DEFAULT = "bicycle"
 _FOLDER = Path(__file__).parent / "example_lines"
 _PLAIN = ("desk-lamp", "bicycle", "office-chair", "coffee-machine", "gearbox", "washing-machine")
 _WITH_RULES, _WITH_PRODUCTS = ("heat-pump",), ("lawn-mower",)
-_NAMES = (*_PLAIN, *_WITH_RULES, *_WITH_PRODUCTS)
+ALL_NAMES = (*_PLAIN, *_WITH_RULES, *_WITH_PRODUCTS)
 
 
 def example_names(*, with_rules: bool = False, with_products: bool = False) -> list[str]:
@@ -33,10 +33,9 @@ def example_names(*, with_rules: bool = False, with_products: bool = False) -> l
 
 def example_path(name: str = DEFAULT) -> Path:
     """The example's file, which holds its cycle time and service level too."""
-    if name not in _NAMES:
-        raise InputError(
-            f"There is no example {name!r}.{did_you_mean(str(name), _NAMES)} The examples are: {', '.join(_NAMES)}."
-        )
+    if name not in ALL_NAMES:
+        hint = did_you_mean(str(name), ALL_NAMES)
+        raise InputError(f"There is no example {name!r}.{hint} The examples are: {', '.join(ALL_NAMES)}.")
     return _FOLDER / f"{name}.alb"
 
 
@@ -47,7 +46,7 @@ def example(name: str = DEFAULT) -> Line:
 
 def file_or_example(path: Path) -> Path:
     """A built-in line's name stands for its file, unless the user has a file or folder of that name."""
-    return example_path(str(path)) if str(path) in _NAMES and not os.path.lexists(path) else path
+    return example_path(str(path)) if str(path) in ALL_NAMES and not os.path.lexists(path) else path
 
 
 def _times(task: Task, products: tuple[str, ...]) -> dict[str, str]:

@@ -151,7 +151,7 @@ def summary_rows(view: PlanView) -> Rows:
         ("Status", result and result.status),
         ("Meaning", view.verdict),
         *(("Fault", fault) for fault in view.faults),
-        *(("Note", note) for note in view.product_notes),
+        *(("Note", note) for note in view.station_notes),
         ("Safety margin, in deviations", None if line.z == line.normal_z else _exact(line.z)),
         ("Units a shift", units_a_shift(line)),
         *_figure_rows(view, ""),

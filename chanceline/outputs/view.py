@@ -167,8 +167,8 @@ class PlanView:
         return several_products(self.line)
 
     @property
-    def product_notes(self) -> list[str]:
-        """Whose times and chances are shown, and which products overload a plan that fits on average."""
+    def station_notes(self) -> list[str]:
+        """To go with any table of the stations: whose times it shows, and who overloads an averaged plan."""
         if not (self.products and self.stations):
             return []
         times = "those of the product that limits it" if self.line.fit == "each" else "averaged by the mix"

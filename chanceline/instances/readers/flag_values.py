@@ -1,4 +1,4 @@
-"""What the values of single flags mean, such as those of --columns, --limit and --mix."""
+"""What the values of single flags mean, such as those of --columns and --limit."""
 
 import codecs
 import re
@@ -9,7 +9,6 @@ from typing import Any
 
 from chanceline.core.errors import InputError, did_you_mean
 from chanceline.core.numbers import Number, decimal_text, exact
-from chanceline.core.products import GivenMix
 from chanceline.core.task import not_negative
 from chanceline.instances.readers.headers import ROLES, role_named, rule_suggested
 from chanceline.instances.readers.rule_draft import Bounds
@@ -42,14 +41,6 @@ def check_encoding(name: str) -> None:
         raise InputError(
             f"--encoding is {name!r}, which is not known. Give a name like utf-8, cp1250, cp1251, cp932 or gbk."
         ) from None
-
-
-def mix_parts(given: GivenMix | None) -> GivenMix | None:
-    if given is None or isinstance(given, Mapping):
-        return given
-    parts = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else str(given).split(",")
-    named = {name.strip(): part for name, _, part in (str(part).rpartition("=") for part in parts) if name}
-    return named if len(named) == len(parts) else tuple(parts)
 
 
 def bounds_of(limit: GivenLimits | None) -> Bounds:

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from chanceline.core.errors import InputError, require_count
 from chanceline.core.line import Line, problem_of, require_can_calibrate
 from chanceline.core.numbers import Number, decimal_text
-from chanceline.core.products import GivenMix, GivenProducts, fit_of, mix_of, product_names, whole_numbers
+from chanceline.core.products import GivenMix, GivenProducts, fit_of, mix_of, mix_parts, product_names, whole_numbers
 from chanceline.core.rules import Rules
 from chanceline.core.task import Task, with_variance
 from chanceline.instances.readers.flag_values import (
@@ -21,7 +21,6 @@ from chanceline.instances.readers.flag_values import (
     GivenLimits,
     bounds_of,
     check_encoding,
-    mix_parts,
     named_columns,
     share,
 )

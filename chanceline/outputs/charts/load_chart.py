@@ -115,7 +115,7 @@ def _notes(view: PlanView, with_claims: bool) -> list[str]:
     return [
         size,
         assumed_text(view.line),
-        *view.product_notes,
+        *view.station_notes,
         *claims,
         on_copies * (max(problem_of(view.line).copies_needed) > 1),
     ]
