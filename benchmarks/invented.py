@@ -1,8 +1,10 @@
 """Seeded lines of our own: shapes that the public lines lack, and public lines with invented rules."""
 
+import math
 import random
 from fractions import Fraction
 from itertools import combinations
+from operator import mul
 
 import chanceline
 from chanceline import Line, Rules, Task
@@ -79,3 +81,38 @@ def disguised(line: Line) -> Line:
     ]
     arcs = [(names[before], names[after]) for before, after in line.precedence]
     return Line(tasks, arcs, cycle_time=line.cycle_time * unit, z=line.z, name=f"disguised-{line.name}")
+
+
+def awkward(seed: int) -> tuple[Line, list[list[str]]]:
+    """A line of 80 to 300 tasks under many rules, and the valid plan that it was built round."""
+    rng, size, cycle = random.Random(seed), (80, 150, 300)[seed % 3], 1000
+    layout, per_station, kinds = ("straight", "u")[seed // 3 % 2], rng.choice([3, 4, 6]), rng.choice([1, 2])
+    tasks, plan, machines, space = [], [], {}, {}
+    while len(tasks) < size:
+        parts = [rng.uniform(0.2, 1) for _ in range(min(rng.randint(2, 2 * per_station - 2), size - len(tasks)))]
+        cvs, fill, own = [rng.uniform(0.02, 0.15) for _ in parts], rng.uniform(0.9, 0.99), rng.sample("ABCDEF", kinds)
+        scale = fill * cycle / (sum(parts) + 1.645 * math.hypot(*map(mul, parts, cvs)))
+        plan.append([f"t{len(tasks) + k}" for k in range(len(parts))])
+        for task, part, cv in zip(plan[-1], parts, cvs, strict=True):
+            tasks.append(Task(task, int(scale * part), sd=int(scale * part * cv)))
+            space[task] = rng.randint(0, 20 // len(parts))
+            machines |= {task: rng.choice(own)} if rng.random() < 0.6 else {}
+    station = {task: number for number, load in enumerate(plan, 1) for task in load}
+    flow = sorted(station, key=lambda t: 2 * size - station[t] if layout == "u" and rng.random() < 0.5 else station[t])
+    ends = rng.choices(range(1, size), k=round(1.2 * size))
+    arcs = [(flow[rng.randrange(max(0, after - 15), after)], flow[after]) for after in ends]
+    count = size // rng.choice([5, 10, 30])
+    pairs = [rng.sample(flow, 2) for _ in range(6 * count)]
+    rules = Rules(
+        together=[rng.sample(load, 2) for load in rng.choices(plan, k=count) if len(load) > 1],
+        apart=[(a, b) for a, b in pairs if station[a] != station[b]],
+        fixed_stations={
+            task: (max(1, station[task] - rng.randrange(2)), station[task] + rng.randrange(3))
+            for task in rng.sample(flow, count)
+        },
+        machines=machines,
+        machines_per_station=kinds,
+        limits={"space": (20, space)},
+    )
+    rng.shuffle(tasks)
+    return Line(tasks, arcs, cycle_time=cycle, z="1.645", rules=rules, layout=layout, name=f"awkward-{seed}"), plan

@@ -19,6 +19,11 @@ def apart(bench: Bench) -> Rows:
         yield summary(name, bench.runs(sources, method, 5))
 
 
+def awkward(bench: Bench) -> Rows:
+    """60 invented lines under many rules, each built round a valid plan, at 3 s."""
+    yield summary("awkward", bench.runs([invented.awkward(seed)[0] for seed in bench.thinned(range(60))], "bbr", 3))
+
+
 def one_rule(rule: Callable[[Line], Line], bench: Bench) -> Rows:
     yield summary(f"scholl-95, {rule.__name__}", bench.runs(_with_rule(bench, rule), "bbr", 5))
 

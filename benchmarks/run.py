@@ -39,6 +39,7 @@ FIGURES: dict[str, Figure] = {
     },
     "listed": bbr.listed,
     "apart": rules.apart,
+    "awkward": rules.awkward,
     **{
         rule.__name__: _described(partial(rules.one_rule, rule), f"scholl-95 at 5 s. {rule.__doc__}")
         for rule in (invented.machines, invented.fixed, invented.parallel, invented.correlated)

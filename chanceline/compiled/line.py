@@ -14,13 +14,13 @@ from chanceline.compiled.bits import as_flags, as_rows, has
 from chanceline.compiled.jit import Array, inline, records
 from chanceline.compiled.rules import RuleArrays, keeps_rules, limit_digits
 from chanceline.compiled.station_time import Moments, Times, fits, moments_of, renumbered, scaled_times
+from chanceline.compiled.windows import END, NO_DEADLINE, Windows
 from chanceline.core.errors import InputError
 from chanceline.core.graph import Graph, members
 from chanceline.core.problem import Problem
 
 Loads = list[list[int]]
 
-NO_DEADLINE = 2**40
 MOST_COPIES = 1000  # of one station; kernels count time in 28 bits, which all its cycles share
 
 
@@ -71,13 +71,13 @@ class View:
             )
         self.restricted, self.has_fixed = bool(problem.rules), bool(problem.fixed and owner)
         self._take_load_rules(owner)
-        self._take_windows(owner)
         # Tasks that must share a station, and are not merged, each name the next in a ring.
         self.partner = list(range(size))
         for group in problem.groups if problem.together and owner else ():
             ring = list(dict.fromkeys(owner[task] for task in group))
             for task, following in zip(ring, [*ring[1:], ring[0]], strict=True):
                 self.partner[task] = following
+        self._take_windows(owner)
 
     @classmethod
     def merged(cls, problem: Problem) -> View:
@@ -186,18 +186,29 @@ class View:
         ]
 
     def _take_windows(self, owner: dict[int, int]) -> None:
-        """On a straight line, a task comes no earlier than its predecessors may, nor later than its successors must."""
-        problem, graph = self.problem, self.graph
+        problem = self.problem
         self.first, self.last = [0] * self.size, [NO_DEADLINE] * self.size
         for task, stations in problem.fixed.items() if owner else ():
             self.first[owner[task]] = max(self.first[owner[task]], stations.start)
             if stations.stop < problem.most_stations:
                 self.last[owner[task]] = min(self.last[owner[task]], stations.stop - 1)
-        if self.has_fixed and not self.u_shaped:
-            for task in graph.order:
-                self.first[task] = max(self.first[other] for other in [task, *graph.predecessors[task]])
-            for task in reversed(graph.order):
-                self.last[task] = min(self.last[other] for other in [task, *graph.successors[task]])
+        self.windows = Windows(
+            self.first, self.last, [0] * self.size, [END if self.u_shaped else NO_DEADLINE] * self.size
+        )
+        if self.has_fixed:
+            if self.u_shaped:
+                self._rule_out_legs()
+            self.windows.narrow(self.graph, self.partner)
+
+    def _rule_out_legs(self) -> None:
+        """A task is on the way back if all that precedes it is too much for the stations up to its last, and so on."""
+        graph, (_, last, low, high) = self.graph, self.windows
+        for task in (task for task in range(self.size) if last[task] < NO_DEADLINE):
+            cycles = (last[task] + 1) * self.most_copies
+            if not self.time.fits([task, *members(graph.ancestors[task])], cycles):
+                low[task] = END - last[task]
+            if not self.time.fits([task, *members(graph.descendants[task])], cycles):
+                high[task] = last[task]
 
 
 def backwards(line: LineArrays) -> LineArrays:

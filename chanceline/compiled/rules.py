@@ -59,6 +59,43 @@ def keeps_rules(rules: RuleArrays, load: Array, known: int) -> bool:
 
 
 @inline
+def breach(rules: RuleArrays, load: Array) -> float:
+    """How badly a load that fails `keeps_rules` does so: about the number of tasks that would have to leave it."""
+    size = float(_without_machine(rules, load)) if rules.kinds.shape[1] else 0.0
+    for place in range(len(load) if len(rules.apart) else 0):
+        for earlier in range(place):
+            size += has(rules.apart[load[place]], load[earlier])
+    for limit in range(rules.amounts.shape[1]):
+        total = bound = 0.0
+        for digit in range(rules.amounts.shape[2]):
+            total, bound = total / 2**_DIGIT_BITS, bound / 2**_DIGIT_BITS + rules.amounts[-1, limit, digit]
+            for task in load:
+                total += rules.amounts[task, limit, digit]
+        size += len(load) * (total - bound) / total if total > bound else 0.0
+    return max(size, 0.01)
+
+
+@inline
+def _without_machine(rules: RuleArrays, load: Array) -> int:
+    """The tasks left over if the station gets the kinds that most of them need. It knows only the first 64 kinds."""
+    lacking = left_over = 0
+    for task in load:
+        lacking |= rules.kinds[task, 0]
+    for _ in range(min(rules.most_kinds, count_bits(lacking))):
+        untried, best, most = lacking, 0, 0
+        while untried:
+            kind, users = untried & -untried, 0
+            untried ^= kind
+            for task in load:
+                users += rules.kinds[task, 0] & kind != 0
+            best, most = (kind, users) if users > most else (best, most)
+        lacking ^= best
+    for task in load:
+        left_over += rules.kinds[task, 0] & lacking != 0
+    return left_over
+
+
+@inline
 def copies_of(rules: RuleArrays, load: Array) -> int:
     copies = 1
     for place in range(len(load) if rules.on_plans else 0):

@@ -4,6 +4,7 @@ A station's cost is its risk, -log of its chance of finishing, or its squared lo
 one station, and costs add up. In `moves/`, the cost is the number of tasks that leave today's stations.
 
 - `improving` makes a plan safer, by `cutting`, `annealing` and `beam`. A `beam` that is wide enough is exact.
+- `squeezing` anneals from a plan that breaks the rules to one that keeps them, for `bbr`.
 - `bounds` and `columns` give lower bounds.
 - `budget` puts them together to find the fewest stations within a total risk.
 

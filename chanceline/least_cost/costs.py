@@ -8,7 +8,7 @@ import numpy as np
 
 from chanceline.compiled.jit import Array, inline, kernel
 from chanceline.compiled.line import LineArrays, Loads
-from chanceline.compiled.rules import copies_of, keeps_rules
+from chanceline.compiled.rules import breach, copies_of, keeps_rules
 from chanceline.compiled.station_time import weigh
 
 _EVENNESS = 1e-15  # breaks ties among plans that are all but certain to finish
@@ -50,6 +50,16 @@ def assess(line: LineArrays, load: Array) -> tuple[float, float, int]:
     any larger load.
     """
     return _priced(line, load) if keeps_rules(line.rules, load, 0) else (math.inf, 0.0, copies_of(line.rules, load))
+
+
+@inline
+def assess_leniently(line: LineArrays, load: Array, leniency: float) -> tuple[float, float, int]:
+    """With a `leniency` above 0, a broken rule adds that much overload for each task that breaks it."""
+    keeps = keeps_rules(line.rules, load, 0)
+    if not (keeps or leniency):
+        return math.inf, 0.0, copies_of(line.rules, load)
+    cost, overload, copies = _priced(line, load)
+    return cost, overload if keeps else overload + leniency * breach(line.rules, load), copies
 
 
 @inline

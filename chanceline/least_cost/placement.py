@@ -9,7 +9,7 @@ import numpy as np
 from chanceline.compiled.jit import Array, Record, inline, records
 from chanceline.compiled.line import LineArrays, Loads, span
 from chanceline.core.problem import Problem
-from chanceline.least_cost.costs import assess
+from chanceline.least_cost.costs import assess_leniently
 
 NO_HOME = -1
 
@@ -18,6 +18,8 @@ class Placement(NamedTuple):
     place: Array  # each task's place along the flow; a U passes the stations a second time, backwards
     best: Array
     home: Array  # each task's station in today's plan, or -1
+    tension: Array  # for each task, the price of breaking an arc with it
+    reach: Array  # for each task, its least and its greatest place
     following: Array  # the next task in its station's list
     stations: Array
     loads: Array  # working space for the two stations of a move
@@ -27,11 +29,24 @@ class Placement(NamedTuple):
 
 def new_placement(problem: Problem, plan: Loads, most_stations: int, seed: int, home: Sequence[int]) -> Placement:
     """Its `most_moves` are those of the plan."""
-    size, back = len(problem.tasks), problem.return_leg(plan)
-    best, homes, away = np.zeros(size, np.int64), np.array(home or [NO_HOME] * size, np.int64), 0
+    placement = placement_at(places_of(problem, plan), len(plan), problem.u_shaped, most_stations, seed)
+    if home:
+        placement.home[:] = home
+        away = (home[task] not in (NO_HOME, number) for number, load in enumerate(plan) for task in load)
+        placement.totals["most_moves"] = sum(away)
+    return placement
+
+
+def places_of(problem: Problem, plan: Loads) -> Array:
+    places, back = np.zeros(len(problem.tasks), np.int64), problem.return_leg(plan)
     for number, load in enumerate(plan):
-        best[load] = [2 * len(plan) - 1 - number if task in back else number for task in load]
-        away += sum(homes[task] not in (NO_HOME, number) for task in load) if home else 0
+        places[load] = [2 * len(plan) - 1 - number if task in back else number for task in load]
+    return places
+
+
+def placement_at(places: Array, row: int, u_shaped: bool, most_stations: int, seed: int) -> Placement:
+    """On a `row` of so many stations, which may count `most_stations` with their copies."""
+    size = len(places)
     totals = records(
         1,
         seed="u8",
@@ -41,14 +56,20 @@ def new_placement(problem: Problem, plan: Loads, most_stations: int, seed: int, 
         moves="i8",
         most_moves="i8",
         overloaded="i8",  # stations
+        leniency="f8",  # see `Objective`
+        broken="i8",  # arcs
+        breaking="i8",  # what the change in hand adds to those
+        strain="f8",  # and to their price
     )
-    totals["seed"], totals["most_stations"], totals["most_moves"] = seed, most_stations, away
+    totals["seed"], totals["most_stations"] = seed, most_stations
     return Placement(
-        best.copy(),
-        best,
-        homes,
+        places.copy(),
+        places,
+        np.full(size, NO_HOME),
+        np.ones(size),
+        np.tile([0, row * (1 + u_shaped) - 1], (size, 1)),
         np.zeros(size, np.int64),
-        records(len(plan), head="i8", size="i8", copies="i8", cost="f8", excess="f8"),
+        records(row, head="i8", size="i8", copies="i8", cost="f8", excess="f8"),
         np.zeros((2, size + 1), np.int64),
         np.zeros((size, 2), np.int64),
         totals,
@@ -82,12 +103,39 @@ def station_at(placement: Placement, place: int) -> int:
 @inline
 def _window(line: LineArrays, placement: Placement, task: int) -> tuple[int, int]:
     """The places that precedence leaves a task."""
-    low, high = 0, len(placement.stations) * (1 + line.u_shaped) - 1
+    low, high = placement.reach[task, 0], placement.reach[task, 1]
     for other in line.predecessors.items[span(line.predecessors, task)]:
         low = max(low, placement.place[other])
     for other in line.successors.items[span(line.successors, task)]:
         high = min(high, placement.place[other])
     return low, high
+
+
+@inline
+def disorder(line: LineArrays, placement: Placement, task: int) -> tuple[int, float]:
+    """The arcs of a task that are broken, and their price. It grows with the distance, so that the ends draw near."""
+    broken, price, place = 0, 0.0, placement.place
+    for way in range(-1, 2, 2):
+        lists = line.predecessors if way > 0 else line.successors
+        for k in range(lists.start[task], lists.start[task + 1]):
+            other = lists.items[k]
+            distance = way * (place[other] - place[task])
+            if distance > 0:
+                broken += 1
+                price += min(placement.tension[task], placement.tension[other]) * (2 + distance)
+    return broken, price
+
+
+@inline
+def _put(line: LineArrays, placement: Placement, task: int, place: int) -> None:
+    totals = placement.totals[0]
+    if totals["leniency"]:
+        before = disorder(line, placement, task)
+        placement.place[task] = place
+        after = disorder(line, placement, task)
+        totals["breaking"] += after[0] - before[0]
+        totals["strain"] += after[1] - before[1]
+    placement.place[task] = place
 
 
 @inline
@@ -97,10 +145,12 @@ def _send(line: LineArrays, placement: Placement, task: int, station: int, turn:
     while True:
         placement.moved[count, 0], placement.moved[count, 1] = member, placement.place[member]
         returning = (placement.place[member] >= stations) != turn
-        placement.place[member] = 2 * stations - 1 - station if returning else station
+        _put(line, placement, member, 2 * stations - 1 - station if returning else station)
         member, count = line.rules.placement[member].partner, count + 1
         if member == task:
             return count
+        if line.u_shaped and placement.totals[0]["leniency"] and draw(placement.totals[0], 4) == 0:
+            turn = not turn
 
 
 @inline
@@ -111,14 +161,20 @@ def propose(line: LineArrays, placement: Placement, task: int, wanted: int) -> t
     """
     totals = placement.totals[0]
     low, high = _window(line, placement, task)
-    if line.rules.placement[task].partner != task:  # its partners hem it in, but will come along
-        low, high = max(low - 2, 0), min(high + 2, len(placement.stations) * (1 + line.u_shaped) - 1)
+    totals["breaking"], totals["strain"] = 0, 0.0
+    strays = totals["leniency"] > 0 and (low > high or draw(totals, 4) == 0)
+    if strays:
+        low, high = min(low, high, placement.place[task]), max(low, high, placement.place[task])
+    if strays or line.rules.placement[task].partner != task:  # its partners hem it in, but will come along
+        low, high = max(low - 2, placement.reach[task, 0]), min(high + 2, placement.reach[task, 1])
     if low == high:
         return 0, 0, 0
     place = low + draw(totals, high - low)
     place += place >= placement.place[task]
     for way in wanted, 2 * len(placement.stations) - 1 - wanted:
         place = way if wanted != NO_HOME and low <= way <= high else place
+    if strays and line.u_shaped and draw(totals, 4) == 0:
+        place = 2 * len(placement.stations) - 1 - placement.place[task]
     source, target = station_at(placement, placement.place[task]), station_at(placement, place)
     turn = (place >= len(placement.stations)) != (placement.place[task] >= len(placement.stations))
     count = _send(line, placement, task, target, turn, 0)
@@ -135,7 +191,9 @@ def propose(line: LineArrays, placement: Placement, task: int, wanted: int) -> t
 def is_in_order(line: LineArrays, placement: Placement, count: int) -> bool:
     for k in range(count - 1, -1, -1):
         task = placement.moved[k, 0]
-        low, high = _window(line, placement, task)
+        low, high = placement.reach[task, 0], placement.reach[task, 1]
+        if not placement.totals[0]["leniency"]:
+            low, high = _window(line, placement, task)
         station = station_at(placement, placement.place[task])
         if not (
             low <= placement.place[task] <= high
@@ -192,6 +250,7 @@ def set_up(line: LineArrays, placement: Placement) -> float:
     """Work out everything else from the places. Gives the cost."""
     totals, cost = placement.totals[0], 0.0
     totals["overloaded"], totals["moves"], totals["spare_copies"] = 0, 0, totals["most_stations"]
+    totals["broken"] = 0
     for station in placement.stations:
         station["size"] = station["copies"] = station["excess"] = 0
     for task in range(len(placement.place)):
@@ -199,8 +258,10 @@ def set_up(line: LineArrays, placement: Placement) -> float:
         station = placement.stations[number]
         placement.following[task], station["head"], station["size"] = station["head"], task, station["size"] + 1
         totals["moves"] += placement.home[task] != NO_HOME and placement.home[task] != number
+        for other in line.predecessors.items[span(line.predecessors, task)]:
+            totals["broken"] += placement.place[other] > placement.place[task]
     for number in range(len(placement.stations)):
         load = placement.loads[0, : gather(placement, number, 0, placement.loads[0])]
-        store(placement, number, load, assess(line, load))
+        store(placement, number, load, assess_leniently(line, load, totals["leniency"]))
         cost += placement.stations[number]["cost"]
     return cost

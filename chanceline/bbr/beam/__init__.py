@@ -5,6 +5,7 @@
 - `passes` is a beam search from one end of the line. Each end has one, and only they can prove a count.
 - `learning` runs narrow beams from both ends, for plans alone.
 - `bounding` improves the weights.
+- Under rules, `least_cost.squeezing` anneals for plans.
 
 A beam grows by `expansion`, a `level` of nodes at a time, which a `guide` ranks and prunes. Each of the two `passes`
 records in `residuals` how much weight its first stations must leave, and the other prunes by that.

@@ -23,12 +23,14 @@ from chanceline.compiled.memory import index_rows, new_memory
 from chanceline.core.line import Line, problem_of
 from chanceline.core.run import Limits, Run
 from chanceline.core.task import Task
+from chanceline.least_cost.squeezing import squeeze
 
 HEAD_START = 200_000  # steps for each beam before anything is spent on better weights
 _MOST_TASKS_TO_WEIGH = 2_000
 _ENDS = {"both": (FRONT, BACK), "front": (FRONT,), "back": (BACK,)}
 _EVEN_SIZE, _LEAST_PRICE, _MOST_PRICE = 130, 0.25, 4  # of learning
 _TIGHT_PRICE = 5
+_SQUEEZING_PRICE, _PRICE_WITHOUT_PLAN = 1, 0.1
 _STRAIGHT_PRICE = 4  # how much dearer a step of the straight search is while it helps a U
 
 
@@ -46,6 +48,8 @@ def solve(run: Run, options: FastOptions) -> None:
     activities = [Activity(iter(beam)) for beam in beams]
     if options.learning and search.base.most_copies == 1:
         activities.append(Activity(_learning(search, bounding), HEAD_START, essential=False))
+    if beams and search.base.restricted:
+        activities.append(Activity(_squeezing(search), HEAD_START, essential=False))
     if straight is not None and beams:
         activities += [Activity(_helping(beam), essential=False) for beam in _beams(straight)]
     if problem.graph.size <= _MOST_TASKS_TO_WEIGH and can_price(search.base, run.limits.megabytes):
@@ -94,6 +98,11 @@ def _learning(search: Search, bounding: Bounding) -> Iterator[int]:
         yield int(steps * price * (_TIGHT_PRICE if bounding.is_tight else 1))
 
 
+def _squeezing(search: Search) -> Iterator[int]:
+    for work in squeeze(search.run, search.base, lambda: search.target):
+        yield int(work * (_PRICE_WITHOUT_PLAN if search.run.plan is None else _SQUEEZING_PRICE))
+
+
 class _StraightRun(Run):
     """A U searched as a straight line. Its plans are plans for the U, but its bounds are its own."""
 
@@ -126,6 +135,7 @@ def prepare(options: FastOptions) -> None:
     """Compile or load everything, on a line that no root bound closes."""
     chain = Line([Task(i, mean) for i, mean in enumerate([2, 9, 2])], [(0, 1), (1, 2)], cycle_time=10)
     solve(Run(chain, Limits(None)), FastOptions())
+    next(squeeze(Run(chain, Limits(None)), View(problem_of(chain)), lambda: 3))
     index_rows(new_memory(1, 1), 0, 0)
     pricer = Pricer(View(problem_of(chain)))
     pricer.set_weights(np.ones(3, np.int64))
