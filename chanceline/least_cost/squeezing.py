@@ -5,7 +5,7 @@ broken rule on loads is allowed at a price, which rises for as long as it lasts.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
@@ -26,8 +26,8 @@ _LONGEST_CALL = 100_000
 _SPARE_STATIONS = 1.15  # times the lower bound for a first plan, and again after each of the first failures
 
 
-def squeeze(run: Run, view: View, target: Callable[[], int]) -> Iterator[int]:
-    """Offers plans of at most `target` stations, and yields the work done. Never ends."""
+def squeeze(run: Run, view: View) -> Iterator[int]:
+    """Offers ever better plans, and yields the work done. Never ends."""
     sizes, work = shares(view.times, view.most_copies) + 1, _WORK_PER_TASK * view.size
     for seed in count():
         random, best = np.random.default_rng(seed), run.plan
@@ -35,11 +35,11 @@ def squeeze(run: Run, view: View, target: Callable[[], int]) -> Iterator[int]:
             further_copies = sum(view.copies) - view.size
             row = int(_SPARE_STATIONS ** (1 + min(seed, 5)) * run.lower_bound) + 2 + seed - further_copies // 2
             row = max(row, max(view.first) + 2)
-            wishes = _spread_out(view, sizes, row, random)
+            wishes, most = _spread_out(view, sizes, row, random), row + further_copies
         else:
             row = max(len(best) - 1, max(view.first) + 1)
-            wishes = _without_a_station(view, sizes, best, random)
-        yield from _attempt(run, view, row, wishes, target(), seed, work)
+            wishes, most = _without_a_station(view, sizes, best, random), run.problem.count(best) - 1
+        yield from _attempt(run, view, row, wishes, most, seed, work)
         if run.plan is best:
             work = int(work * _PATIENCE)
 

@@ -24,11 +24,7 @@ def test_it_reaches_the_optimum_of_nearly_every_small_line_with_checked_plans(mo
             continue
         run, optimum = Run(line, Limits(None)), rules_oracle.optimum(line)
         run.prove(run.problem.time.fewest_cycles() if optimum else 1)
-
-        def target(run=run):
-            return (run.stations or run.problem.most_stations + 1) - 1
-
-        steps = islice(squeezing.squeeze(run, view, target), 100 if optimum else 5)
+        steps = islice(squeezing.squeeze(run, view), 100 if optimum else 5)
         found = any(run.stations is not None and run.stations == optimum for _ in steps)
         assert optimum or run.plan is None
         reached += [found] * bool(optimum)

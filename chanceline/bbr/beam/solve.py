@@ -99,7 +99,7 @@ def _learning(search: Search, bounding: Bounding) -> Iterator[int]:
 
 
 def _squeezing(search: Search) -> Iterator[int]:
-    for work in squeeze(search.run, search.base, lambda: search.target):
+    for work in squeeze(search.run, search.base):
         yield int(work * (_PRICE_WITHOUT_PLAN if search.run.plan is None else _SQUEEZING_PRICE))
 
 
@@ -135,7 +135,7 @@ def prepare(options: FastOptions) -> None:
     """Compile or load everything, on a line that no root bound closes."""
     chain = Line([Task(i, mean) for i, mean in enumerate([2, 9, 2])], [(0, 1), (1, 2)], cycle_time=10)
     solve(Run(chain, Limits(None)), FastOptions())
-    next(squeeze(Run(chain, Limits(None)), View(problem_of(chain)), lambda: 3))
+    next(squeeze(Run(chain, Limits(None)), View(problem_of(chain))))
     index_rows(new_memory(1, 1), 0, 0)
     pricer = Pricer(View(problem_of(chain)))
     pricer.set_weights(np.ones(3, np.int64))
