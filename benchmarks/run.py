@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import bbr
+import bin_packing
 import cycle
 import invented
 import la
@@ -55,6 +56,7 @@ FIGURES: dict[str, Figure] = {
     "cycle": cycle.from_table,
     "cycle-scholl-95": cycle.scholl_95,
     "peer": peer.side_by_side,
+    "bin-packing": bin_packing.side_by_side,
     "speedup": speed.speedup,
     "threads": speed.threads,
     "disguised": speed.disguised,
