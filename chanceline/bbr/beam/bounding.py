@@ -10,6 +10,7 @@ from chanceline.bbr.beam.search import Sample, Search
 from chanceline.bbr.weights.closed_form import LARGEST_CAP, Weights
 from chanceline.bbr.weights.columns import Columns
 from chanceline.bbr.weights.covering import by_family, by_task
+from chanceline.bbr.weights.large_tasks import lifted_shares
 from chanceline.bbr.weights.pricing import Pricer
 from chanceline.bbr.weights.tables import SCALE
 from chanceline.compiled.jit import Array
@@ -37,6 +38,8 @@ class Bounding:
     def __iter__(self) -> Iterator[int]:
         """Yields what to charge."""
         search, options, tasks = self.search, self.search.options, by_task(self.view)
+        if options.shares:
+            search.report(lifted_shares(search.base, search.shares))  # they guide no better than shares
         if options.linear:
             yield from (steps // 2 for steps in self._linear(tasks.pricer))
         if not options.lp:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from chanceline.bbr.beam.residuals import FRONT
 from chanceline.bbr.beam.search import Search
 from chanceline.compiled.bits import flip, lowest_bit, sums_over
 from chanceline.compiled.jit import Array, kernel
@@ -21,13 +22,31 @@ def offer_first_plans(search: Search) -> None:
                 return
 
 
+def likeness_keeps_up(search: Search) -> bool:
+    """Whether the rule that keeps like tasks together needs no more stations than the others, from the front."""
+    view = search.views[FRONT]
+    if not view.times.spread.any():
+        return False
+    plans = (_priority_plan(view, ranking) for ranking in _rankings(view, search.shares.values[view.order]))
+    *others, alike = (len(plan) if plan else np.inf for plan in plans)
+    return alike <= min(others)
+
+
 def _rankings(view: View, sizes: Array) -> Iterator[Array]:
-    """By ranked positional weight as `rpw` has it, by size, and by both. An earlier deadline always comes first."""
+    """By ranked positional weight as `rpw` has it, by size, by both, and by likeness. Deadlines come first."""
     line, deadlines = view.arrays, np.array(view.last)
     positional = line.times.mean + sums_over(line.descendants, line.times.mean)
     yield np.lexsort((view.order, -positional, deadlines))
     yield np.lexsort((-sizes, deadlines))
     yield np.lexsort((-(sizes * positional.astype(float)), deadlines))
+    if line.times.spread.any():
+        yield like_together(view)
+
+
+def like_together(view: View) -> Array:
+    """The tasks by deadline, then by falling variance over mean. A station of like tasks wastes none of its shares."""
+    times = view.times
+    return np.lexsort((-times.mean, -times.spread / np.maximum(times.mean, 1), np.array(view.last)))
 
 
 def _priority_plan(view: View, ranking: Array) -> list[list[int]] | None:

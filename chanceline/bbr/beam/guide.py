@@ -39,9 +39,12 @@ class Guide(NamedTuple):
 class Guides:
     """The guides of one pass, for each count of copies that a station may have."""
 
-    def __init__(self, search: Search, end: int, residuals: list[Residuals], turn: int) -> None:
+    def __init__(
+        self, search: Search, end: int, residuals: list[Residuals], turn: int, view: View | None = None
+    ) -> None:
+        """`view` is for a pass that numbers the tasks in its own way."""
         self._residuals, self._other_end = residuals, 1 - end
-        base, view, main = search.base, search.views[end], residuals[0].weights
+        base, view, main = search.base, view or search.views[end], residuals[0].weights
         self._most_kinds, self._deadlines = base.most_kinds, by_deadline(base, main)
         kinds = by_machine(base, main)
         weights = np.column_stack([*(r.weights.values for r in residuals), *self._deadlines.values(), *kinds])

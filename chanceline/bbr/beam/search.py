@@ -61,9 +61,12 @@ class Search:
     @cached_property
     def dominance(self) -> list[Dominance]:
         """For each end."""
+        return list(map(self.dominance_in, self.views))
+
+    def dominance_in(self, view: View) -> Dominance:
         options = self.options
         rules = {"maximal_load": options.maximal_load, "jackson": options.jackson, "memory": options.memory}
-        return [dominance_in(view, no_successor=False, twins=options.jackson, **rules) for view in self.views]
+        return dominance_in(view, no_successor=False, twins=options.jackson, **rules)
 
     @property
     def target(self) -> int:
