@@ -10,7 +10,7 @@ from chanceline.bbr.beam.guide import BUCKETS, NEVER, Guides
 from chanceline.bbr.beam.level import Level
 from chanceline.bbr.loads.station import EXACT, STEPS, Dominance, new_station
 from chanceline.compiled.jit import Array
-from chanceline.compiled.line import View
+from chanceline.compiled.line import Loads, View
 from chanceline.compiled.memory import Memory, bytes_per_set, index_rows, new_memory
 
 STEPS_PER_CALL = 3000  # what the Python around a kernel costs
@@ -33,9 +33,9 @@ class Kept(NamedTuple):
 
 
 class Expander:
-    def __init__(self, view: View, dominance: Dominance) -> None:
+    def __init__(self, view: View, dominance: Dominance, buckets: int = BUCKETS) -> None:
         self.view = view
-        self.station = new_station(view.arrays, dominance, BUCKETS + 1)
+        self.station = new_station(view.arrays, dominance, buckets + 1)
         self.begin(1, 0)
 
     def begin(self, width: int, room: float, effort: float = 1) -> Kept:
@@ -66,6 +66,10 @@ class Expander:
         sets, nodes = level.memory.sets[rows], level.children[rows]
         self._room -= sets.nbytes + nodes.nbytes
         return Kept(sets, nodes, int(nodes["weight"].min(initial=NEVER)), int(state["dropped"][0]))
+
+    def plan(self, kept: list[Kept]) -> Loads:
+        """Of a pass whose last level is solved."""
+        return self.view.plan(np.array([kept[depth].sets[row] for depth, row in path_to_best(kept)]))
 
     def _compacted(self, level: Level) -> Level:
         rows = self._best(level)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from chanceline.bbr.beam.expansion import STEPS_PER_CALL, Expander, Kept, path_to_best
+from chanceline.bbr.beam.expansion import STEPS_PER_CALL, Expander, Kept
 from chanceline.bbr.beam.guide import NEVER, Guides
 from chanceline.bbr.beam.residuals import Residuals
 from chanceline.bbr.beam.search import Sample, Search
@@ -65,7 +65,7 @@ class Beam:
             allowed = guides.aim(len(kept), rest)
             kept.append((yield from self.expander.next_level(guides, kept)))
             if kept[-1].solved:
-                search.run.offer(self.view.plan(np.array([kept[depth].sets[row] for depth, row in path_to_best(kept)])))
+                search.run.offer(self.expander.plan(kept))
                 return
             dropped_left = min(dropped_left - cap, max(kept[-1].least_dropped, kept_left - cap))
             if dropped_left > allowed:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from chanceline.bbr.beam.bounding import Bounding
+from chanceline.bbr.beam.filling import with_filling
 from chanceline.bbr.beam.first_plans import offer_first_plans
 from chanceline.bbr.beam.learning import Learning
 from chanceline.bbr.beam.passes import Beam
@@ -47,7 +48,7 @@ def solve(run: Run, options: FastOptions) -> None:
     beams, bounding = [] if run.should_stop() else _beams(search), Bounding(search)
     activities = [Activity(iter(beam)) for beam in beams]
     if options.learning and search.base.most_copies == 1:
-        activities.append(Activity(_learning(search, bounding), HEAD_START, essential=False))
+        activities.append(Activity(with_filling(search, _learning(search, bounding)), HEAD_START, essential=False))
     if beams and search.base.restricted:
         activities.append(Activity(_squeezing(search), HEAD_START, essential=False))
     if straight is not None and beams:
