@@ -7,7 +7,7 @@ import oracle
 import pytest
 
 from chanceline import Line, Task
-from chanceline.bbr.beam import expansion, level, solve
+from chanceline.bbr.beam import expansion, level, passes, solve
 from chanceline.bbr.beam.passes import Beam
 from chanceline.bbr.beam.search import Search
 from chanceline.bbr.options import FastOptions
@@ -33,9 +33,10 @@ def claims_of(line, seed, spare):
     search.add(Weights("arbitrary", values, oracle.heaviest(values, oracle.convex_loads(line))))
     note = search.note
     search.note = lambda *claim: (claims.append(claim[1:]), note(*claim))
-    for width in 1, 3, 1000:
-        for beam in Beam(search, 0), Beam(search, 1):
-            main = beam._follow(search.residuals[0])
+    beams = Beam(search, 0), Beam(search, 1)
+    mains = [beam._follow(search.residuals[0]) for beam in beams]
+    for width in 1, 2, 1000:
+        for beam, main in zip(beams, mains, strict=True):
             beam.width = width
             list(beam._pass([main]))
     assert run.lower_bound <= oracle.optimum(line), seed
@@ -45,6 +46,8 @@ def claims_of(line, seed, spare):
 @pytest.mark.parametrize("starved", [False, True])
 def test_a_plan_within_the_target_leaves_at_least_the_weight_that_is_claimed(monkeypatch, starved):
     solve.prepare(FastOptions())
+    monkeypatch.setattr(passes, "_NARROW", 1)  # so that all but the first pass may stretch
+    monkeypatch.setattr(expansion, "_STRETCH", 2)
     if starved:
         monkeypatch.setattr(expansion, "_STEPS_PER_NODE", 0)
         monkeypatch.setattr(level, "_LEAST_STEPS", 2)

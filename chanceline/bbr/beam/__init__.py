@@ -3,7 +3,7 @@
 `solve` takes `first_plans`, and then has the `scheduler` interleave activities that share one `Search`:
 
 - `passes` is a beam search from one end of the line. Each end has one, and only they can prove a count.
-- `learning` runs narrow beams from both ends, for plans alone. `filling` joins it where a plan may waste almost nothing.
+- `learning` runs narrow beams from both ends, for plans alone. `filling` joins it where almost no time is idle.
 - `bounding` improves the weights.
 - Under rules, `least_cost.squeezing` anneals for plans.
 

@@ -27,6 +27,9 @@ class Beam:
         self.expander = Expander(self.view, search.dominance[end]._replace(no_successor=no_successor))
         self.width = 1
         self.passes = 0
+        # The first levels of the last pass, as far as it dropped nothing. They hold for its weights and its target.
+        self._whole: list[Kept] = []
+        self._whole_for: tuple[Residuals, int] | None = None
 
     def __iter__(self) -> Iterator[int]:
         """Yields the steps done. It ends only at the memory limit."""
@@ -58,18 +61,27 @@ class Beam:
     def _pass(self, residuals: list[Residuals]) -> Iterator[int]:
         search, main, cap = self.search, residuals[0], residuals[0].weights.cap
         guides = Guides(search, self.end, residuals, self.passes)
-        kept = [self.expander.begin(self.width, search.room * _MEMORY_SHARE)._replace(least_weight=main.weights.total)]
+        if self._whole_for != (main, search.target):
+            self._whole, self._whole_for = [], (main, search.target)
+        room = search.room * _MEMORY_SHARE - sum(level.nbytes for level in self._whole)
+        kept = [self.expander.begin(self.width, room)._replace(least_weight=main.weights.total)]
         # The least weight left by a plan that runs through a kept node, and by one that was dropped on the way.
         kept_left, dropped_left = main.weights.total, NEVER
         while kept_left < NEVER // 2 and (rest := search.target - len(kept)) >= 0:
             allowed = guides.aim(len(kept), rest)
-            kept.append((yield from self.expander.next_level(guides, kept)))
+            if len(kept) <= len(self._whole):
+                kept.append(self._whole[len(kept) - 1])
+            else:
+                proving = len(kept) == len(self._whole) + 1 and self.width > _NARROW
+                kept.append((yield from self.expander.next_level(guides, kept, proving)))
             if kept[-1].solved:
                 search.run.offer(self.expander.plan(kept))
                 return
             dropped_left = min(dropped_left - cap, max(kept[-1].least_dropped, kept_left - cap))
             if dropped_left > allowed:
                 dropped_left = NEVER
+                if len(kept) == len(self._whole) + 2:
+                    self._whole.append(kept[-1])
             # In the middle of a parallel station, a plan has done at most a cap for each copy so far.
             recent = kept[: -1 - (search.base.most_copies if rest else 1) : -1]
             kept_left = min(earlier.least_weight - copies * cap for copies, earlier in enumerate(recent))
@@ -77,7 +89,7 @@ class Beam:
         self._leave_sample(kept)
 
     def _leave_sample(self, kept: list[Kept]) -> None:
-        depths = [depth for depth in range(1, len(kept)) if len(kept[depth].sets) == self.width]
+        depths = [depth for depth in range(1, len(kept)) if len(kept[depth].sets) >= self.width]
         if depths and self.width >= _SAMPLES_PER_LEVEL:
-            rows = np.vstack([kept[depth].sets[:: self.width // _SAMPLES_PER_LEVEL] for depth in depths])
+            rows = np.vstack([kept[depth].sets[: self.width : self.width // _SAMPLES_PER_LEVEL] for depth in depths])
             self.search.samples[self.end] = Sample(self.view.flags(rows), np.repeat(depths, _SAMPLES_PER_LEVEL))

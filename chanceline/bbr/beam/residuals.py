@@ -23,6 +23,12 @@ class Residuals:
         np.maximum(row, left - self.weights.cap * np.arange(len(row)), out=row)
         return True
 
+    @property
+    def end_waste(self) -> float:
+        """What the first and the last station are proven to waste, in stations."""
+        total, cap = self.weights.total, self.weights.cap
+        return float((self.least_left[:, 1:2] - max(total - cap, 0)).sum() / cap)
+
     def most_in(self, end: int, stations: int) -> int:
         """The most weight that so many stations at this end can hold."""
         return self.weights.total - int(self.least_left[end, stations])

@@ -22,6 +22,7 @@ from chanceline.core.run import Run
 _ROOT_WEIGHTS = 6
 _DEEP_WEIGHTS = 56
 _LOPSIDED = 0.15
+_NEWS, _ALWAYS_NEWS = 1.25, 0.05  # a gain of so many times the waste at the ends, or of so many stations
 
 
 class Sample(NamedTuple):
@@ -85,6 +86,11 @@ class Search:
         self.run.prove(max(weights.bound, placement_bound(self.base, weights)))
 
     def add(self, weights: Weights) -> None:
+        """The strongest weights guide, unless they add little to what the beams know of the line's two ends."""
+        main = self._root[0] if self._root else None
+        if main and 0 < weights.stations - main.weights.stations < min(_NEWS * main.end_waste, _ALWAYS_NEWS):
+            self.add_beside(weights)
+            return
         self.report(weights)
         residuals = [*self._root, Residuals(weights, self.target + 1)]
         self._root = sorted(residuals, key=lambda residual: -residual.weights.stations)[:_ROOT_WEIGHTS]
