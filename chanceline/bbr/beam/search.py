@@ -96,7 +96,7 @@ class Search:
         self._root = sorted(residuals, key=lambda residual: -residual.weights.stations)[:_ROOT_WEIGHTS]
 
     def add_beside(self, weights: Weights) -> None:
-        """Weights that must not guide. One product's shares, however strong, would let the other products pile up."""
+        """Weights that only prune. Those of one product or one limit leave the guiding to their blend."""
         self.report(weights)
         if len(self._beside) < _ROOT_WEIGHTS:
             self._beside.append(Residuals(weights, self.target + 1))

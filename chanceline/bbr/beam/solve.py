@@ -15,7 +15,7 @@ from chanceline.bbr.beam.scheduler import Activity, interleave
 from chanceline.bbr.beam.search import Search
 from chanceline.bbr.loads.station import statistics
 from chanceline.bbr.options import FastOptions
-from chanceline.bbr.weights.closed_form import counting_weights, share_weights
+from chanceline.bbr.weights.closed_form import blended, counting_weights, limit_weights, share_weights
 from chanceline.bbr.weights.placement import length_bound
 from chanceline.bbr.weights.pricing import Pricer, can_price
 from chanceline.compiled.jit import warm_up
@@ -31,7 +31,7 @@ _MOST_TASKS_TO_WEIGH = 2_000
 _ENDS = {"both": (FRONT, BACK), "front": (FRONT,), "back": (BACK,)}
 _EVEN_SIZE, _LEAST_PRICE, _MOST_PRICE = 130, 0.25, 4  # of learning
 _TIGHT_PRICE = 5
-_SQUEEZING_PRICE, _PRICE_WITHOUT_PLAN = 1, 0.1
+_SQUEEZING_PATIENCE, _PRICE_WITHOUT_PLAN = 4_000, 0.1
 _STRAIGHT_PRICE = 4  # how much dearer a step of the straight search is while it helps a U
 
 
@@ -80,9 +80,12 @@ def start(run: Run, options: FastOptions) -> Search | None:
     run.prove(max(search.root_bounds["lb1"], length_bound(view)))
     if not view.u_shaped:
         offer_first_plans(search)
-    search.add(search.shares if options.shares else search.means)
+    main, limits = search.shares if options.shares else search.means, limit_weights(view)
+    search.add(blended([main, *limits]) if limits else main)
     for times in view.relaxed_times[1:] if options.shares else ():
         (search.add_beside if view.time.binding[1:] else search.add)(share_weights(view, times))
+    for weights in [main, *limits] if limits else ():
+        search.add_beside(weights)
     for weights in counting_weights(view, options.lb2, options.lb3):
         search.add(weights)
     return search
@@ -100,8 +103,12 @@ def _learning(search: Search, bounding: Bounding) -> Iterator[int]:
 
 
 def _squeezing(search: Search) -> Iterator[int]:
-    for work in squeeze(search.run, search.base):
-        yield int(work * (_PRICE_WITHOUT_PLAN if search.run.plan is None else _SQUEEZING_PRICE))
+    """Cheap until there is a plan. After that, it gets dearer for as long as the plan stays the same."""
+    run, price, plan = search.run, 0.0, None
+    for work in squeeze(run, search.base):
+        price = price + work / (_SQUEEZING_PATIENCE * search.base.size) if run.plan is plan else 1
+        plan = run.plan
+        yield int(work * (_PRICE_WITHOUT_PLAN if plan is None else price))
 
 
 class _StraightRun(Run):

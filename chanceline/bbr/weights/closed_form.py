@@ -1,6 +1,6 @@
 """Task weights that no feasible load can push past a cap, so a set of tasks needs its weight / cap stations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -67,12 +67,23 @@ def share_weights(view: View, times: Times) -> Weights:
 
 
 def counting_weights(view: View, halves: bool, sixths: bool) -> Iterator[Weights]:
-    """LB2S and LB3S, which hold for single stations only, and each limit as a weight."""
+    """LB2S and LB3S, which hold for single stations only."""
     functions = [("lb2", 1)] * halves + [("lb3", 2)] * sixths
     for name, k in functions if view.most_copies == 1 else ():
         for product in view.time.binding:
             values, cap = dual_feasible(product.relaxation, k)
             yield Weights(name, np.array(values) * _FINE, cap * _FINE)
+
+
+def limit_weights(view: View) -> list[Weights]:
     cap = LARGEST_CAP // view.most_copies
-    for limit in view.resources:
-        yield Weights("limits", np.array([value * cap // max(1, limit.bound) for value in limit.values]), cap)
+    parts = ([value * cap // max(1, limit.bound) for value in limit.values] for limit in view.resources)
+    return [Weights("limits", np.array(values), cap) for values in parts]
+
+
+def blended(parts: Sequence[Weights]) -> Weights:
+    """An average that leans to the strongest. It guides better than any one, which would let the others pile up."""
+    leaning = np.array([part.stations + 1e-9 for part in parts]) ** 4
+    cap = parts[0].cap
+    factors = leaning / leaning.sum() * (1 - 1e-9) * [cap / part.cap for part in parts]
+    return Weights("blend", (factors @ np.array([part.values for part in parts])).astype(np.int64), cap)
