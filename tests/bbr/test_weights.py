@@ -15,10 +15,13 @@ from chanceline.bbr.beam import solve as fast
 from chanceline.bbr.beam.bounding import Bounding
 from chanceline.bbr.loads.knapsack import add_item
 from chanceline.bbr.options import FastOptions
+from chanceline.bbr.weights.closed_form import blended, limit_weights, share_weights
 from chanceline.bbr.weights.pricing import Pricer
 from chanceline.bbr.weights.tables import SCALE
 from chanceline.compiled import jit
 from chanceline.compiled.bits import as_flags
+from chanceline.compiled.line import View
+from chanceline.core.line import problem_of
 from chanceline.core.run import Limits, Run
 
 
@@ -137,3 +140,17 @@ def test_a_knapsack_table_bounds_every_subset_at_any_real_room(rate):
         for subset in itertools.chain(*(itertools.combinations(items, k) for k in range(7))):
             room = sum(size for size, _ in subset) + rng.choice([1e-9, rng.random()])
             assert room >= 12 or row[int(room)] + rate * (room % 1) >= sum(value for _, value in subset) - 1e-6
+
+
+def test_no_allowed_load_outweighs_the_blend_of_time_and_limits():
+    loads = 0
+    for seed in range(60):
+        problem = problem_of(rules_oracle.ruled_line(seed, ("limits", "parallel")[: 1 + seed % 2]))
+        if (view := View(problem)).is_hopeless:
+            continue
+        blend = blended([share_weights(view, view.times), *limit_weights(view)])
+        for size in range(1, view.size + 1):
+            for load in filter(problem.allows, itertools.combinations(range(view.size), size)):
+                assert blend.values[list(load)].sum() <= blend.cap * problem.copies(load)
+                loads += 1
+    assert loads > 500

@@ -1,5 +1,6 @@
 """Annealing from a plan that breaks the rules, and the windows that it starts in, against enumeration."""
 
+from dataclasses import replace
 from itertools import islice, pairwise
 
 import pytest
@@ -29,6 +30,21 @@ def test_it_reaches_the_optimum_of_nearly_every_small_line_with_checked_plans(mo
         assert optimum or run.plan is None
         reached += [found] * bool(optimum)
     assert len(reached) > 50 and sum(reached) > 0.9 * len(reached)
+
+
+def test_no_plan_has_a_task_outside_its_window_on_a_u():
+    narrowed = 0
+    for seed in range(150):
+        line = rules_oracle.ruled_line(seed, ("fixed", "together", "parallel")[: 1 + seed % 3], "u", 6)
+        view, fixed = View(problem_of(line)), dict(line.rules.fixed_stations)
+        for task, first, last in zip(line.tasks, view.first, view.last, strict=True):
+            low, high = fixed.get(task.id, (1, 9))
+            for window in (low, min(first, high)), (max(last + 2, low), high):
+                if window[0] <= window[1]:
+                    outside = replace(line.rules, fixed_stations=fixed | {task.id: window})
+                    assert rules_oracle.optimum(line.replace(rules=outside)) is None, seed
+                    narrowed += 1
+    assert narrowed > 100
 
 
 def u_chain(fixed, mean=1):
