@@ -9,6 +9,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from statistics import mean, median
 
+import invented
 import lines
 
 import chanceline
@@ -110,11 +111,28 @@ def rebalancing_long() -> None:
         print(f"rebalance, {tight.line.name}: {', and '.join(moves)} stations")
 
 
+def three_moves() -> None:
+    """Three tasks of a valid plan go to stations at random, so three moves are enough."""
+    results = []
+    for seed in range(48):
+        (line, plan), rng = invented.awkward(seed), random.Random(seed)
+        for task in rng.sample(line.tasks, 3):
+            plan = [[other for other in load if other != task.id] for load in plan]
+            rng.choice(plan).append(task.id)
+        results.append(result := chanceline.rebalance(line, plan, time_limit=3))
+        print(line.name, result, file=sys.stderr)
+    print(
+        f"rebalance, three tasks misplaced: {sum(r.moves is not None and r.moves <= 3 for r in results)} of "
+        f"{len(results)} within three moves, {sum(r.status == 'optimal' for r in results)} proven"
+    )
+
+
 FIGURES: dict[str, Callable[[], None]] = {
     "safest": safest,
     "polishing-time": polishing_time,
     "line-alpha": line_alpha,
     "rebalance": rebalancing,
+    "rebalance-three": three_moves,
     "rebalance-long": rebalancing_long,
     "rebalance-cpsat": lambda: rebalancing("cpsat", 5),
 }

@@ -97,6 +97,17 @@ def fewest_moves(line, today, stations):
     return None if kept < 0 else sum(map(len, today)) - kept
 
 
+def some_plan(line, rng):
+    """Any plan at all, or a valid one with a few tasks displaced. Either may lack a task."""
+    plans = safest(line)
+    plan = [list(load) for load in plans[min(plans)][1]] + [[] for _ in range(rng.randint(0, 1))]
+    for task in rng.sample(line.tasks, min(rng.choice([1, 2, 3, 9]), len(line.tasks))):
+        plan = [[other for other in load if other != task.id] for load in plan]
+        if rng.random() < 0.9 or not any(plan):
+            rng.choice(plan).append(task.id)
+    return plan, min(plans)
+
+
 def assorted_lines(number, most=7):
     """Plain lines, U-lines, and both with random mixes of rules. All have a plan."""
     for seed in range(number):

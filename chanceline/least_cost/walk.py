@@ -33,7 +33,7 @@ class Walk(NamedTuple):
     caps: Array
     key: Array
     ready: Array
-    is_listed: Array
+    listed_as: Array  # each task's place among the ready ones, counted from 1, or 0
     load: Array
     steps: Array  # by the load's size
     weight_left: Array  # likewise
@@ -51,7 +51,7 @@ def new_walk(weights: Array, caps: Array) -> Walk:
         caps,
         np.zeros((size + 63) // 64 + 1, np.int64),
         np.zeros(size + 1, np.int64),
-        np.zeros(size, np.int8),
+        np.zeros(size, np.int64),
         np.zeros(size + 2, np.int64),
         records(size + 2, next="i8", listed="i8", mean="f8", variance="f8", due="i8"),
         np.zeros((size + 2, len(caps))),
@@ -78,10 +78,10 @@ def new_walk(weights: Array, caps: Array) -> Walk:
 
 @inline
 def _list_if_ready(line: LineArrays, walk: Walk, task: int, step: Record) -> None:
-    if walk.is_listed[task] or has(walk.key, task) or line.rules.placement[task].first > walk.state[0]["station"]:
+    if walk.listed_as[task] or has(walk.key, task) or line.rules.placement[task].first > walk.state[0]["station"]:
         return
     if _all_in(walk.key, line.predecessors, task) or (line.u_shaped and _all_in(walk.key, line.successors, task)):
-        walk.ready[step["listed"]], walk.is_listed[task] = task, 1
+        walk.ready[step["listed"]], walk.listed_as[task] = task, step["listed"] + 1
         step["listed"] += 1
 
 
@@ -102,7 +102,7 @@ def start_walk(line: LineArrays, walk: Walk, key: Array) -> None:
     for bound in range(len(walk.caps)):
         walk.weight_left[0, bound] = 0
     for task in range(len(line.ancestors)):
-        walk.is_listed[task] = 0
+        walk.listed_as[task] = 0
         if not has(key, task):
             _list_if_ready(line, walk, task, step)
             state["mean"] += line.moments.mean[task]
@@ -144,7 +144,7 @@ def step_back(walk: Walk) -> None:
     if size >= 0:
         flip(walk.key, walk.load[size])
         for place in range(walk.steps[size]["listed"], walk.steps[size + 1]["listed"]):
-            walk.is_listed[walk.ready[place]] = 0
+            walk.listed_as[walk.ready[place]] = 0
 
 
 @inline

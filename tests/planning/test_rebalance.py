@@ -1,28 +1,32 @@
 import random
 from itertools import combinations, islice
+from pathlib import Path
 
 import pytest
 import risk_oracle
 import rules_oracle
 
-from chanceline import InputError, Line, Result, Task, check_plan, methods, plan_figures, random_line, rebalance, solve
+from chanceline import (
+    InputError,
+    Line,
+    Result,
+    Task,
+    check_plan,
+    methods,
+    plan_figures,
+    random_line,
+    read,
+    read_plan,
+    rebalance,
+    solve,
+)
 from chanceline.core.run import Limits, Run
 from chanceline.least_cost.moves.best import FewestMoves
 from chanceline.least_cost.moves.matching import Move, count_moves, origins
 from chanceline.least_cost.moves.repairing import repair
+from chanceline.planning.rebalancing import rebalance as rebalancing
 
 CHAIN = Line([Task(i, 4) for i in "ABCD"], zip("ABC", "BCD", strict=True), cycle_time=8)
-
-
-def some_plan(line, rng):
-    """Any plan at all, or a valid one with a few tasks displaced. Either may lack a task."""
-    plans = risk_oracle.safest(line)
-    plan = [list(load) for load in plans[min(plans)][1]] + [[] for _ in range(rng.randint(0, 1))]
-    for task in rng.sample(line.tasks, min(rng.choice([1, 2, 3, 9]), len(line.tasks))):
-        plan = [[other for other in load if other != task.id] for load in plan]
-        if rng.random() < 0.9 or not any(plan):
-            rng.choice(plan).append(task.id)
-    return plan, min(plans)
 
 
 @pytest.mark.parametrize(("method", "number"), [("search", 300), ("cpsat", 50)])
@@ -32,7 +36,7 @@ def test_the_moves_equal_enumeration_under_all_rules_and_layouts(method, number)
         *risk_oracle.assorted_lines(number),
         *(risk_oracle.risky_line(seed, 8) for seed in range(number // 5)),
     ]:
-        today, fewest = some_plan(line, rng)
+        today, fewest = risk_oracle.some_plan(line, rng)
         stations = fewest + rng.choice([0, 0, 1, 2])
         result = rebalance(line, today, stations, method=method)
         assert result.moves == result.moves_lower_bound == risk_oracle.fewest_moves(line, today, stations)
@@ -42,7 +46,9 @@ def test_the_moves_equal_enumeration_under_all_rules_and_layouts(method, number)
 
 
 def repaired(line, today, plan, stations, calls):
-    best = FewestMoves(Run(line, Limits(None)), tuple(map(tuple, today)), plan, stations, None)
+    best = FewestMoves(Run(line, Limits(None)), tuple(map(tuple, today)), stations)
+    if plan:
+        best.offer(best.problem.loads(plan))
     list(islice(repair(best), calls))
     return best
 
@@ -50,11 +56,38 @@ def repaired(line, today, plan, stations, calls):
 def test_repairing_alone_keeps_every_rule_and_mostly_finds_the_fewest_moves():
     rng, gaps = random.Random(1), []
     for line in risk_oracle.assorted_lines(60):
-        today, fewest = some_plan(line, rng)
+        today, fewest = risk_oracle.some_plan(line, rng)
         best = repaired(line, today, risk_oracle.safest(line)[fewest][1], fewest + 1, 6)
         assert rules_oracle.is_valid(line, best.plan)
         gaps.append(best.moves - risk_oracle.fewest_moves(line, today, fewest + 1))
     assert min(gaps) == 0 and gaps.count(0) > 0.8 * len(gaps)
+
+
+def test_repairing_needs_no_valid_plan_to_start_from():
+    rng, gaps = random.Random(1), []
+    for line in risk_oracle.assorted_lines(40):
+        today, fewest = risk_oracle.some_plan(line, rng)
+        best = repaired(line, today, None, fewest + 1, 3)
+        assert best.plan and rules_oracle.is_valid(line, best.plan)
+        gaps.append(best.moves - risk_oracle.fewest_moves(line, today, fewest + 1))
+    assert min(gaps) == 0 and gaps.count(0) > 0.8 * len(gaps)
+
+
+def test_one_move_is_found_under_many_rules_without_a_plan_from_bbr(monkeypatch):
+    monkeypatch.delattr(methods, "run_method")
+    monkeypatch.setattr(rebalancing, "_REPAIR_SECONDS_PER_TASK", 1)
+    file = Path(__file__).parents[1] / "cases/faults/one-move.csv"
+    line = read(file, cycle_time=60, z=1.28, columns="machine=tool", limit=["space0=20", "space1=20"], layout="u")
+    result = rebalance(line, read_plan(file, line))
+    assert (result.moves, result.status) == (1, "optimal") and not check_plan(line, result.plan)
+
+
+@pytest.mark.parametrize(("stations", "expected"), [(None, ("optimal", 4, 3)), (3, ("infeasible", None, None))])
+def test_stations_are_added_only_by_default_when_bbr_finds_no_plan(monkeypatch, stations, expected):
+    line = CHAIN.replace(cycle_time=7)
+    monkeypatch.setattr(methods, "run_method", lambda *_: Result(line, "bbr", "unknown", None, 1, 0.0, "time"))
+    result = rebalance(line, [list("ABCD")], stations)
+    assert (result.status, result.stations, result.moves) == expected
 
 
 def test_repairing_a_long_line_finds_its_way_back_from_a_quite_different_plan():
@@ -128,6 +161,7 @@ def test_the_count_that_is_reported_is_that_of_the_plan(monkeypatch, bound, mess
     """The search for a first plan ran out of time at four stations, and the fewest moves then need only two."""
     first = Result(CHAIN, "bbr", "feasible", tuple(map(tuple, "ABCD")), bound, 0.0, "time")
     monkeypatch.setattr(methods, "run_method", lambda *_: first)
+    monkeypatch.setattr(rebalancing, "_SHARE_FOR_THE_COUNT", 0)
     result = rebalance(CHAIN, [list("ABCD")])
     assert (result.stations, result.stations_allowed, result.message[:32]) == (2, 2, message)
 

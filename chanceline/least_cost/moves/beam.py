@@ -14,7 +14,7 @@ from chanceline.compiled.line import LineArrays, Loads
 from chanceline.compiled.rules import splits_partners
 from chanceline.compiled.station_time import ROUNDING, fitting_moments, needed
 from chanceline.least_cost.beam import Beam
-from chanceline.least_cost.bounds import fitting_bound, shares_at
+from chanceline.least_cost.bounds import fitting_bound
 from chanceline.least_cost.costs import assess, effort
 from chanceline.least_cost.moves.counting import (
     NEW,
@@ -26,25 +26,29 @@ from chanceline.least_cost.moves.counting import (
     stations_used,
     take_stock,
 )
+from chanceline.least_cost.moves.knapsack import new_knapsack
+from chanceline.least_cost.moves.lagrangian import Prices, no_prices
+from chanceline.least_cost.moves.priced import is_priced_out, is_too_dear, price_origin, price_task, priced_child
 from chanceline.least_cost.walk import Nodes, Walk, keep_child, least_to_come, start_walk, step_back, try_next
 
+_GUESS = 0.1  # how much the guess still counts under prices
 
-def _today_of(line: LineArrays, plan: Loads) -> Today:
-    size, most = len(line.ancestors), int(line.rules.placement["copies"].max())
-    home, longest = np.full(size, NEW), most * (1 + ROUNDING)
+
+def _today_of(line: LineArrays, plan: Loads, prices: Prices) -> Today:
+    size, knapsack = len(line.ancestors), new_knapsack(line)
+    home = np.full(size, NEW)
     for number, load in enumerate(plan):
         home[load] = number
 
     def excess(load: list[int]) -> int:
         means, variances = np.sort(line.moments.mean[load]).cumsum(), np.sort(line.moments.variance[load]).cumsum()
-        return int((needed(line.moments, means, variances) > longest).sum())
+        return int((needed(line.moments, means, variances) > knapsack.longest).sum())
 
-    shares = shares_at(line, line.moments.z)
-    idle = [line.rules.placement["copies"][load].max(initial=1) - shares[load].sum() for load in plan]
+    idle = [line.rules.placement["copies"][load].max(initial=1) - knapsack.share[load].sum() for load in plan]
     return Today(
         home,
-        shares,
-        longest,
+        knapsack,
+        prices,
         np.array([excess(load) for load in plan]),
         np.array([len(load) for load in plan]),
         np.append(np.cumsum(idle[::-1])[::-1], 0),
@@ -58,6 +62,9 @@ def _today_of(line: LineArrays, plan: Loads) -> Today:
             advanced="i8",  # those whose home comes later
             foreign="f8",  # the share of all that are not at home
             must_leave="i8",  # tasks that must still leave later stations, which are overloaded
+            share="f8",  # of the load; this and the next two are kept only under prices
+            profit="f8",
+            relief="f8",  # what the load takes off the bound `after`
         ),
         records(
             1,
@@ -66,6 +73,10 @@ def _today_of(line: LineArrays, plan: Loads) -> Today:
             cost="f8",  # the parent's, and the tasks of the stations skipped
             waiting="i8",  # tasks that the parent has left behind
             closing="i8",  # a bound on the moves out of later stations, of which some may have to close
+            slot="i8",  # of the station being filled
+            items="i8",  # how many tasks have a profit there
+            before="f8",  # the Lagrangian bound, if the station's load had no profit
+            after="f8",  # that of the next node, if the station stayed empty
         ),
     )
 
@@ -82,10 +93,11 @@ class MovesBeam(Beam):
         width: int,
         patience: int = 2**62,
         pull: float = 0.0,
+        prices: Prices | None = None,
     ) -> None:
         line = line._replace(moments=fitting_moments(line.times, line.moments))
         super().__init__(line, [fitting_bound(line, line.moments.z)], stations, limit, width, patience, pull)
-        self._today = _today_of(line, today)
+        self._today = _today_of(line, today, prices or no_prices())
         self._today.state["origin"] = NEW - 1
 
     def _expand(self, keys: Array, costs: Array, children: Nodes, work: int) -> int:
@@ -122,6 +134,8 @@ def _try_next(line: LineArrays, walk: Walk, today: Today, wanted: float) -> bool
     """Add the next ready task to the load, if there may be time for it and moves to spare."""
     size, own = walk.state[0]["size"], today.state[0]
     step, counts = walk.steps[size], today.steps[size]
+    if is_priced_out(walk, today):
+        step["next"] = counts["turned_at"] = step["listed"]
     while step["next"] < step["listed"] and not _is_in_turn(walk, today, wanted):
         step["next"] += 1
     if step["next"] == step["listed"]:
@@ -130,6 +144,7 @@ def _try_next(line: LineArrays, walk: Walk, today: Today, wanted: float) -> bool
     added = try_next(line, walk)
     if added:
         count_task(today, walk.load, size + 1)
+        price_task(today, walk.load[size], size + 1)
     if home == own["origin"] and home != NEW:  # the loads that are still to come from here lack this task
         counts["skipped"] += 1
         if least_moves(today, size) >= wanted:
@@ -161,6 +176,8 @@ def _close_station(line: LineArrays, walk: Walk, today: Today, so_far: float, ch
     step = today.steps[size]
     if least_moves(today, size) >= _most_wanted(walk):
         return False
+    if is_too_dear(walk, priced_child(today, size)):
+        return True
     cost = own["cost"] + step["advanced"]
     if own["origin"] != NEW:
         cost += today.stations[own["origin"]]["tasks"] - step["kept"]
@@ -169,6 +186,8 @@ def _close_station(line: LineArrays, walk: Walk, today: Today, so_far: float, ch
     behind = walk.weight_left[size, 0] / walk.caps[0] - (spare - 1) + today.idle[own["passed"]]
     waiting = max(own["waiting"] + cost - so_far - size + step["kept"], 0)
     rank = least + waiting + state["trust"] * (max(behind, 0) + 0.4 * max(behind + 0.5, 0))
+    if len(today.prices.best):
+        rank = max(priced_child(today, size), least) + _GUESS * (rank - least)
     if least >= state["limit"] or rank >= state["cutoff"] or least_to_come(walk, spare - 1) or walk.steps[size]["due"]:
         return True
     price, overload, copies = assess(line, walk.load[:size])
@@ -191,8 +210,9 @@ def _expand(line: LineArrays, walk: Walk, today: Today, keys: Array, costs: Arra
             so_far = costs[state["parent"]]
             is_open = own["origin"] >= NEW or take_stock(line, walk, today, key, so_far)
             if is_open and choose_origin(walk, today, key, so_far):
-                start_walk(line, walk, key)
-                is_new = state["may_be_empty"]
+                if price_origin(walk, today, key, so_far):
+                    start_walk(line, walk, key)
+                    is_new = state["may_be_empty"]
             else:
                 state["parent"], own["origin"] = state["parent"] + 1, NEW - 1
         elif state["steps_left"] < 0:

@@ -1,5 +1,6 @@
 """The ledger of one rebalancing: the checked plan with the fewest moves so far, and the bound."""
 
+import math
 from collections.abc import Callable
 
 from chanceline.compiled.line import Loads, View
@@ -11,22 +12,32 @@ from chanceline.least_cost.placement import NO_HOME
 
 
 class FewestMoves:
-    """`clock` holds the line and the limits. `plan` is any valid one on at most `stations`."""
+    """`clock` holds the line and the limits. Until there is a `plan`, it is empty and `moves` is more than any needs.
+
+    The search gives up after `patience` seconds, unless it has a plan by then.
+    """
 
     def __init__(
-        self, clock: Run, today: Plan, plan: Plan, stations: int, progress: Callable[[int, int], object] | None
+        self,
+        clock: Run,
+        today: Plan,
+        stations: int,
+        progress: Callable[[int, int], object] | None = None,
+        patience: float = math.inf,
     ) -> None:
         self.clock, self.problem, self.today = clock, clock.problem, today
         self.stations = min(stations, self.problem.most_stations)
-        self.plan, self.moves, self.lower_bound = plan, count_moves(today, plan), 0
-        self.line, self._progress = View(self.problem).arrays, progress
+        self.plan: Plan = ()
+        self.moves, self.lower_bound = sum(map(len, today)) + 1, 0
+        self.line, self._progress, self._deadline = View(self.problem).arrays, progress, clock.seconds + patience
 
     @property
     def proven(self) -> bool:
+        """Without a plan, this says that there is none."""
         return self.moves == self.lower_bound
 
     def should_stop(self) -> bool:
-        return self.proven or self.clock.should_stop()
+        return self.proven or self.clock.should_stop() or (not self.plan and self.clock.seconds >= self._deadline)
 
     def offer(self, loads: Loads) -> None:
         """Keep a plan unless it moves more tasks."""
@@ -39,7 +50,7 @@ class FewestMoves:
 
     def prove(self, lower_bound: int) -> None:
         if lower_bound > self.lower_bound:
-            self.lower_bound = lower_bound
+            self.lower_bound = lower_bound if self.plan else min(lower_bound, self.moves)
             self._report()
 
     def homes(self) -> list[int]:
@@ -54,5 +65,5 @@ class FewestMoves:
                 f"Rebalancing proved that {self.lower_bound} moves are needed, but a checked plan has {self.moves}. "
                 "Please report this."
             )
-        if self._progress is not None:
+        if self._progress is not None and self.plan:
             self._progress(self.moves, self.lower_bound)

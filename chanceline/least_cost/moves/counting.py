@@ -7,6 +7,8 @@ from chanceline.compiled.bits import has
 from chanceline.compiled.jit import Array, inline
 from chanceline.compiled.line import LineArrays, span
 from chanceline.compiled.station_time import ROUNDING, needed
+from chanceline.least_cost.moves.knapsack import Knapsack
+from chanceline.least_cost.moves.lagrangian import Prices
 from chanceline.least_cost.walk import Walk
 
 NEW = -1  # the home of a task that today's plan lacks, and the origin of a station that it lacks
@@ -15,8 +17,8 @@ PASSED = 32  # the key's last word holds the stations used, and from this bit on
 
 class Today(NamedTuple):
     home: Array
-    share: Array  # of a cycle
-    longest: float  # the most time that a station can have
+    knapsack: Knapsack
+    prices: Prices
     excess: Array  # for each of today's stations, the fewest tasks that must leave for the rest to fit
     sizes: Array
     idle: Array  # the idle share of today's stations from each one on
@@ -43,11 +45,11 @@ def take_stock(line: LineArrays, walk: Walk, today: Today, key: Array, so_far: f
             station["tasks"] += 1
             station["mean"] += line.moments.mean[task]
             station["variance"] += line.moments.variance[task]
-            station["share"] += today.share[task]
-            station["largest"] = max(station["largest"], today.share[task])
+            station["share"] += today.knapsack.share[task]
+            station["largest"] = max(station["largest"], today.knapsack.share[task])
     for number in range(len(today.stations)):
         station = today.stations[number]
-        overloaded = needed(line.moments, station["mean"], station["variance"]) > today.longest
+        overloaded = needed(line.moments, station["mean"], station["variance"]) > today.knapsack.longest
         station["must_leave"] = max(today.excess[number] - today.sizes[number] + station["tasks"], int(overloaded))
     must_leave, too_many, cheapest = _ahead(today, key[-1] >> PASSED, walk.state[0]["stations"] - stations_used(key))
     if so_far + must_leave + 1 < walk.state[0]["limit"] or too_many < 0 or cheapest == 0:
@@ -80,11 +82,11 @@ def _finds_room(line: LineArrays, today: Today, key: Array, task: int) -> bool:
             last = min(last, home)
     for station in today.stations[passed : last + 1]:
         if station["must_leave"]:
-            time = station["share"] + today.share[task] - station["must_leave"] * station["largest"]
+            time = station["share"] + today.knapsack.share[task] - station["must_leave"] * station["largest"]
         else:
             variance = station["variance"] + line.moments.variance[task]
             time = needed(line.moments, station["mean"] + line.moments.mean[task], variance)
-        if station["tasks"] and time <= today.longest:
+        if station["tasks"] and time <= today.knapsack.longest:
             return True
     return False
 
@@ -117,7 +119,7 @@ def least_moves(today: Today, size: int) -> float:
     state, step, leaving = today.state[0], today.steps[size], 0
     if state["origin"] != NEW:
         own = today.stations[state["origin"]]
-        crowded_out = (own["share"] + step["foreign"] - today.longest) / (own["largest"] + ROUNDING)
+        crowded_out = (own["share"] + step["foreign"] - today.knapsack.longest) / (own["largest"] + ROUNDING)
         leaving = max(own["must_leave"], step["skipped"], min(math.ceil(crowded_out), own["tasks"]))
     step["with_one_more"] = state["cost"] + leaving + step["advanced"] + step["must_leave"] + 1
     return state["cost"] + leaving + max(step["advanced"] + step["must_leave"], state["closing"])
@@ -129,7 +131,7 @@ def count_task(today: Today, load: Array, size: int) -> None:
     state, before, step, home = today.state[0], today.steps[size - 1], today.steps[size], today.home[load[size - 1]]
     stays, advances = home == state["origin"] and home != NEW, home >= state["passed"]
     step["kept"], step["advanced"] = before["kept"] + stays, before["advanced"] + advances
-    step["foreign"] = before["foreign"] + (not stays) * today.share[load[size - 1]]
+    step["foreign"] = before["foreign"] + (not stays) * today.knapsack.share[load[size - 1]]
     step["must_leave"], step["skipped"] = before["must_leave"], before["skipped"]
     step["turned_at"] = before["turned_at"]
     if advances:

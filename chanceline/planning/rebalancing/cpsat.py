@@ -31,7 +31,8 @@ def solve(best: FewestMoves) -> None:
             if status == cp_model.INFEASIBLE:
                 best.prove(best.moves)
             elif status == cp_model.UNKNOWN:
-                best.clock.stop("time" if best.should_stop() else "memory")
+                poll()
+                best.clock.stop("memory")
             else:
                 best.prove(math.ceil(solver.best_objective_bound - 1e-6))
                 _take_answer(model, solver, best, gaps, refused)

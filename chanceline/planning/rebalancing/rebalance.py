@@ -1,4 +1,4 @@
-"""`rebalance`: first any valid plan, then the fewest moves, then a safe plan with that many."""
+"""`rebalance`: repair today's plan with the fewest moves, on more stations if it must, and then make it safe."""
 
 import math
 import warnings
@@ -9,6 +9,7 @@ from importlib import import_module
 
 from chanceline import methods
 from chanceline.compiled import on_demand
+from chanceline.compiled.line import View
 from chanceline.core.errors import InputError, listing, require_count
 from chanceline.core.features import features_named
 from chanceline.core.line import Line, problem_of, require_line
@@ -26,7 +27,9 @@ from chanceline.planning.solve import within
 _HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 METHODS = {"search": "least_cost.moves.search", "cpsat": "planning.rebalancing.cpsat"}
 
-_SHARE_FOR_THE_COUNT = 0.3  # of the time limit, to learn whether today's number of stations will do
+_SHARE_FOR_A_REPAIR = 0.2  # of the time limit, before `bbr` is asked for a plan
+_REPAIR_SECONDS_PER_TASK = 0.005  # and at most this
+_SHARE_FOR_THE_COUNT = 0.3  # of the time left, for each further try at a number of stations
 _UNPROVEN_COUNT = "The fewest stations found are {}, but fewer may do. Try a longer --time-limit, or give --stations."
 _HEATS = 1.0, 0.25
 _WORK_PER_TASK = 5_000
@@ -72,35 +75,65 @@ def rebalance(
 def _search(
     whole: Run, method: str, old: Plan, stations: int | None, wanted: int, progress: Callable[[int, int], object] | None
 ) -> Rebalancing:
-    line, limits, problem = whole.line, whole.limits, whole.problem
+    line, problem = whole.line, whole.problem
     with whole.paused():
         solver = load(method)
-    share = replace(limits, seconds=whole.seconds_left * (_SHARE_FOR_THE_COUNT if stations is None else 0.9))
-    first = methods.run_method(line, "bbr", lambda: _UntilEnough(line, share, wanted))
-    start = within(first, max(wanted, first.stations or 0) if stations is None else wanted)
-    if start.plan is None or start.stations_allowed is None:
-        return _as_rebalancing(start, whole, method, old)
     left = whole.seconds_left
     reserved = min(left / 10, _POLISHING_SECONDS_PER_TASK * max(len(line.tasks), 100))
-    clock = Run(line, replace(limits, seconds=left - (reserved if left < math.inf else 0)))
-    best = FewestMoves(clock, old, start.plan, start.stations_allowed, progress)
-    with clock.interruptible():
-        if first.stopped_by == "interrupt":
-            clock.stop("interrupt")
-        solver(best)
-        if not clock.interrupted and whole.seconds_left:
-            _make_safer(best, whole.should_stop)
+    clock = Run(line, replace(whole.limits, seconds=left - (reserved if left < math.inf else 0)))
+
+    def attempt(count: int, patience: float = math.inf, plan: Plan | None = None) -> FewestMoves:
+        best = FewestMoves(clock, old, count, progress, patience)
+        if plan:
+            best.offer(problem.loads(plan))
+        with clock.interruptible():
+            solver(best)
+            if best.plan and not clock.interrupted and whole.seconds_left:
+                _make_safer(best, whole.should_stop)
+        return best
+
+    best, fewest = _on_enough_stations(clock, attempt, wanted, may_add=stations is None)
     stopped_by = clock.result(method).stopped_by
+    if best is None:
+        allowed = wanted if stations else max(wanted, fewest.lower_bound or 0)
+        return _as_rebalancing(within(replace(fewest, stopped_by=stopped_by), allowed), whole, method, old)
     used = problem.count(problem.loads(best.plan))  # may be fewer than the first plan had
     found = replace(
-        start,
+        fewest,
         status="optimal" if best.proven else "feasible",
         plan=best.plan,
         stations_allowed=max(wanted, used),
         stopped_by="finished" if best.proven and stopped_by != "interrupt" else stopped_by,
-        message=_UNPROVEN_COUNT.format(used) if used > max(wanted, first.lower_bound or 0) else "",
+        message=_UNPROVEN_COUNT.format(used) if used > max(wanted, fewest.lower_bound or 0) else "",
     )
     return _as_rebalancing(found, whole, method, old, best.lower_bound)
+
+
+def _on_enough_stations(
+    clock: Run, attempt: Callable[..., FewestMoves], wanted: int, may_add: bool
+) -> tuple[FewestMoves | None, Result]:
+    """The attempt that found a plan, if any did, and what is known of the fewest stations."""
+    line, problem = clock.line, clock.problem
+    if problem.time.fewest_cycles() <= wanted and not View(problem).is_hopeless:
+        patience = min(_SHARE_FOR_A_REPAIR * clock.seconds_left, _REPAIR_SECONDS_PER_TASK * max(len(line.tasks), 50))
+        if (best := attempt(wanted, patience)).plan:
+            return best, Result(line, "", "feasible", best.plan, 1, 0.0)
+    share = 0 if clock.interrupted else clock.seconds_left * _SHARE_FOR_THE_COUNT
+    fewest = methods.run_method(line, "bbr", lambda: _UntilEnough(line, replace(clock.limits, seconds=share), wanted))
+    if fewest.stopped_by == "interrupt":
+        clock.stop("interrupt")
+    if fewest.lower_bound is None or (fewest.lower_bound > wanted and not may_add):
+        return None, fewest
+    count = max(wanted, fewest.lower_bound)
+    while fewest.stations is None or fewest.stations > count:
+        if (best := attempt(count, clock.seconds_left * _SHARE_FOR_THE_COUNT if may_add else math.inf)).plan:
+            return best, fewest
+        if best.proven:
+            fewest = replace(fewest, lower_bound=count + 1)
+        if not may_add or (fewest.stations is None and (clock.should_stop() or count >= problem.most_stations)):
+            return None, fewest
+        count = fewest.stations or count + 1
+    return attempt(count, plan=fewest.plan), fewest
 
 
 def check_settings(stations: int | None, method: str) -> None:
