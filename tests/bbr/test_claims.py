@@ -35,7 +35,7 @@ def claims_of(line, seed, spare):
     search.note = lambda *claim: (claims.append(claim[1:]), note(*claim))
     beams = Beam(search, 0), Beam(search, 1)
     mains = [beam._follow(search.residuals[0]) for beam in beams]
-    for width in 1, 2, 1000:
+    for width in 1, 3, 1000:
         for beam, main in zip(beams, mains, strict=True):
             beam.width = width
             list(beam._pass([main]))
@@ -46,8 +46,7 @@ def claims_of(line, seed, spare):
 @pytest.mark.parametrize("starved", [False, True])
 def test_a_plan_within_the_target_leaves_at_least_the_weight_that_is_claimed(monkeypatch, starved):
     solve.prepare(FastOptions())
-    monkeypatch.setattr(passes, "_NARROW", 1)  # so that all but the first pass may stretch
-    monkeypatch.setattr(expansion, "_STRETCH", 2)
+    monkeypatch.setattr(passes, "_NARROW", 1000 if starved else 0)  # so that narrow levels stretch too
     if starved:
         monkeypatch.setattr(expansion, "_STEPS_PER_NODE", 0)
         monkeypatch.setattr(level, "_LEAST_STEPS", 2)
