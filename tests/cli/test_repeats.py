@@ -8,6 +8,7 @@ from chanceline.cli.app import COMMANDS, app
 
 LINE = "line.csv --cycle-time 11 --z 1"
 RULED = "task,mean,predecessors,tool,place,x,y\nA,1,,saw,,B,\nB,1,,drill,,,C\nC,1,,,3,,\n"
+JOINED = "--columns", "--methods", "--cutoffs", "--alphas", "--cycle-times", "--demands", "--products", "--mix"
 CHOICES = {"--format": ("csv", "json"), "--variance": ("low", "high")}
 
 
@@ -26,7 +27,7 @@ def test_no_flag_of_any_command_drops_a_value(name):
         assert parsed(flag, *first, *first) == parsed(flag, *first), word
         if flag.multiple:
             assert list(map(str, parsed(flag, *first, *second))) == [one, other], word
-        elif word in ("--columns", "--methods", "--cutoffs", "--alphas", "--cycle-times", "--demands"):
+        elif word in JOINED:
             assert parsed(flag, *first, *second) == "1,2", word
         elif second:
             with pytest.raises(Exception, match=f"{word} .*Keep one"):
