@@ -12,7 +12,7 @@ from chanceline.core.conflicts import name_conflict
 from chanceline.core.errors import InputError, listing
 from chanceline.core.features import features_named, require_handled
 from chanceline.core.line import Line, problem_of
-from chanceline.core.plan import Plan, as_plan, check_plan, station, why_infeasible
+from chanceline.core.plan import Plan, as_plan, check_plan, why_infeasible
 from chanceline.core.result import Progress, Result
 from chanceline.core.run import Limits, Run
 from chanceline.core.task import Task, TaskId
@@ -22,7 +22,7 @@ from chanceline.least_cost.columns import ColumnGeneration
 from chanceline.least_cost.work import spend
 from chanceline.methods import MethodLike, load_method, method_name, require_method_handles, run_method
 from chanceline.planning import polish
-from chanceline.planning.metrics import planned_chance
+from chanceline.planning.metrics import is_planned_on_averages, planned_chance
 
 _HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 TOLERANCE = 1e-9  # a plan's chance may fall short of the target by this part of it
@@ -49,14 +49,7 @@ def solve_for_target(
         return replace(run_method(line, method, lambda: Run(line, limits, progress), initial_plan), line_alpha=chance)
     clock, budget = Run(line, limits), budget_for(chance)
     require_method_handles(line, method)
-    # The rarest product may run late far more often than a unit from the mix does.
-    late = -math.expm1(-budget) / min(problem_of(line).time.mix)
-    least = least_z(-math.log1p(-min(late, 0.5))) - (
-        0 if problem_of(line).time.curve.is_normal else 1e-6
-    )  # another curve rounds its z
-    strict = line.replace(z=max(line.normal_z, Fraction(math.floor(least * 10**9), 10**9)))
-    if problem_of(strict).copies_needed != problem_of(line).copies_needed:
-        strict = line  # a station's copies follow from the line's own alpha
+    strict = _strict(line, budget)
     given = None if initial_plan is None else _checked_start(line, initial_plan, budget)
     if why_infeasible(strict):
         reason, name = _why_not_alone(line, strict), method_name(method)
@@ -76,7 +69,25 @@ def solve_for_target(
         if first.stopped_by == "interrupt":
             run.stop("interrupt")
         BudgetSearch(run, budget).solve(None if first.plan is None else run.problem.loads(first.plan))
+    if run.infeasible:
+        run.message += _whose_chances(line)
     return replace(run.result(first.method), line=line, line_alpha=chance, seconds=clock.seconds)
+
+
+def _strict(line: Line, budget: float) -> Line:
+    """The line at the highest alpha that each station of any plan within the budget reaches."""
+    time = problem_of(line).time
+    late = -math.expm1(-budget) / min(time.mix)  # the rarest product may run late far more often than the mix does
+    rounding = 0 if time.curve.is_normal else 1e-6  # another curve rounds its z
+    least = least_z(-math.log1p(-min(late, 0.5))) - rounding
+    strict = line.replace(z=max(line.normal_z, Fraction(math.floor(least * 10**9), 10**9)))
+    # A station's copies must still follow from the line's own alpha.
+    return strict if problem_of(strict).copies_needed == problem_of(line).copies_needed else line
+
+
+def _whose_chances(line: Line) -> str:
+    """To follow a message that gives a chance."""
+    return " With --fit average, the target and these chances are for averaged times." * is_planned_on_averages(line)
 
 
 def _why_not_alone(line: Line, strict: Line) -> str:
@@ -84,10 +95,10 @@ def _why_not_alone(line: Line, strict: Line) -> str:
     too_risky = [task.id for task in line.tasks if not strict.fits([task.id])]
     if reason := why_infeasible(line):
         return reason + " The target of --line-alpha may ask for more." * bool(too_risky and strict.z > line.z)
-    chances = [f"{task} ({math.floor(station(line, [task]).chance * 1e6) / 1e6:g})" for task in too_risky]
+    chances = [f"{task} ({math.floor(planned_chance(line, ((task,),)) * 1e6) / 1e6:g})" for task in too_risky]
     return (
         "No plan exists: even alone at a station, these tasks finish in time with a chance below the target of "
-        f"--line-alpha: {listing(chances)}. {REMEDY}"
+        f"--line-alpha: {listing(chances)}. {REMEDY}{_whose_chances(line)}"
     )
 
 
@@ -105,7 +116,8 @@ def _checked_start(line: Line, initial_plan: Iterable[Iterable[TaskId]], budget:
     plan = as_plan(initial_plan)
     if not (faults := check_plan(line, plan)):
         chance = planned_chance(line, plan)
-        faults = [f"All its stations finish with a chance of only {chance:.6g}."] * (chance < math.exp(-budget))
+        if chance < math.exp(-budget):
+            faults = [f"All its stations finish with a chance of only {chance:.6g}.{_whose_chances(line)}"]
     if faults:
         raise InputError(f"The initial plan is not valid. {' '.join(faults[:5])} Correct it or leave it out.")
     return plan

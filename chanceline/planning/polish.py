@@ -12,6 +12,7 @@ from chanceline.core.run import Limits, Run, checked
 from chanceline.core.task import Task
 from chanceline.least_cost.improving import Improver
 from chanceline.least_cost.work import spend
+from chanceline.planning.metrics import is_planned_on_averages
 
 _HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 _SECONDS_PER_WORK = 80e-9  # with room to spare on a laptop
@@ -42,7 +43,9 @@ def polished(result: Result, seconds: float) -> Result:
         stations = min(result.stations_allowed or result.stations, problem.most_stations)
         best = Improver(problem, View(problem).arrays, problem.loads(result.plan), stations)
         _polish(best, clock.should_stop)
-    result = replace(result, plan=checked(result.line, best.plan), safest_proven=best.proven)
+    # The safest plan for averaged times need not be the safest for real units, whose chance is the one shown.
+    proven = best.proven and not (problem.varies and is_planned_on_averages(result.line))
+    result = replace(result, plan=checked(result.line, best.plan), safest_proven=proven)
     if result.max_stations is None:
         result = replace(result, status="optimal" if result.stations == result.lower_bound else "feasible")
     if clock.result("").stopped_by == "interrupt":

@@ -79,3 +79,13 @@ def test_an_initial_plan_must_meet_the_target():
 def test_fixed_times_meet_any_target():
     result = solve(Line([Task(i, 5) for i in range(4)], cycle_time=10), line_alpha=0.999)
     assert (result.stations, result.to_dict()["line_alpha"], result.to_dict()["format"]) == (2, 0.999, 2)
+
+
+def test_a_chance_for_averaged_times_is_named_so():
+    """A real unit finishes a task with a chance of 0.9957, which is above the first target."""
+    tasks = [Task(i, {"x": 5, "y": 5}, sd={"x": 0, "y": 30}) for i in "AB"]
+    line = Line(tasks, cycle_time=10, alpha=0.5, mix=[99, 1], fit="average")
+    assert "A (0.952209)" in solve(line, line_alpha=0.99).message
+    assert all("for averaged times" in solve(line, line_alpha=target).message for target in (0.99, 0.93))
+    with pytest.raises(InputError, match="for averaged times"):
+        solve(line, line_alpha=0.93, initial_plan=[["A"], ["B"]])

@@ -80,3 +80,12 @@ def test_more_stations_at_the_same_cycle_time():
 def test_bad_settings_are_refused(given):
     with pytest.raises(InputError):
         solve(UNEVEN, **given)
+
+
+def test_the_safest_plan_for_averaged_times_is_not_called_proven():
+    """On average, A with B is the even split. But both are long for one product."""
+    means = {"A": (7, 1), "B": (5, 1), "C": (1, 4), "D": (1, 8)}
+    tasks = [Task(name, {"x": x, "y": y}, sd=0.5) for name, (x, y) in means.items()]
+    each, average = (solve(Line(tasks, cycle_time=10, z=1, fit=fit)) for fit in ("each", "average"))
+    assert each.stations == average.stations and chance(average) < chance(each)
+    assert (each.safest_proven, average.safest_proven) == (True, False)
