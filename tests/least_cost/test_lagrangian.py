@@ -2,6 +2,7 @@ import random
 from itertools import combinations
 
 import numpy as np
+import oracle
 import pytest
 import risk_oracle
 
@@ -12,9 +13,19 @@ from chanceline.least_cost.moves.beam import MovesBeam
 from chanceline.least_cost.moves.lagrangian import MARGIN, Lagrangian
 
 
+def with_other_times(lines):
+    """Correlated, with several products, or both. All have a plan."""
+    for seed, line in enumerate(lines):
+        line = oracle.correlated(line, seed) if seed % 3 else line
+        line = oracle.mixed(line, seed) if seed % 3 != 1 else line
+        if risk_oracle.safest(line):
+            yield line
+
+
 def test_the_bound_and_the_search_under_its_prices_agree_with_enumeration():
     rng, reached = random.Random(2), []
-    for line in [*risk_oracle.assorted_lines(80), *(risk_oracle.risky_line(seed, 8) for seed in range(60))]:
+    lines = [*risk_oracle.assorted_lines(80), *(risk_oracle.risky_line(seed, 8) for seed in range(60))]
+    for line in [*lines, *with_other_times(lines[:50] + lines[-10:])]:
         today, stations = risk_oracle.some_plan(line, rng)
         stations += rng.choice([0, 0, 1, 2])
         fewest, problem = risk_oracle.fewest_moves(line, today, stations), problem_of(line)
