@@ -5,8 +5,10 @@ one station, and costs add up. In `moves/`, the cost is the number of tasks that
 
 - `improving` makes a plan safer, by `cutting`, `annealing` and `beam`. A `beam` that is wide enough is exact.
 - `squeezing` anneals from a plan that breaks the rules to one that keeps them, for `bbr`.
-- `bounds` and `columns` give lower bounds.
+- `bounds` gives quick lower bounds, and `columns` gives the best one of their form, with the help of `pricing`.
 - `budget` puts them together to find the fewest stations within a total risk.
+
+Every beam lists a station's loads by `walk`, and every annealing holds its plan as a `placement`.
 
 The searches are generators that yield the work done since their last yield. So the caller owns the clock, and a run
 that is limited by work repeats exactly.

@@ -14,7 +14,7 @@ from chanceline.compiled.bits import copy
 from chanceline.compiled.jit import Array, Record, inline, kernel
 from chanceline.compiled.line import LineArrays, Loads
 from chanceline.core.problem import Problem
-from chanceline.least_cost.costs import assess_leniently, effort, plan_cost
+from chanceline.least_cost.costs import assess, effort, plan_cost
 from chanceline.least_cost.placement import (
     NO_HOME,
     Placement,
@@ -44,13 +44,15 @@ LEAST_PRICE, _MOST_PRICE = 0.01, 1e5  # of the least overload, where each statio
 
 
 class Objective(NamedTuple):
+    """What `anneal` minimises, how hot it runs, and how the prices of faults change."""
+
     heat: float
     risk: float = 1.0  # the weight of the stations' costs
     move: float = 0.0  # and that of each task away from home
     least_overload: float = 0.0  # added to every overload, as a part of the cycle
-    rise: float = 1.0  # of a station's own price, while it is overloaded
-    fall: float = 1.0
-    leniency: float = 0.0  # the overload that a task counts as if it breaks a rule; 0 forbids that
+    rise: float = 1.0  # multiplies a station's own price while it is overloaded
+    fall: float = 1.0  # and while it is not
+    leniency: float = 0.0  # the overload charged for each task that breaks a rule; with 0, no rule may break
 
 
 class Annealer:
@@ -84,7 +86,7 @@ class Annealer:
         return best_plan(self._placement)
 
     def cool(self, work: int, hot: float) -> Steps:
-        """One run from the best plan so far. The price of an overload is kept where the plan is valid now and then."""
+        """One run from the best plan so far. The price of an overload adapts, so that some plans stay valid."""
         self._placement.place[:], price = self._placement.best, 30.0
         for heat in np.geomspace(hot, _COLD, _STAGES):
             scale = (self.cost - self._floor) / self._count
@@ -136,12 +138,12 @@ def _accept(
     if allowance < 0:
         return math.inf, 0
     at_target = placement.loads[1, : gather(placement, target, count, placement.loads[1])]
-    new_target, work = assess_leniently(line, at_target, objective.leniency), effort(line, len(at_target))
+    new_target, work = assess(line, at_target, objective.leniency), effort(line, len(at_target))
     allowance -= _penalty(objective, new_target[0], new_target[1], prices[target])
     if new_target[0] == math.inf or allowance < 0:
         return math.inf, work
     at_source = placement.loads[0, : gather(placement, source, count, placement.loads[0])]
-    new_source, work = assess_leniently(line, at_source, objective.leniency), work + effort(line, len(at_source))
+    new_source, work = assess(line, at_source, objective.leniency), work + effort(line, len(at_source))
     allowance -= _penalty(objective, new_source[0], new_source[1], prices[source])
     copies = new_source[2] + new_target[2] - old_source["copies"] - old_target["copies"]
     if new_source[0] == math.inf or allowance < 0 or copies > max(totals["spare_copies"], 0):

@@ -43,18 +43,12 @@ def station_cost(line: LineArrays, square: float, risk: float, copies: int) -> f
 
 
 @inline
-def assess(line: LineArrays, load: Array) -> tuple[float, float, int]:
-    """The cost, overload and copies of the tasks listed in `load`.
+def assess(line: LineArrays, load: Array, leniency: float = 0.0) -> tuple[float, float, int]:
+    """The cost, overload and copies of the tasks listed in `load`. The overload is 0 if and only if they fit.
 
-    The overload is 0 if and only if they fit. The cost is infinite if they break a rule on loads, and then so does
-    any larger load.
+    The cost is infinite if they break a rule on loads, and then so does any larger load. With a `leniency` above 0,
+    each task that breaks such a rule adds that much overload instead.
     """
-    return _priced(line, load) if keeps_rules(line.rules, load, 0) else (math.inf, 0.0, copies_of(line.rules, load))
-
-
-@inline
-def assess_leniently(line: LineArrays, load: Array, leniency: float) -> tuple[float, float, int]:
-    """With a `leniency` above 0, a broken rule adds that much overload for each task that breaks it."""
     keeps = keeps_rules(line.rules, load, 0)
     if not (keeps or leniency):
         return math.inf, 0.0, copies_of(line.rules, load)

@@ -9,7 +9,7 @@ import numpy as np
 from chanceline.compiled.jit import Array, Record, inline, records
 from chanceline.compiled.line import LineArrays, Loads, span
 from chanceline.core.problem import Problem
-from chanceline.least_cost.costs import assess_leniently
+from chanceline.least_cost.costs import assess
 
 NO_HOME = -1
 
@@ -28,7 +28,7 @@ class Placement(NamedTuple):
 
 
 def new_placement(problem: Problem, plan: Loads, most_stations: int, seed: int, home: Sequence[int]) -> Placement:
-    """Its `most_moves` are those of the plan."""
+    """Starts at a valid plan. Later plans may have as many tasks away from `home` as this one has, and no more."""
     placement = placement_at(places_of(problem, plan), len(plan), problem.u_shaped, most_stations, seed)
     if home:
         placement.home[:] = home
@@ -45,7 +45,7 @@ def places_of(problem: Problem, plan: Loads) -> Array:
 
 
 def placement_at(places: Array, row: int, u_shaped: bool, most_stations: int, seed: int) -> Placement:
-    """On a `row` of so many stations, which may count `most_stations` with their copies."""
+    """Starts at any places on a `row` of so many stations. With their copies, they may count up to `most_stations`."""
     size = len(places)
     totals = records(
         1,
@@ -79,12 +79,13 @@ def placement_at(places: Array, row: int, u_shaped: bool, most_stations: int, se
 def best_plan(placement: Placement) -> Loads:
     plan: Loads = [[] for _ in placement.stations]
     for task, place in enumerate(placement.best.tolist()):
-        plan[min(place, 2 * len(plan) - 1 - place)].append(task)
+        plan[station_at(placement, place)].append(task)
     return plan
 
 
 @inline
 def draw(totals: Record, choices: int) -> int:
+    """A random whole number below `choices`."""
     totals["seed"] = totals["seed"] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return np.int64((totals["seed"] >> np.uint64(32)) * np.uint64(choices) >> np.uint64(32))  # type: ignore[return-value]
 
@@ -189,6 +190,7 @@ def propose(line: LineArrays, placement: Placement, task: int, wanted: int) -> t
 
 @inline
 def is_in_order(line: LineArrays, placement: Placement, count: int) -> bool:
+    """Whether the moved tasks keep their fixed stations and, unless the annealing is lenient, their arcs."""
     for k in range(count - 1, -1, -1):
         task = placement.moved[k, 0]
         low, high = placement.reach[task, 0], placement.reach[task, 1]
@@ -262,6 +264,6 @@ def set_up(line: LineArrays, placement: Placement) -> float:
             totals["broken"] += placement.place[other] > placement.place[task]
     for number in range(len(placement.stations)):
         load = placement.loads[0, : gather(placement, number, 0, placement.loads[0])]
-        store(placement, number, load, assess_leniently(line, load, totals["leniency"]))
+        store(placement, number, load, assess(line, load, totals["leniency"]))
         cost += placement.stations[number]["cost"]
     return cost

@@ -69,10 +69,8 @@ class Pricer:
             self.excess, self.exhaustive = max(self.excess, excess), self.exhaustive and steps < _PATIENCE
             if size:
                 self.loads.append(tables.best[:size].tolist())
-            row, column = (
-                int(self.line.moments.mean[task] / tables.mean_step),
-                int(self.line.moments.variance[task] / tables.variance_step),
-            )
+            row = int(self.line.moments.mean[task] / tables.mean_step)
+            column = int(self.line.moments.variance[task] / tables.variance_step)
             gain[rank] = gain[rank + 1]
             within = gain[rank, : max(rows - row, 0), : max(columns - column, 0)]
             np.maximum(within, gain[rank + 1, row:, column:] + weights[task], out=within)
@@ -106,13 +104,8 @@ def _best_load(line: LineArrays, tables: Tables, first: int, patience: int) -> t
     """Of the loads whose first task has this rank: a bound on the excess, the best one's size, and the steps."""
     best, best_size, steps, waiting = 0.0, 0, 0, 0
     task = tables.load[0] = tables.order[first]
-    rank, size, mean, variance, weight = (
-        first + 1,
-        1,
-        line.moments.mean[task],
-        line.moments.variance[task],
-        tables.weights[task],
-    )
+    rank, size = first + 1, 1
+    mean, variance, weight = line.moments.mean[task], line.moments.variance[task], tables.weights[task]
     at_most = _promise(tables, rank, mean, variance, weight)
     while steps < patience:
         steps += 1
@@ -141,12 +134,7 @@ def _best_load(line: LineArrays, tables: Tables, first: int, patience: int) -> t
             return best, best_size, steps
         waiting -= 1
         other = tables.stack[waiting]
-        rank, size, mean, variance, weight = (
-            other["rank"],
-            other["size"],
-            other["mean"],
-            other["variance"],
-            other["weight"],
-        )
+        rank, size = other["rank"], other["size"]
+        mean, variance, weight = other["mean"], other["variance"], other["weight"]
         tables.load[size - 1] = other["last"]
     return at_most, best_size, steps

@@ -21,9 +21,9 @@ from chanceline.least_cost.placement import best_plan, placement_at, places_of
 
 _OBJECTIVE = Objective(0.003, risk=0.0, least_overload=0.05, rise=1.05, fall=0.999, leniency=0.1)
 _WORK_PER_TASK = 10_000  # of the first attempt
-_PATIENCE = 1.5  # each attempt that fails gives the next so much more work
+_GROWTH = 1.5  # each attempt that fails gives the next so much more work
 _LONGEST_CALL = 100_000
-_SPARE_STATIONS = 1.15  # times the lower bound for a first plan, and again after each of the first failures
+_SPARE_STATIONS = 1.15  # a first plan may have this times the lower bound; early failures multiply it again
 
 
 def squeeze(run: Run, view: View) -> Iterator[int]:
@@ -41,7 +41,7 @@ def squeeze(run: Run, view: View) -> Iterator[int]:
             wishes, most = _without_a_station(view, sizes, best, random), run.problem.count(best) - 1
         yield from _attempt(run, view, row, wishes, most, seed, work)
         if run.plan is best:
-            work = int(work * _PATIENCE)
+            work = int(work * _GROWTH)
 
 
 def _attempt(run: Run, view: View, row: int, wishes: Array, most: int, seed: int, work: int) -> Iterator[int]:
@@ -60,7 +60,7 @@ def _attempt(run: Run, view: View, row: int, wishes: Array, most: int, seed: int
 
 
 def _spread_out(view: View, sizes: Array, row: int, random: np.random.Generator) -> Array:
-    """Each task wishes for a place in its window that divides it as the work before and after the task does."""
+    """A wished place for each task: the more of its relatives' work comes before it, the later in its window."""
     line, (low, high) = view.arrays, on_row(np.array([view.windows.low, view.windows.high]), row)
     before = sums_over(line.ancestors, sizes) + sizes * random.random(view.size)
     return low + (high - low) * before / (sizes + sums_over(line.ancestors | line.descendants, sizes))

@@ -42,9 +42,10 @@ class Alternatives:
         first, other = self._first, self.results[name]
         if first.stations is None or other.stations is None:
             return None
-        most = 0 if other is first else first.stations - (other.lower_bound or 1)
-        least = (first.lower_bound or 1) - other.stations
-        return max(0, least) if other is first or self._allows_more(other.line) else least, most
+        if other is first:
+            return 0, 0
+        least, most = (first.lower_bound or 1) - other.stations, first.stations - (other.lower_bound or 1)
+        return (max(0, least) if self._allows_more(other.line) else least), most
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each form."""

@@ -164,7 +164,7 @@ def _after(seconds: float, result: Result) -> Result:
 
 
 def within(fewest: Result, stations: int) -> Result:
-    """A result for the fewest stations, as the start of one that may use so many."""
+    """Turn a result for the fewest stations into one for at most `stations`. A plan with more is dropped."""
     result = replace(fewest, stations_allowed=stations)
     if fewest.lower_bound is not None and fewest.lower_bound > stations:
         message = (

@@ -200,7 +200,7 @@ def _tightened(result: Result, results: Sequence[Result]) -> Result:
         return result
     run = Run(result.line, Limits())
     if result.plan is not None:
-        run.offer([map(problem_of(result.line).position, load) for load in result.plan])
+        run.offer(run.problem.loads(result.plan))
     run.prove(bound)
     if run.proven:
         return replace(result, status="optimal", lower_bound=bound, stopped_by="finished", message="")

@@ -49,7 +49,7 @@ def test_a_load_is_allowed_exactly_when_the_rules_say_so(lines):
         for size in range(1, 5):
             for load in combinations(range(len(line.tasks)), size):
                 tasks = [line.tasks[task] for task in load]
-                cost, overload, copies = assessed(arrays, np.array(load))
+                cost, overload, copies = assessed(arrays, np.array(load), 0.0)
                 assert (cost < math.inf and not overload) == rules_oracle.is_allowed(line, tasks)
                 assert copies == rules_oracle.copies_of(line, tasks)
 

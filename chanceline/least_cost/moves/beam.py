@@ -31,7 +31,7 @@ from chanceline.least_cost.moves.lagrangian import Prices, no_prices
 from chanceline.least_cost.moves.priced import is_priced_out, is_too_dear, price_origin, price_task, priced_child
 from chanceline.least_cost.walk import Nodes, Walk, keep_child, least_to_come, start_walk, step_back, try_next
 
-_GUESS = 0.1  # how much the guess still counts under prices
+_GUESS = 0.1  # the weight of a rank's guessed part, once there is a Lagrangian bound to rank by
 
 
 def _today_of(line: LineArrays, plan: Loads, prices: Prices) -> Today:

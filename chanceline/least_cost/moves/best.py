@@ -12,7 +12,7 @@ from chanceline.least_cost.placement import NO_HOME
 
 
 class FewestMoves:
-    """`clock` holds the line and the limits. Until there is a `plan`, it is empty and `moves` is more than any needs.
+    """`clock` holds the line and the limits. Until a plan is found, `plan` is empty and `moves` exceeds any plan's.
 
     The search gives up after `patience` seconds, unless it has a plan by then.
     """

@@ -3,7 +3,8 @@
 The prices start so low that the tasks go back to today's stations. Each then rises while its station is overloaded,
 until work is pushed on to where there is room. On a long line this moves far fewer tasks than a beam does.
 
-A run starts from the best plan so far, or from today's own. Then it is lenient: broken arcs and rules have prices too.
+A run starts from the best plan so far, or from today's own. Today's plan may break arcs and rules, so a run that starts
+there is lenient: those faults have prices too.
 """
 
 from collections.abc import Iterator
@@ -57,7 +58,8 @@ def _at_home(best: FewestMoves, random: np.random.Generator, seed: int) -> Place
     """Today's plan, changed only so that it has every task, and keeps fixed stations and partners."""
     problem, rules = best.problem, best.line.rules.placement
     copies = problem.count(problem.loads(best.today)) - len(best.today)
-    # Spare stations may be needed as copies, and not as more places in the row.
+    # Spare stations may be needed as copies. So runs take turns at today's row, at a row that leaves room for
+    # today's copies, and at one that leaves room for every task's.
     rows = len(best.today), best.stations - copies, best.stations - sum(problem.copies_needed) + len(problem.tasks)
     row = max(rows[seed % 3] if max(problem.copies_needed) > 1 else best.stations, best.line.rules.last_opening + 1)
     homes = _guess_homes(best, row, random)

@@ -161,7 +161,7 @@ def _make_safer(best: FewestMoves, should_stop: Callable[[], bool]) -> None:
 
 
 class _UntilEnough(Run):
-    """Ends with the first plan on so many stations."""
+    """Ends with the first plan on so many stations. Unlike `Run(enough=...)`, it goes on if they are too few."""
 
     def __init__(self, line: Line, limits: Limits, enough: int) -> None:
         super().__init__(line, limits)
