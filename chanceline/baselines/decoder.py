@@ -153,10 +153,10 @@ def _hold_misfits(
     times, kept = decoder.times, np.uint64(0)
     for place in range(count):
         task = decoder.ready[place]
-        fits = np.uint64(may_fit(times, mean + times.mean[task], spread + times.spread[task], 1))
+        stays = np.uint64(may_fit(times, mean + times.mean[task], spread + times.spread[task], 1))
         decoder.ready[kept] = decoder.held[held_count] = task
-        kept += fits
-        held_count += _ONE - fits
+        kept += stays
+        held_count += _ONE - stays
     return kept, held_count
 
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from chanceline.baselines.decoder import decode_draws, decode_keys, decode_orders, new_decoder
+from chanceline.baselines.decoder import Decoder, decode_draws, decode_keys, decode_orders, new_decoder
 from chanceline.baselines.options import Options, RestartOptions
 from chanceline.bbr.paper.bounds import paper_root_bounds
 from chanceline.compiled.jit import Array, announcing_compilation
@@ -84,7 +84,7 @@ class Search:
             yield slice(first, first + length)
             self._account(length)
 
-    def _decode(self, decode: Callable[..., None], decoder: object, rows: Array) -> Array:
+    def _decode(self, decode: Callable[..., None], decoder: Decoder, rows: Array) -> Array:
         costs = np.empty(len(rows))
         for part in self.slices(len(rows)):
             decode(decoder, rows[part], costs[part])
