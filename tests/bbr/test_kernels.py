@@ -10,7 +10,7 @@ import pytest
 import rules_oracle
 
 import chanceline
-from chanceline import Line, Task
+from chanceline import Line, Rules, Task
 from chanceline.bbr.loads.relations import dominance_in
 from chanceline.bbr.options import PaperOptions
 from chanceline.bbr.paper.binpacking import bin_packing_bound
@@ -97,6 +97,29 @@ def test_a_task_is_allowed_wherever_its_dominator_is_with_the_same_copies(kinds)
                     assert loads.get(load ^ 1 << other | 1 << task) == loads[load], seed
                     swaps += 1
     assert swaps > 500
+
+
+@pytest.mark.parametrize("products", [False, True])
+def test_under_correlation_a_merged_group_fits_wherever_its_dominator_does(products):
+    """Beside a task that varies widely, the group needs no more time than its dominator."""
+    swaps = 0
+    for seed in range(40):
+        rng = random.Random(seed)
+        tasks = [Task(i, 1, sd=rng.randint(8, 12)) for i in range(4)]
+        tasks += [Task(4 + i, 2, sd=rng.randint(14, 24)) for i in range(4)]
+        rules = Rules(together=[(0, 1), (2, 3)])
+        line = Line(tasks, cycle_time=1000, z=1, correlation=rng.choice([0.1, 0.5]), rules=rules)
+        line = oracle.mixed(line, seed) if products else line
+        view = View.merged(problem_of(line))
+        for weak, strong in np.argwhere(view.flags(dominance_in(view).dominators[0])):
+            assert time_beside_a_wide_task(line, view.parts[weak]) <= time_beside_a_wide_task(line, view.parts[strong])
+            swaps += 1
+    assert swaps > 100
+
+
+def time_beside_a_wide_task(line, part):
+    loads = oracle.by_product(line, [Task("wide", 0, sd=500), *(line.tasks[i] for i in part)])
+    return max(sum(task.mean for task in own) + line.z * oracle.variance_of(line, own) ** 0.5 for _, own in loads)
 
 
 def test_on_either_leg_a_task_may_go_as_late_as_its_dominator():

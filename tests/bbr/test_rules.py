@@ -108,6 +108,15 @@ def test_two_long_tasks_count_once_if_they_may_meet_in_the_copies_of_a_third():
     assert solved(line, "bbr").stations == 104
 
 
+def test_a_group_that_needs_less_time_alone_than_a_task_may_need_more_in_a_correlated_load():
+    """Alone, a and b need less than j. But only j fits beside k, so a and b must be at the first station."""
+    times = {"p": (85, 0), "a": (5, 1), "b": (5, 1), "j": (10, 1.75), "k": (79, 10), "q": (14, 0), "r": (86, 0)}
+    tasks = [Task(name, mean, sd=sd) for name, (mean, sd) in times.items()]
+    rules = Rules(together=[("a", "b")], apart=[("r", "a"), ("r", "j")], fixed_stations={"p": 1})
+    line = Line(tasks, [("p", "k"), ("k", "r")], cycle_time=100, z=1, correlation=0.5, rules=rules)
+    assert solved(line, "bbr").stations == 3
+
+
 def long_line(layout="straight", extra=(), **rules):
     tasks = [*(Task(i, 3 + i % 11, sd=i % 7 / 3) for i in range(120)), *extra]
     arcs = [(i, i + 30) for i in range(90)]
