@@ -12,4 +12,6 @@ records in `residuals` how much weight its first stations must leave, and the ot
 
 A residual must hold for every plan that beats the best one. So whatever a beam drops without proof counts against it,
 and dominance may only move weight towards the end being searched.
+
+`root_weights` runs `bounding` without the beams, for a certificate.
 """

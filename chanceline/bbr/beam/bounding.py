@@ -16,10 +16,10 @@ from chanceline.bbr.weights.tables import SCALE
 from chanceline.compiled.jit import Array
 
 _LINEAR_EFFORT, _CARRIED_EFFORT = 2_000, 50_000
-_FEW_FAMILIES = 0.7  # for each task: with fewer, the LP over families goes first
-_LARGE = 0.36  # of a station: as it does if tasks take more on average
+_FEW_FAMILIES = 0.7  # times the tasks. With fewer families, the LP over families goes first.
+_SHORT_LOADS = 0.36  # stations for each task. With more, the LP over families goes first too.
 _NEAR = 0.07  # of a station
-_MOST_ROWS = 600  # with more, the LP converges only if tasks are large
+_MOST_ROWS = 600  # with more, the LP converges only if stations hold few tasks
 _HOPEFUL_PRICE, _USUAL_PRICE, _HOPELESS_PRICE = 0.1, 0.5, 4
 _IDLE = 200_000  # charged for finding nothing to do
 _ROUNDS_PER_NODE = 40
@@ -45,9 +45,9 @@ class Bounding:
         if not options.lp:
             return
         if (carried := self.best_values) is not None:
-            yield from self._try(tasks.pricer, "lp", carried)
+            yield from self._try(tasks.pricer, "lp", carried, _CARRIED_EFFORT)
         families = by_family(search.base)
-        coverings = [families] * (families.size <= _FEW_FAMILIES * tasks.size or self._has_large_tasks)
+        coverings = [families] * (families.size <= _FEW_FAMILIES * tasks.size or self._has_short_loads)
         for covering in [*coverings, tasks]:
             self.columns = columns = Columns(covering)
             yield from (int(steps * self._price(columns)) for steps in self._root(columns))
@@ -55,8 +55,8 @@ class Bounding:
             yield from self._deep(columns)
 
     @property
-    def _has_large_tasks(self) -> bool:
-        return self.search.target > _LARGE * self.view.size
+    def _has_short_loads(self) -> bool:
+        return self.search.target > _SHORT_LOADS * self.view.size
 
     @property
     def is_tight(self) -> bool:
@@ -66,7 +66,7 @@ class Bounding:
     def _price(self, columns: Columns) -> float:
         """Of a step at the root: low while the LP is near to raising the bound, and high if it will hardly converge."""
         products = len(self.view.time.binding)  # pricing tests each, and its tables know only their blend
-        if (columns.master.size > _MOST_ROWS or products > 1) and not self._has_large_tasks:
+        if (columns.master.size > _MOST_ROWS or products > 1) and not self._has_short_loads:
             return products * _HOPELESS_PRICE
         return products * (_HOPEFUL_PRICE if columns.value > self.search.run.lower_bound - _NEAR else _USUAL_PRICE)
 
@@ -76,14 +76,14 @@ class Bounding:
         deviation = np.sqrt(times.spread.sum(dtype=float) / max(1.0, search.shares.stations))
         for factor in (0.35, 0.5, 0.7) if deviation else ():
             sizes = times.mean + times.spread * (factor / deviation)
-            yield from self._try(pricer, "linear", sizes[self.view.order.argsort()])
+            yield from self._try(pricer, "linear", sizes[self.view.order.argsort()], _LINEAR_EFFORT)
 
-    def _try(self, pricer: Pricer, name: str, sizes: Array) -> Iterator[int]:
+    def _try(self, pricer: Pricer, name: str, sizes: Array, effort: int) -> Iterator[int]:
         """Any sizes are weights, under the cap that pricing proves for them."""
         search = self.search
         values = (sizes * (SCALE / max(1, sizes.max(), sizes.sum() / max(1.0, search.shares.stations)))).astype(int)
         pricer.set_weights(values[self.view.order])
-        cap = yield from pricer.cap(SCALE // 2, SCALE // 2000, _LINEAR_EFFORT if name == "linear" else _CARRIED_EFFORT)
+        cap = yield from pricer.cap(SCALE // 2, SCALE // 2000, effort)
         if cap * search.base.most_copies <= LARGEST_CAP:
             weights = Weights(name, values, cap)
             better = weights.stations > search.residuals[0].weights.stations
@@ -112,9 +112,8 @@ class Bounding:
             best, self._estimate = columns.best, columns.value
             search.report(best)
             # The last digits matter only if they may carry the bound past a whole number.
-            if columns.settled and columns.value - best.stations < (
-                0.02 if columns.value < best.bound + 1e-6 else 0.002
-            ):
+            tolerance = 0.02 if columns.value < best.bound + 1e-6 else 0.002
+            if columns.settled and columns.value - best.stations < tolerance:
                 break
             # New weights restart the beams, so they get them ever more rarely.
             if best.stations > published.stations + 0.05 and columns.rounds > 1.5 * published_at:

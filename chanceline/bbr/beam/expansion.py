@@ -53,7 +53,8 @@ class Expander:
     def next_level(self, guides: Guides, kept: list[Kept], proving: bool = False) -> Generator[int, None, Kept]:
         """Yields the steps done. A station of k copies leads from a level to the k-th after it.
 
-        A level that is `proving` may be wider and take longer than others, if it then drops nothing.
+        `proving` says that the pass has dropped nothing so far. The level may then be wider and take longer than
+        others. If that is not enough to keep every child, it falls back to the usual width.
         """
         proving = proving and self._bytes_for(2 * _STRETCH * self._width) < self._room / 2
         width = self._width * (_STRETCH if proving else 1)

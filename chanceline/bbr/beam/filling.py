@@ -17,14 +17,14 @@ from chanceline.bbr.beam.search import Search
 _FIRST_WIDTH, _GROWTH, _WIDEST = 8, 1.15, 4096
 _MOST_CELLS = 2**22  # of the look-ahead
 _MEMORY_SHARE = 0.02  # for those, and again for the nodes
-_SHORT = 0.001  # of a station: each task that is placed forgoes the reward for so much of its size
+_SHORT = 0.001  # of a station. So much of each task earns no reward, which favours loads of few tasks.
 # No one ranking suits every line, so each pass draws these two from between their bounds.
 _REWARD = 0.02, 0.3  # for a task's size
-_USUAL_BONUS = 0.0005, 0.02  # the part of it that stays
+_USUAL_BONUS = 0.0005, 0.02  # the part that stays of the guide's own bonus
 
 
 def with_filling(search: Search, other: Iterator[int]) -> Iterator[int]:
-    """Another search for plans. While the wanted plan is tight, filling adds half the work charged for that."""
+    """Run `other`. While the wanted plan is tight, also fill for half as many steps as it is charged, for free."""
     passes, owed = _passes(search) if _suits(search) else iter(()), 0
     for charge in other:
         yield charge

@@ -6,17 +6,17 @@ import numpy as np
 
 from chanceline.bbr.beam.residuals import FRONT
 from chanceline.bbr.beam.search import Search
-from chanceline.compiled.bits import flip, lowest_bit, sums_over
+from chanceline.compiled.bits import copy, flip, lowest_bit, sums_over
 from chanceline.compiled.jit import Array, kernel
-from chanceline.compiled.line import LineArrays, View, may_join, span
+from chanceline.compiled.line import LineArrays, Loads, View, may_join, span
 
 
 def offer_first_plans(search: Search) -> None:
     """The first is tried whatever the time limit."""
     run = search.run
     for view in search.views:
-        for ranking in _rankings(view, search.shares.values[view.order]):
-            if (plan := _priority_plan(view, ranking)) is not None:
+        for plan in _priority_plans(search, view):
+            if plan is not None:
                 run.offer(plan)
             if run.plan is not None and run.should_stop():
                 return
@@ -27,9 +27,12 @@ def likeness_keeps_up(search: Search) -> bool:
     view = search.views[FRONT]
     if not view.times.spread.any():
         return False
-    plans = (_priority_plan(view, ranking) for ranking in _rankings(view, search.shares.values[view.order]))
-    *others, alike = (len(plan) if plan else np.inf for plan in plans)
+    *others, alike = (len(plan) if plan else np.inf for plan in _priority_plans(search, view))
     return alike <= min(others)
+
+
+def _priority_plans(search: Search, view: View) -> Iterator[Loads | None]:
+    return (_priority_plan(view, ranking) for ranking in _rankings(view, search.shares.values[view.order]))
 
 
 def _rankings(view: View, sizes: Array) -> Iterator[Array]:
@@ -49,7 +52,7 @@ def like_together(view: View) -> Array:
     return np.lexsort((-times.mean, -times.spread / np.maximum(times.mean, 1), np.array(view.last)))
 
 
-def _priority_plan(view: View, ranking: Array) -> list[list[int]] | None:
+def _priority_plan(view: View, ranking: Array) -> Loads | None:
     """Give each station in turn the first ready task of `ranking` that it can take, again and again.
 
     The plan is straight, and ignores partners. None if it misses a fixed station or cannot place a task.
@@ -59,7 +62,7 @@ def _priority_plan(view: View, ranking: Array) -> list[list[int]] | None:
     lists = np.array([ranking, ranking.argsort(), waiting, waiting])
     if not _fill_stations(line, lists, np.zeros((2, len(view.everything)), np.int64), station_of):
         return None
-    loads: list[list[int]] = [[] for _ in range(station_of.max() + 1)]
+    loads: Loads = [[] for _ in range(station_of.max() + 1)]
     for task, station in enumerate(station_of.tolist()):
         loads[station].append(task)
     return view.expanded(loads)
@@ -73,8 +76,7 @@ def _fill_stations(line: LineArrays, lists: Array, sets: Array, station_of: Arra
         if not waiting[task]:
             flip(ready, rank[task])
     while placed < len(rank):
-        for word in range(len(ready)):
-            untried[word] = ready[word]
+        copy(ready, untried)
         mean = spread = size = word = 0
         copies = 1
         while word < len(ready):

@@ -6,8 +6,8 @@ And after each pass, the tasks of wasteful stations get a higher price, which ha
 is the sequential value correction known from cutting stock.
 
 Where very many tasks are ready, a node sees only the loads that come first in the order of the tasks. An order that
-keeps like tasks together may then give far better loads than the search's own, so both get a trial
-if the first plans suggest it.
+keeps like tasks together may then give far better loads than the search's own. If the first plans suggest that, both
+orders get a trial.
 """
 
 from collections.abc import Generator, Iterator
@@ -88,7 +88,8 @@ class Learning:
         guides = [Guides(search, end, residuals, 0, view) for end, view in enumerate(views)]
         ends = [1 - first] * turn + [first] * (most - turn)
         effort = _EFFORTS[min(self.passes, len(_EFFORTS) - 1)]
-        kept = [[end.begin(width, search.room * _MEMORY_SHARE, effort) for end in expanders][ends[0]]]
+        roots = [expander.begin(width, search.room * _MEMORY_SHARE, effort) for expander in expanders]
+        kept = [roots[ends[0]]]
         for depth, end in enumerate(ends):
             parents = kept[-1]
             if depth and depth == turn:

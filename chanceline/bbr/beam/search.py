@@ -22,7 +22,8 @@ from chanceline.core.run import Run
 _ROOT_WEIGHTS = 6
 _DEEP_WEIGHTS = 56
 _LOPSIDED = 0.15
-_NEWS, _ALWAYS_NEWS = 1.25, 0.05  # a gain of so many times the waste at the ends, or of so many stations
+# New weights take over the guiding if they gain so many times the waste proven at the ends, or so many stations.
+_NEWS, _ALWAYS_NEWS = 1.25, 0.05
 
 
 class Sample(NamedTuple):
@@ -38,7 +39,6 @@ class Search:
         self.base = view  # weights and prices number the tasks as it does
         times = view.times
         self.shares = share_weights(view, times)
-        self.means = Weights("means", times.mean, times.cycle)
         # A U has one end only, and fixed stations are counted from the front.
         graphs = [view.graph] + [view.graph.reversed()] * (not (view.u_shaped or view.has_fixed))
         # Tasks are numbered by positional weight, so that neither their names nor their order in the file matter.
@@ -54,9 +54,9 @@ class Search:
         self.good_loads: deque[Array] = deque(maxlen=8)  # those of the latest plans, for the LP to take
         self.root_bounds: dict[str, int] = {}
         self.samples: list[Sample | None] = [None, None]
-        self._root: list[Residuals] = []
-        self._beside: list[Residuals] = []
-        self._deep: list[Residuals] = []
+        self._root: list[Residuals] = []  # the weights that may guide, strongest first
+        self._beside: list[Residuals] = []  # those that only prune
+        self._deep: list[Residuals] = []  # those that the LP found for single nodes
         self._lock = threading.Lock()
 
     @cached_property
@@ -82,6 +82,7 @@ class Search:
         return self._root + self._beside + self._deep
 
     def report(self, weights: Weights) -> None:
+        """Raise the bound by these weights, without keeping them."""
         self.root_bounds[weights.name] = max(weights.bound, self.root_bounds.get(weights.name, 0))
         self.run.prove(max(weights.bound, placement_bound(self.base, weights)))
 

@@ -15,7 +15,7 @@ from chanceline.bbr.beam.scheduler import Activity, interleave
 from chanceline.bbr.beam.search import Search
 from chanceline.bbr.loads.station import statistics
 from chanceline.bbr.options import FastOptions
-from chanceline.bbr.weights.closed_form import blended, counting_weights, limit_weights, share_weights
+from chanceline.bbr.weights.closed_form import Weights, blended, counting_weights, limit_weights, share_weights
 from chanceline.bbr.weights.placement import length_bound
 from chanceline.bbr.weights.pricing import Pricer, can_price
 from chanceline.compiled.jit import warm_up
@@ -76,11 +76,12 @@ def start(run: Run, options: FastOptions) -> Search | None:
         return None
     search = Search(run, view, options)
     search.root_bounds["lb1"] = view.time.fewest_cycles()
-    search.report(search.shares if options.shares else search.means)
+    main = search.shares if options.shares else Weights("means", view.times.mean, view.times.cycle)
+    search.report(main)
     run.prove(max(search.root_bounds["lb1"], length_bound(view)))
     if not view.u_shaped:
         offer_first_plans(search)
-    main, limits = search.shares if options.shares else search.means, limit_weights(view)
+    limits = limit_weights(view)
     search.add(blended([main, *limits]) if limits else main)
     for times in view.relaxed_times[1:] if options.shares else ():
         (search.add_beside if view.time.binding[1:] else search.add)(share_weights(view, times))

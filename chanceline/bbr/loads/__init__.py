@@ -1,5 +1,6 @@
 """What both searches share: enumerating the loads of one station, in compiled code.
 
 A `station` starts with the `seeds` that it must hold. `candidates` lists what else could join, and `walk` goes through
-their subsets. `dominance`, `twins` and `lookahead` discard loads on the way, the first two by the tasks' `relations`.
+their subsets. On the way, `dominance` and `twins` discard loads by the tasks' `relations`. `lookahead` discards those
+that cannot become heavy enough, by a `knapsack` table.
 """

@@ -161,12 +161,12 @@ def _branch(station: Station, sizes: Sizes, settings: Settings, tree: Tree) -> b
     if depth + needed >= state.upper:
         station.counts[BOUND] += 1
         return False
-    twin, slot, tag = locate(tree.memory, station.left)
-    if twin != _NONE and station.dominance.memory:
-        if tree.nodes[twin].depth <= depth:
+    same, slot, tag = locate(tree.memory, station.left)
+    if same != _NONE and station.dominance.memory:
+        if tree.nodes[same].depth <= depth:
             station.counts[MEMORY] += 1
             return False
-        tree.nodes[twin].superseded = True
+        tree.nodes[same].superseded = True
     index = state.count
     state.count += 1
     remember(tree.memory, station.left, index, slot, tag)

@@ -4,7 +4,8 @@ import numpy as np
 
 from chanceline.bbr.weights.closed_form import Weights
 from chanceline.compiled.jit import Array
-from chanceline.compiled.line import NO_DEADLINE, View
+from chanceline.compiled.line import View
+from chanceline.compiled.windows import NO_DEADLINE
 
 _MOST_PARTS = 32
 
@@ -22,7 +23,10 @@ def by_deadline(view: View, weights: Weights) -> dict[int, Array]:
 
 
 def placement_bound(view: View, weights: Weights) -> int:
-    """Above any count of stations if the tasks due by some station are too heavy for the stations up to it."""
+    """From the tasks that wait for a late station, and from the work on each kind of machine.
+
+    If the tasks due by some station are too heavy for the stations up to it, the bound exceeds every count.
+    """
     if not view.restricted:
         return 0
     most = weights.cap * view.most_copies

@@ -1,4 +1,5 @@
 """From a declared kernel to machine code. `compiler` hands it to Numba, and `cache` keeps the result.
 
-`interpreter` runs a kernel without any.
+`compiler` prefers the quicker way in `numba_private`, which passes named tuples as `references`. If that way fails, it
+takes Numba's public one. `interpreter` runs a kernel as plain Python instead.
 """
