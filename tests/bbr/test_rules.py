@@ -9,6 +9,7 @@ from rules_oracle import RULES
 
 from chanceline import Line, Rules, Task
 from chanceline.bbr.beam import search
+from chanceline.bbr.beam import solve as fast
 from chanceline.bbr.weights.placement import length_bound
 from chanceline.compiled.line import View
 from chanceline.core.graph import members
@@ -30,6 +31,12 @@ def lines_of(kinds, layout):
     return binding + [rules_oracle.ruled_line(seed, kinds, layout) for seed in range(1000, 1015)]
 
 
+@pytest.fixture
+def beams_alone(eager, monkeypatch):
+    """Squeezing could supply a plan that the beams have lost, and it anneals in vain on every line without a plan."""
+    monkeypatch.setattr(fast, "_squeezing", lambda search: iter(()))
+
+
 def solved(line, method):
     result = run_method(line, method, lambda: Run(line, Limits(20)))
     expected = rules_oracle.optimum(line)
@@ -48,7 +55,7 @@ def test_it_equals_enumeration(kinds, layout):
     "options", ["lp=off", "lp=off:jackson=off", "lp=off:maximal-load=off", "lp=off:memory=off:meet=off:outlook=off"]
 )
 @pytest.mark.parametrize(("kinds", "layout"), CASES)
-def test_the_beams_alone_equal_enumeration_with_each_dominance_rule_off(eager, kinds, layout, options):
+def test_the_beams_alone_equal_enumeration_with_each_dominance_rule_off(beams_alone, kinds, layout, options):
     for line in lines_of(kinds, layout):
         solved(line, f"bbr:learning=off:{options}")
 
@@ -72,7 +79,7 @@ def test_no_load_of_any_plan_outweighs_its_copies_and_the_lp_is_reached(eager, m
 
 @pytest.mark.parametrize("layout", ["straight", "u"])
 @pytest.mark.parametrize("kind", [*RULES, "fixed parallel", "together parallel"])
-def test_it_equals_enumeration_among_twins(eager, kind, layout):
+def test_it_equals_enumeration_among_twins(beams_alone, kind, layout):
     """Alike times give the dominance rules the most to do."""
     for seed in range(25):
         line = rules_oracle.ruled_line(seed, kind.split(), layout, least=6)
