@@ -13,6 +13,7 @@ from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING
 from fractions import Fraction
 from functools import cached_property
+from operator import and_
 from typing import NamedTuple, Self
 
 from chanceline.core.curve import Curve
@@ -244,13 +245,16 @@ class StationTime:
         """For each task, the bit set of those that cover it: it fits in their place, in any load that fits.
 
         Its mean must be no greater. Then either its variation is no greater, or its time alone with the margin: a
-        load's deviation never grows by more than a task's own does.
+        load's deviation never grows by more than a task's own does. That fails for a correlated group of tasks, each of
+        whose deviations counts in full beside the rest of a load.
         """
         rule, deviations, _ = self.rule
         square = rule.spread_scale * rule.cycle**2
         alone = [mean / rule.cycle + math.sqrt(spread / square) for mean, spread in self._alone]
         columns = [at_least(values, values) for values in (rule.means, rule.spreads, deviations)]
         longer_alone = at_least(alone, [time * (1 + _ROUNDING) + 1e-100 for time in alone])
+        if self.correlation and self.deviations != tuple(map(root_rounded_up, self.variances)):
+            longer_alone = list(map(and_, longer_alone, columns[2]))
         sets = zip(*columns, longer_alone, strict=True)
         return [longer & (wider & more_common | padded) for longer, wider, more_common, padded in sets]
 

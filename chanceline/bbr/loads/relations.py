@@ -28,7 +28,7 @@ def _dominators(view: View) -> Array:
     ranks = [(view.time.demands(i), related[i], -i) for i in range(size)]
     harder = [higher & view.time.covering[i] & ~(1 << i) for i, higher in enumerate(at_least(ranks, ranks))]
     if view.restricted:
-        harder = [a & b & c for a, b, c in zip(harder, _as_restricted(view), _as_correlated(view), strict=True)]
+        harder = [a & b for a, b in zip(harder, _as_restricted(view), strict=True)]
     legs = [(graph.ancestors, graph.successors), (graph.descendants, graph.predecessors)][: 1 + view.u_shaped]
     return np.array(
         [
@@ -57,19 +57,6 @@ def _as_restricted(view: View) -> list[int]:
         )
         for task in tasks
     ]
-
-
-def _as_correlated(view: View) -> list[int]:
-    """For each task, those that vary together with the rest of a load at least as much as it does.
-
-    Among single tasks, `covering` sees to that. But a merged group may need less time alone than some task, and yet
-    add more to a load, since each of the group's deviations counts in full there.
-    """
-    sets = [(1 << view.size) - 1] * view.size
-    if any(len(part) > 1 for part in view.parts):
-        for deviations in (product.rule.deviations for product in view.time.binding):
-            sets = list(map(and_, sets, at_least(deviations, deviations)))
-    return sets
 
 
 def _twins(view: View) -> Array:
