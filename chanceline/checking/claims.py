@@ -16,6 +16,7 @@ from chanceline.core.plan import Plan, as_plan, check_plan
 from chanceline.core.result import Result, Status
 from chanceline.core.rules import Rules, rules_dict
 from chanceline.core.stored import KEYS
+from chanceline.core.wording import on_average
 from chanceline.least_cost.moves.matching import count_moves
 from chanceline.planning.metrics import planned_chance, result_dict
 from chanceline.planning.rebalancing.moves import Rebalancing
@@ -61,7 +62,8 @@ def short_of_target(line: Line, plan: Plan, target: object) -> Iterator[str]:
     if not isinstance(target, int | float) or not 0 < target <= 1:
         yield f"The result's target for the whole line is {_shown(target)}, which is not a chance."
     elif (chance := planned_chance(line, plan)) < target * (1 - _TOLERANCE):
-        yield f"All stations finish together with chance {chance:.10g}, which is below the target of {target}."
+        shown = f"{chance:.10g}{on_average(line)}"
+        yield f"All stations finish together with chance {shown}, which is below the target of {target}."
 
 
 def _own_rules(line: Line, plan: Plan, rules: Rules) -> Iterator[str]:

@@ -61,6 +61,11 @@ def several_products(line: Line) -> tuple[str, ...]:
     return line.products if len(line.products) > 1 else ()
 
 
+def is_planned_on_averages(line: Line) -> bool:
+    """Whether the searches see averaged times, while the chances that are shown are those of real units."""
+    return bool(several_products(line)) and line.fit == "average"
+
+
 def product_loads(line: Line, load: list[int]) -> list[ProductLoad]:
     """Empty, unless the line makes several products."""
     copies, found = problem_of(line).copies(load), []

@@ -8,7 +8,7 @@ from chanceline.core.errors import listing
 from chanceline.core.line import Line, problem_of
 from chanceline.core.numbers import decimal_text
 from chanceline.core.plain_text import one_line
-from chanceline.core.plan import Station, needed_text
+from chanceline.core.plan import Station, is_planned_on_averages, needed_text
 from chanceline.core.result import Result
 
 _MOST_NAMED = 4  # products in a heading
@@ -60,13 +60,18 @@ def time_title(title: str, line: Line) -> str:
 
 def chance_text(chance: float, certain: bool) -> str:
     """0% and 100% are kept for times that do not vary."""
-    if certain:
+    if certain and chance in (0, 1):
         return f"{chance:.0%}"
     return ">99.99%" if chance >= 0.9999 else "<0.01%" if chance < 0.0001 else f"{chance:.2%}"
 
 
 def target_text(line: Line, line_alpha: float) -> str:
-    return f"{100 * line_alpha:.10g}%" + " for averaged times" * (len(line.products) > 1 and line.fit == "average")
+    return f"{100 * line_alpha:.10g}%{on_average(line)}"
+
+
+def on_average(line: Line) -> str:
+    """What follows a target for the whole line, if that is not about real units."""
+    return " for averaged times" * is_planned_on_averages(line)
 
 
 def conditions(line: Line, *, with_z: bool = False, line_alpha: float | None = None) -> str:
@@ -152,6 +157,7 @@ def stop_text(result: Result) -> str:
 def _count_claim(result: Result) -> str:
     copies = ", copies included" * (result.stations != len(result.plan or ()))
     target = "" if result.line_alpha is None else f" for a whole-line alpha of {result.line_alpha:.12g}"
+    target += on_average(result.line) * bool(target)
     if result.lower_bound == result.stations:
         return f"{copies}: proven to be the fewest{target} at this cycle time."
     if result.stations_allowed is not None:

@@ -12,7 +12,7 @@ from chanceline.core.conflicts import name_conflict
 from chanceline.core.errors import InputError, listing
 from chanceline.core.features import features_named, require_handled
 from chanceline.core.line import Line, problem_of
-from chanceline.core.plan import Plan, as_plan, check_plan, why_infeasible
+from chanceline.core.plan import Plan, as_plan, check_plan, is_planned_on_averages, why_infeasible
 from chanceline.core.result import Progress, Result
 from chanceline.core.run import Limits, Run
 from chanceline.core.task import Task, TaskId
@@ -22,7 +22,7 @@ from chanceline.least_cost.columns import ColumnGeneration
 from chanceline.least_cost.work import spend
 from chanceline.methods import MethodLike, load_method, method_name, require_method_handles, run_method
 from chanceline.planning import polish
-from chanceline.planning.metrics import is_planned_on_averages, planned_chance
+from chanceline.planning.metrics import planned_chance
 
 _HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 TOLERANCE = 1e-9  # a plan's chance may fall short of the target by this part of it

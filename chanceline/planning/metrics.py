@@ -51,11 +51,6 @@ def plan_figures(line: Line, plan: Iterable[Iterable[TaskId]]) -> PlanFigures:
     )
 
 
-def is_planned_on_averages(line: Line) -> bool:
-    """Whether the searches see averaged times, while the chances that are shown are those of real units."""
-    return bool(several_products(line)) and line.fit == "average"
-
-
 def planned_chance(line: Line, plan: Plan) -> float:
     """What a target for the whole line limits: `all_stations_chance`, but with `fit` "average" for averaged times."""
     problem = problem_of(line)

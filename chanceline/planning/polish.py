@@ -7,12 +7,12 @@ from chanceline.compiled.jit import warm_up
 from chanceline.compiled.line import MOST_COPIES, View
 from chanceline.core.features import features_named, require_handled
 from chanceline.core.line import Line, problem_of
+from chanceline.core.plan import is_planned_on_averages
 from chanceline.core.result import Result
 from chanceline.core.run import Limits, Run, checked
 from chanceline.core.task import Task
 from chanceline.least_cost.improving import Improver
 from chanceline.least_cost.work import spend
-from chanceline.planning.metrics import is_planned_on_averages
 
 _HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 _SECONDS_PER_WORK = 80e-9  # with room to spare on a laptop
