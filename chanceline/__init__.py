@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from chanceline.certificates.make import certify as certify
     from chanceline.checking.verdict import check_stored as check_stored
     from chanceline.compare.api import compare_methods as compare_methods
+    from chanceline.compare.formulations.api import compare_formulations as compare_formulations
+    from chanceline.compare.formulations.table import Formulations as Formulations
     from chanceline.compare.reports.api import Report as Report
     from chanceline.compare.reports.api import report as report
     from chanceline.core.errors import ContradictionError as ContradictionError
@@ -66,6 +68,7 @@ _HOMES = {
     "Alternatives": "planning.alternatives",
     "Certification": "certificates.make",
     "ContradictionError": "core.errors",
+    "Formulations": "compare.formulations.table",
     "InputError": "core.errors",
     "Layouts": "planning.alternatives",
     "Line": "core.line",
@@ -87,6 +90,7 @@ _HOMES = {
     "check_certificate": "certificates.check",
     "check_plan": "core.plan",
     "check_stored": "checking.verdict",
+    "compare_formulations": "compare.formulations.api",
     "compare_layouts": "planning.alternatives",
     "compare_methods": "compare.api",
     "compare_products": "planning.alternatives",

@@ -52,8 +52,8 @@ _CPSAT_HANDLES = features_named("together apart fixed machines limits parallel u
 _MIP_HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation products")
 
 
-def _mip(name: str, summary: str) -> Method:
-    return Method(f"models.exact.mip:solve_{name}", "MipOptions", summary, _MIP_HANDLES)
+def _mip(name: str, summary: str, options_class: str = "MipOptions") -> Method:
+    return Method(f"models.exact.mip:solve_{name}", options_class, summary, _MIP_HANDLES)
 
 
 METHODS = {
@@ -68,6 +68,7 @@ METHODS = {
     "la": _mip("la", "linear approach, each task padded alone; may waste stations"),
     "mltt": _mip("mltt", "the squared constraint, linearised; exact"),
     "slack": _mip("slack", "one binary for each level of a station's slack; exact"),
+    "cone": _mip("cone", "the second-order cone, for SCIP, Gurobi or CPLEX; exact", "ConeOptions"),
     "cpsat": Method(
         "models.cpsat.solver:solve", "ModelOptions", "the squared constraint in CP-SAT; exact", _CPSAT_HANDLES
     ),
@@ -98,7 +99,7 @@ _SWITCHES = "lb1", "lb2", "lb3", "bin-packing", "maximal-load", "jackson", "no-s
 _SEARCHES = "cyclic", "best-first", "depth-first", "breadth-first"
 _SAMPLED_BOUNDS = "lb1", "lb2", "lb3", "lb6", "dff"
 GROUPS = {
-    "models": [name for name, method in METHODS.items() if method.solver.startswith("models.")],
+    "models": ["nonlinear", "la", "mltt", "slack", "cpsat"],  # not cone, whose solvers a plain install lacks
     "variants": [
         "bbr-paper",
         *(f"bbr-paper:{switch}=off" for switch in _SWITCHES),

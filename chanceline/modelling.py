@@ -9,14 +9,25 @@ from typing import Any
 from chanceline.core.errors import InputError
 from chanceline.core.features import features_named
 from chanceline.core.line import Line, problem_of, require_line
-from chanceline.core.plan import Plan
+from chanceline.core.plan import Plan, why_infeasible
 from chanceline.core.run import Limits, Run
-from chanceline.methods import METHODS, load_method, parse_method, run_method
+from chanceline.methods import (
+    METHODS,
+    MethodLike,
+    load_method,
+    method_name,
+    parse_method,
+    require_method_handles,
+    run_method,
+)
+from chanceline.models.custom import adopt
 from chanceline.models.data import no_poll
 from chanceline.models.exact.method import ModelSpec, NoPlanError, data_for
 from chanceline.models.exact.open_model import OpenModel
 from chanceline.models.options import MipOptions, ModelOptions
 from chanceline.models.tightening.warm_start import priority_plan
+from chanceline.user_methods.declare import UserMethod
+from chanceline.user_methods.run import calling
 
 _HANDLES = features_named("together apart fixed machines limits parallel u_layout correlation curve products")
 _SECONDS_FOR_A_PLAN = 10.0  # the longest that an export searches for a plan that keeps the rules
@@ -25,10 +36,10 @@ _SECONDS_FOR_A_PLAN = 10.0  # the longest that an export searches for a plan tha
 def pyomo_model(line: Line, method: str, *, max_stations: int | None = None) -> Any:
     """An ordinary Pyomo `ConcreteModel` of a line, in its own units, with its rules and layout.
 
-    `method` is "nonlinear", "la", "mltt" or "slack", or "assignment" for the shared part with no load constraint.
-    With ":tight" after it, every step of `tighten` is applied. `x[task_id, j]` puts a task at station j, from 1, and
-    `used[j]` counts that station. By default the model has enough stations for an optimal plan, and few more. With
-    several products that must each fit, the times and the load constraints have the product as their first index.
+    `method` is "nonlinear", "la", "mltt", "slack" or "cone", or "assignment" for the shared part with no load
+    constraint. With ":tight" after it, every step of `tighten` is applied. `x[task_id, j]` puts a task at station j,
+    from 1, and `used[j]` counts that station. By default the model has enough stations for an optimal plan, and few
+    more. With several products that must each fit, the times and the load constraints take the product as first index.
     """
     from chanceline.models import plain
 
@@ -37,7 +48,7 @@ def pyomo_model(line: Line, method: str, *, max_stations: int | None = None) -> 
     shared_part = name.strip().lower() == "assignment"
     model = _model(f"nonlinear{colon}{options}" if shared_part else method)
     if model.name == "cpsat":
-        raise InputError("cpsat is not a Pyomo model. Use nonlinear, la, mltt or slack, or call build_model().")
+        raise InputError("cpsat is not a Pyomo model. Use nonlinear, la, mltt, slack or cone, or call build_model().")
     stations = data_for(line, model, max_stations)
     size = max_stations or len(stations.stations)
     if model.tight:  # it has a variable wherever the plain one does, which may be too many
@@ -80,31 +91,57 @@ def build_model(line: Line, method: str, *, max_stations: int | None = None) -> 
 
 
 def lp_relaxation(line: Line, method: Any) -> float:
-    """The stations that a model needs when tasks may be split, before any cuts. HiGHS solves it.
+    """The stations that a model needs when tasks may be split, before any cuts. Infinite if even that has no solution.
 
-    `method` is a method's name, or a linear Pyomo model. The result is infinite if even that has no solution.
+    `method` is a method's name, a function of your own that builds a model, or a Pyomo model. HiGHS solves a linear
+    one, and SCIP any other.
     """
     require_line(line, "lp_relaxation", _HANDLES)
     if hasattr(method, "component_data_objects"):
         from chanceline.models.backends.matrix import Matrix
 
         return Matrix(method, no_poll).lp_value()
-    model = _model(method, solver="highs")
-    return model.build(data_for(line, model)).lp_value()
+    return solver_model(line, method, solver="highs").lp_value()
 
 
-def export_model(line: Line, method: str, path: Path, max_stations: int | None = None) -> dict[str, int]:
+def solver_model(
+    line: Line, method: MethodLike, max_stations: int | None = None, *, for_file: bool = False, solver: str = ""
+) -> Any:
+    """A method's model as its solver gets it, before any cuts: a `PyomoModel` or a `CpSatModel`.
+
+    For a formulation of ours, `for_file` gives the form that needs no cuts, and `solver` overrides the method's own.
+    """
+    own = parse_method(method)[0]
+    if not (isinstance(own, UserMethod) and own.takes_line):
+        model = _model(method, for_file=for_file, solver=solver)
+        return model.build(data_for(line, model, max_stations))
+    if max_stations is not None:
+        raise InputError(f"Method {own} chooses its own stations, so --max-stations cannot. Leave it out.")
+    require_method_handles(line, own)
+    if reason := why_infeasible(line):
+        raise NoPlanError(reason)
+    with calling(own):
+        return adopt(problem_of(line), own.function(line), own.mip_options, no_poll)
+
+
+def export_model(
+    line: Line, method: str, path: Path, max_stations: int | None = None, *, own_units: bool = False
+) -> dict[str, int]:
     """Write a method's model in the format that the suffix names, and return its size.
 
     Raises `NoPlanError`, with the reason, for a line that has no plan.
     """
     require_line(line, "export", _HANDLES)
-    model = _model(method, for_file=True)
+    entry, options = parse_method(method)
+    if own_units and entry is METHODS["cpsat"]:
+        raise InputError("CP-SAT takes only integers, so cpsat cannot keep the line's own units. Use mltt or slack.")
     _refuse_conflicting_rules(line)
-    data = data_for(line, model, max_stations)
-    built = model.build(data)
+    if own_units and isinstance(options, MipOptions):  # a user's model has the units that it was written in
+        built = adopt(problem_of(line), pyomo_model(line, method, max_stations=max_stations), options, no_poll)
+    else:
+        built = solver_model(line, method, max_stations, for_file=True)
     built.write(path)
-    return {"stations": len(data.stations), **built.size}
+    return {"stations": len(built.places.stations), **built.size}
 
 
 def _refuse_conflicting_rules(line: Line) -> None:
@@ -125,11 +162,17 @@ def _refuse_conflicting_rules(line: Line) -> None:
         )
 
 
-def _model(text: str, *, for_file: bool = False, solver: str = "") -> ModelSpec:
-    method, options = parse_method(text)
+def _model(given: MethodLike, *, for_file: bool = False, solver: str = "") -> ModelSpec:
+    """One of ours."""
+    method, options = parse_method(given)
     names = {entry: name for name, entry in METHODS.items() if issubclass(entry.options, ModelOptions)}
+    if isinstance(method, UserMethod) and method.takes_line:
+        raise InputError(f"Method {method} builds its model itself. Call that function, or name one of ours.")
     if method not in names:
-        raise InputError(f"Method {text} has no model. The methods that have one are: {', '.join(names.values())}.")
+        raise InputError(
+            f"Method {method_name(given)} has no model. The methods that have one are: {', '.join(names.values())}, "
+            "and any function of yours whose parameter is named `line`."
+        )
     if solver and isinstance(options, MipOptions):
         options = replace(options, solver=solver)
     module = import_module(f"chanceline.{method.solver.partition(':')[0]}")

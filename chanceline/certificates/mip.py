@@ -13,7 +13,8 @@ from pyomo.common.gc_manager import PauseGC
 from chanceline.certificates.question import LARGEST, Model, Question
 from chanceline.core.line import Line
 from chanceline.core.relaxation import Relaxation
-from chanceline.models.backends.matrix import solve_linear, write_model
+from chanceline.models.backends.files import write_model
+from chanceline.models.backends.matrix import solve_linear
 
 _SEGMENTS = 4  # of the piecewise linear square. More would forbid fewer loads later, but slow each solve.
 # No solution is expected and there is no objective, so heuristics and strong branching would only cost time.
@@ -77,7 +78,7 @@ class MipModel(Model):
     def write(self, path: Path, line: Line) -> None:
         self.native.zero = pyo.Var(bounds=(0, 0))
         self.native.any_plan = pyo.Objective(expr=self.native.zero)  # the formats need one that has a variable
-        write_model(self.native, path, line)
+        write_model(self.native, path, line.tasks)
 
     def _variable(self, family: str, index: tuple[int | str, ...], domain: Any) -> Any:
         if self.native.component(family) is None:

@@ -25,6 +25,7 @@ COMMANDS = {
     "certify": "Solve with BBR, then prove the optimum independently.",
     "check": "Check a plan or a certificate against a line, exactly.",
     "compare": "Run several methods on several lines, and compare them.",
+    "formulations": "Compare formulations on one line, and test each for faults.",
     "report": "Print the tables of stored studies, without solving.",
     "example": "List the built-in lines, or give one as a spreadsheet.",
     "generate": "Make a random line, or give a line random variances.",

@@ -17,12 +17,13 @@ from typing import Annotated, Any
 
 import typer
 
-from chanceline.cli.flags import Charts, FileOrExample, Save
+from chanceline.cli.flags import Charts, FileOrExample, Save, SolverLog
 from chanceline.cli.messages import ExitCode, note, plain_errors
 from chanceline.core.errors import InputError
 from chanceline.core.files import same_file
 from chanceline.core.line import Line
 from chanceline.instances.readers.settings import Settings, flag_of
+from chanceline.models.options import solver_log
 
 
 def command(function: Callable[..., None]) -> Callable[..., None]:
@@ -32,7 +33,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(function)
     def run(**given: Any) -> None:
-        with plain_errors():
+        with plain_errors(), solver_log(given.pop("solver_log", False)):
             if "file" in own:
                 given["file"] = _file_or_example(given["file"], own["file"].annotation is FileOrExample)
             files = given.get("paths") or [given.get("file")]
@@ -53,6 +54,8 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
         for name in own
         for each in groups.get(name, [own[name]])
     ]
+    if any(each.name == "time_limit" for each in parameters):
+        parameters.append(Parameter("solver_log", Parameter.KEYWORD_ONLY, default=False, annotation=SolverLog))
     if "settings" in groups:
         parameters.append(Parameter("save", Parameter.KEYWORD_ONLY, default=None, annotation=Save))
     run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]

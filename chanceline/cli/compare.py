@@ -14,7 +14,7 @@ from chanceline.cli.flags import LinePaths, TimeLimit
 from chanceline.cli.messages import ExitCode, note
 from chanceline.cli.report import Bounds
 from chanceline.compare import defaults
-from chanceline.compare.outcome import contradictions, crashes, infeasible_lines, overruns, refusals
+from chanceline.compare.outcome import contradictions, crashes, infeasible_lines, overruns, refusals, repairs
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, Limits
 from chanceline.core.wording import counted
 from chanceline.instances.readers.settings import Settings
@@ -96,6 +96,7 @@ def _report_faults(findings: "Findings", out: Path | None) -> ExitCode:
     code = ExitCode.DONE
     for heading, remarks, its_code in (
         ("Counted as runs with no plan:", refusals(runs), ExitCode.DONE),
+        ("Repaired. `chanceline formulations` shows a fault of each:", repairs(runs), ExitCode.DONE),
         ("Left out, since no plan exists:", infeasible_lines(evidence), ExitCode.DONE),
         ("Cut short, and counted with what they had reached:", overruns(runs), ExitCode.DONE),
         ("Crashed, and counted with what they had reached:", crashes(runs), ExitCode.FAILED),

@@ -15,7 +15,10 @@ from chanceline.instances.readers.settings import Settings
 def export(
     file: LineFile,
     *,
-    method: Annotated[str, typer.Option(metavar="NAME[:tight]", help="One of nonlinear, la, mltt, slack, cpsat.")],
+    method: Annotated[
+        str,
+        typer.Option(metavar="NAME[:tight]", help="A formulation, like mltt, or mine.py:function."),
+    ],
     out: Annotated[
         list[Path],
         typer.Option(
@@ -28,6 +31,9 @@ def export(
         int | None,
         typer.Option(metavar="N", help="Stations in the model; by default enough for an optimal plan."),
     ] = None,
+    own_units: Annotated[
+        bool, typer.Option("--own-units", help="Keep the line's own numbers, for reading. Otherwise they are rescaled.")
+    ] = False,
 ) -> None:
     """Write a line's model for another solver."""
     methods.parse_method(method)
@@ -37,7 +43,7 @@ def export(
 
     for path in out:
         try:
-            size = export_model(line, method, path, max_stations)
+            size = export_model(line, method, path, max_stations, own_units=own_units)
         except NoPlanError as error:
             fail(str(error), ExitCode.FAILED)
         note(

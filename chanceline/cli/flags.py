@@ -30,11 +30,13 @@ TimeLimit = Annotated[
     float, typer.Option("--time-limit", metavar="SECONDS", help="For one run, model building included; inf for none.")
 ]
 MemoryLimit = Annotated[float, typer.Option("--memory-limit", metavar="MB", help="For BBR's search, in one run.")]
+Threads = Annotated[int, typer.Option(metavar="N", help="The most threads that the method may use.")]
 PlanSheet = Annotated[str | None, typer.Option(metavar="NAME", help="The worksheet of PLAN to use.")]
 Save = Annotated[
     Path | None,
     typer.Option(metavar="LINE.toml", help="Store the line's path and flags, in a file that any command takes."),
 ]
+SolverLog = Annotated[bool, typer.Option("--solver-log", help="Send the log of any MIP or CP solver to stderr.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
@@ -44,7 +46,7 @@ class LimitFlags:
 
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT
     memory_limit: MemoryLimit = DEFAULT_MEMORY_LIMIT
-    threads: Annotated[int, typer.Option(metavar="N", help="The most threads that the method may use.")] = 1
+    threads: Threads = 1
 
     def __post_init__(self) -> None:
         Limits(self.time_limit, self.threads, self.memory_limit)  # refuses a bad one before any line is read

@@ -17,6 +17,7 @@ from chanceline.outputs import write as outputs
 from chanceline.planning.metrics import result_dict
 
 if TYPE_CHECKING:
+    from chanceline.compare.formulations.table import Formulations
     from chanceline.planning.alternatives import Alternatives
     from chanceline.planning.sweep import Sweep
 
@@ -37,7 +38,7 @@ def hand_over(result: Result, show: Callable[[], None] | None, files: PlanFiles)
     try:
         if show is None:
             print(json.dumps(result_dict(result)))
-            if result.plan is None:
+            if result.plan is None or result.stats.get("model_repairs"):
                 note(remark)
         else:
             show()
@@ -50,7 +51,10 @@ def hand_over(result: Result, show: Callable[[], None] | None, files: PlanFiles)
 
 
 def hand_over_several(
-    answer: "Sweep | Alternatives", results: Collection[Result], show: Callable[[], None] | None, charts: Charts
+    answer: "Sweep | Alternatives | Formulations",
+    results: Collection[Result],
+    show: Callable[[], None] | None,
+    charts: Charts,
 ) -> None:
     """As `hand_over`, for an answer that holds several results."""
     try:

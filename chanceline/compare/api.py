@@ -10,7 +10,7 @@ import pandas as pd
 from chanceline.compare import defaults
 from chanceline.compare.bounds import BoundsTable
 from chanceline.compare.find import Source, find_lines
-from chanceline.compare.outcome import contradictions, crashes, infeasible_lines, overruns, refusals
+from chanceline.compare.outcome import contradictions, crashes, infeasible_lines, overruns, refusals, repairs
 from chanceline.compare.study import Study, method_list
 from chanceline.compare.table import comparison, default_reference
 from chanceline.core.errors import ContradictionError, listing
@@ -56,7 +56,7 @@ def compare_methods(
         raise ContradictionError(f"The methods contradict each other. {listing(found, separator=' ')}")
     remarks += [f"Left out: {reason}" for reason in findings.unreadable + infeasible_lines(findings.evidence)]
     remarks += refusals(run for run in findings.outcomes if run.stopped_by == "unsupported")
-    remarks += overruns(findings.outcomes) + crashes(findings.outcomes)
+    remarks += repairs(findings.outcomes) + overruns(findings.outcomes) + crashes(findings.outcomes)
     if findings.interrupted:
         remarks.append("The study was interrupted. The table covers the lines on which every method had ended.")
     for remark in remarks:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from chanceline.core.errors import listing
 from chanceline.core.stored import has_plain_times
+from chanceline.core.wording import counted
 
 KNOWN = "known"  # the status of an entry in a table of bounds, which stands beside the runs as one more
 
@@ -23,13 +24,21 @@ class Outcome(NamedTuple):
     repeat: int = 0
     fingerprint: str = ""  # of a user's function
     has_assumptions: bool = False  # the line has a correlation, a curve or products
+    repairs: int = 0  # how often a user's model offered an overloaded station
 
     @classmethod
     def of(cls, record: dict[str, Any]) -> "Outcome":
         fields = {"repeat": 0} | record | {"digest": record["line"]["digest"]}
         fields["fingerprint"] = str(record.get("fingerprint") or "")
         fields["has_assumptions"] = not has_plain_times(record["line"])
+        stats = record["stats"] if fields["fingerprint"] and has_model(record) else {}
+        fields["repairs"] = int(stats.get("model_repairs", stats.get("cuts", 0)))  # older runs have only the cuts
         return cls._make(fields[name] for name in cls._fields)
+
+
+def has_model(record: dict[str, Any]) -> bool:
+    """Whether a run solved a Pyomo or CP-SAT model, and so has a model's counts in its stats."""
+    return isinstance(stats := record.get("stats"), dict) and {"rounds", "cuts", "nonzeros"} <= stats.keys()
 
 
 def superseded(outcomes: Sequence[Outcome], newer: Mapping[str, str] = {}) -> set[int]:
@@ -94,6 +103,19 @@ def overruns(outcomes: Iterable[Outcome]) -> list[str]:
 def infeasible_lines(outcomes: Iterable[Outcome]) -> list[str]:
     reasons = {(run.instance, run.digest): run.message for run in outcomes if run.status == "infeasible"}
     return list(dict.fromkeys(f"{instance}: {reason}" for (instance, _), reason in reasons.items()))
+
+
+def repairs(outcomes: Iterable[Outcome]) -> list[str]:
+    """A sentence for each user's model that only our cuts kept from overloading stations."""
+    by_method = defaultdict(list)
+    for run in outcomes:
+        if run.repairs:
+            by_method[run.method].append(run)
+    return [
+        f"The model of {method} offered overloaded stations on {counted(len({run.digest for run in runs}), 'line')}, "
+        f"and was repaired {counted(sum(run.repairs for run in runs), 'time')}. Its results include those repairs."
+        for method, runs in by_method.items()
+    ]
 
 
 def refusals(outcomes: Iterable[Outcome]) -> list[str]:

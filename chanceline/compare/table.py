@@ -13,6 +13,7 @@ from chanceline.compare.outcome import Outcome
 
 COUNTS = ["#Feasible", "#OPT", "#Proven"]
 AGAINST_REFERENCE = ["#Worse", "#Equal", "#Better"]
+REPAIRED = "#Repaired"  # a column only if some model was
 _PROOF = ["digest", "status", "stopped_by", "lower_bound"]
 _GAVE_UP = ["crash", "contradiction", "memory", "size", "unsupported"]
 
@@ -63,8 +64,10 @@ def scored(runs: pd.DataFrame) -> pd.DataFrame:
 def against(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
     """The comparison table of comparable runs."""
     methods = pd.Index(list(runs["method"].cat.categories), name="method")
-    table = _totals(runs.join(_shares_against(runs, reference)), ["method"], AGAINST_REFERENCE).reindex(methods)
-    counts = ["#Lines", *COUNTS, *AGAINST_REFERENCE]
+    summed = [*AGAINST_REFERENCE, *[REPAIRED] * bool(runs["repairs"].any())]
+    runs = runs.join(_shares_against(runs, reference)).assign(**{REPAIRED: runs["repairs"] > 0})
+    table = _totals(runs, ["method"], summed).reindex(methods)
+    counts = ["#Lines", *COUNTS, *summed]
     table = _whole(table.fillna(dict.fromkeys(counts, 0)), counts)
     for name in AGAINST_REFERENCE:
         column = table[name] if table[name].dtype == float else table[name].astype("Int64")

@@ -135,6 +135,16 @@ class Problem:
         """Whether a load finishes in time, on as many copies as it gets."""
         return self.time.fits(load, self.copies(load))
 
+    def excess(self, load: Collection[int]) -> float:
+        """The time that a load needs beyond what it has, as a part of that. Rounded, so it decides nothing."""
+        return self.time.needed(load) / float(self.copies(load) * self.cycle_time) - 1
+
+    def breach(self, load: Collection[int]) -> float:
+        """How far a load is from being allowed: its greatest excess in time or in a limit, or 1 under another rule."""
+        over = [(sum(values[task] for task in load) - bound) / max(1, bound) for _, bound, values in self.resources]
+        breaks_another = not self.keeps_rules(load) and all(resource.holds(load) for resource in self.resources)
+        return max(self.excess(load), *over, float(breaks_another))
+
     def allows(self, load: Collection[int]) -> bool:
         """Whether a load may be a station: it fits, and keeps the rules on loads.
 

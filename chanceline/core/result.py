@@ -130,8 +130,9 @@ class Result:
 
     def __repr__(self) -> str:
         cycle = "" if self.max_stations is None else f"cycle time {decimal_text(self.line.cycle_time)}, "
+        repaired = "model repaired (see .message), " * bool(self.stats.get("model_repairs"))
         return (
-            f"<Result of {self.method}: {self.status}, {cycle}stations {self.stations}, "
+            f"<Result of {self.method}: {self.status}, {repaired}{cycle}stations {self.stations}, "
             f"lower bound {self.lower_bound}, {self.seconds:.3g} s>"
         )
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import combinations, product
@@ -11,6 +11,7 @@ from typing import Any
 from chanceline.core.line import Line, problem_of
 from chanceline.core.problem import Problem
 from chanceline.core.run import Run
+from chanceline.core.task import Task
 from chanceline.models.rounding import RoundedTimes, rounded_products
 from chanceline.models.tightening.deductions import Deductions, extra_copies
 
@@ -112,13 +113,13 @@ class ModelData:
         return [j for j in self.stations if j not in self.windows[task]]
 
 
-def task_labels(line: Line) -> list[str]:
+def task_labels(tasks: Sequence[Task]) -> list[str]:
     """Task ids as names that every solver's file format takes.
 
     A plain id stays as it is. Any other is simplified, and ends in a dot and its place in the line, from 1.
     """
     labels = []
-    for place, task in enumerate(line.tasks, 1):
+    for place, task in enumerate(tasks, 1):
         letters = unicodedata.normalize("NFKD", task.id).encode("ascii", "ignore").decode()
         plain = re.sub(r"\W+", "_", letters)[:LONGEST_LABEL]
         labels.append(plain if plain == task.id else f"{plain or 'task'}.{place}")

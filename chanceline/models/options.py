@@ -1,13 +1,16 @@
 """The options of the model-based methods."""
 
+import os
 import re
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 from chanceline.core.errors import InputError
 from chanceline.core.options import option
 
 Native = dict[str, bool | int | float | str]
+LOG_SWITCH = "CHANCELINE_SOLVER_LOG"  # in the environment, so that it reaches a study's workers too
 
 # Options are matched in lower case, with a dot between words. CBC and CPLEX accept any unique start of a word.
 # Under these a solver says "infeasible" of a model that has solutions, which would pass for a proof.
@@ -44,6 +47,28 @@ class ModelOptions:
 @dataclass(frozen=True)
 class MipOptions(ModelOptions):
     solver: str = option("highs", "highs, scip, glpk, cbc, gurobi, cplex or another Pyomo solver")
+
+
+@dataclass(frozen=True)
+class ConeOptions(MipOptions):
+    solver: str = option("scip", "scip, gurobi or cplex")
+
+
+def wants_log() -> bool:
+    """Whether every solver is to send its log to stderr."""
+    return os.environ.get(LOG_SWITCH, "") not in ("", "0")
+
+
+@contextmanager
+def solver_log(wanted: bool) -> Iterator[None]:
+    """Switch the log on for a block."""
+    if switches := wanted and not wants_log():
+        os.environ[LOG_SWITCH] = "1"
+    try:
+        yield
+    finally:
+        if switches:
+            del os.environ[LOG_SWITCH]
 
 
 def _typed(text: str) -> bool | int | float | str:

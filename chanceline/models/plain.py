@@ -26,6 +26,8 @@ def build(name: str, line: Line, stations: int, deduced: Deductions | None) -> M
     assignment(m, line, own_units(line), stations, data.places())
     if name == "nonlinear":
         equations.nonlinear(m)
+    elif name == "cone":
+        equations.cone(m)
     elif name == "la":
         equations.la(m, padded_times(line))
     elif name == "mltt":

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from chanceline.core.errors import InputError, did_you_mean
 
+QUADRATIC, ROOT = "is not linear but quadratic", "has a square root"
+
 
 class Solver(NamedTuple):
     name: str
@@ -13,6 +15,7 @@ class Solver(NamedTuple):
     module: str = ""
     program: str = ""
     backend: str = "other"  # the module of `backends` that drives it
+    takes: tuple[str, ...] = ()  # the kinds of constraint, beside linear ones
 
     @property
     def has_module(self) -> bool:
@@ -27,13 +30,28 @@ SOLVERS = {
     solver.name: solver
     for solver in (
         Solver("highs", "pip install highspy", module="highspy", backend="highs"),
-        Solver("scip", "pip install pyscipopt", module="pyscipopt", backend="scip"),
+        Solver("scip", "pip install pyscipopt", module="pyscipopt", backend="scip", takes=(QUADRATIC, ROOT)),
         Solver("glpk", "apt-get install glpk-utils, or brew install glpk", program="glpsol"),
         Solver("cbc", "apt-get install coinor-cbc, or brew install cbc", program="cbc"),
-        Solver("gurobi", "pip install gurobipy (large models need a licence)", module="gurobipy"),
-        Solver("cplex", "pip install cplex (large models need a licence)", module="cplex", program="cplex"),
+        Solver("gurobi", "pip install gurobipy (large models need a licence)", module="gurobipy", takes=(QUADRATIC,)),
+        Solver(
+            "cplex",
+            "pip install cplex (large models need a licence)",
+            module="cplex",
+            program="cplex",
+            takes=(QUADRATIC,),
+        ),
     )
 }
+
+
+def require_takes(name: str, kind: str, subject: str) -> None:
+    """Refuse a constraint that is not linear, unless the solver is known to solve it to a proven optimum."""
+    able = [solver for solver in SOLVERS.values() if kind in solver.takes]
+    if name.lower() not in (solver.name for solver in able):
+        getting = "" if any(solver.found for solver in able) else f" Get {able[0].name} with: {able[0].install}."
+        options = " or ".join(f"solver={solver.name}" for solver in able)
+        raise InputError(f"{subject} {kind}, which {name} cannot take. Use {options}, or make it linear.{getting}")
 
 
 def find_solver(name: str) -> Solver:

@@ -50,7 +50,8 @@ def result_html(result: Result) -> str:
     columns = [*map(_as_html, station_table(view, with_names=False, most_tasks=_MOST_IN_A_CELL)), bars]
     run = f"{text_html(result.method)}, {result.seconds:.3g} s"
     claim = f"<p><b>{result.status.capitalize()}</b> ({run}). {text_html(view.verdict)}</p>"
-    claim += "".join(f"<p>{text_html(note)}</p>" for note in view.station_notes)
+    notes = [*[result.message] * bool(result.plan and result.stats.get("model_repairs")), *view.station_notes]
+    claim += "".join(f"<p>{text_html(note)}</p>" for note in notes)
     return _block(
         _heading(view), claim, _table(columns) if view.plan else "", _rest(len(bars.cells), "station", "plan")
     )

@@ -19,6 +19,7 @@ from chanceline.core.features import Feature, features_named
 from chanceline.core.line import Line
 from chanceline.core.options import option, parse_options
 from chanceline.core.rules import MEMBERS
+from chanceline.models.options import MipOptions
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -75,6 +76,10 @@ class UserMethod:
         simple = {name: value for name, value in defaults.items() if type(value) in (bool, int, float, str)}
         declared = [(name, type(value), option(value, "", least=-math.inf)) for name, value in simple.items()]
         return make_dataclass("Options", declared, frozen=True)
+
+    @property
+    def mip_options(self) -> MipOptions:
+        return MipOptions(solver=self.solver, solver_options=self.solver_options)
 
     def with_options(self, parts: Sequence[str]) -> "UserMethod":
         """Each part is written `option[=value]`."""

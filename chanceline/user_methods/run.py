@@ -14,7 +14,6 @@ from chanceline.core.errors import ContradictionError, InputError
 from chanceline.core.line import Line
 from chanceline.core.plan import Plan, as_plan, check_plan
 from chanceline.core.task import TaskId
-from chanceline.models.options import MipOptions
 from chanceline.user_methods.declare import UserMethod, described
 
 _TOLERANCE = 1e-6  # a solver may give 9 as 9.0000001
@@ -93,14 +92,13 @@ _OF_A_LINE = {*dir(Line), *Line.__annotations__}
 
 def load(method: UserMethod) -> Callable[[core.Run], None]:
     """Start what a model would need, so that the clock leaves it out."""
-    options = MipOptions(solver=method.solver, solver_options=method.solver_options)
+    options = method.mip_options
     if method.takes_line:
         import_module("chanceline.models.custom").prepare(options)
 
     def solver(ledger: core.Run) -> None:
         run, known = Run(ledger), ledger.lower_bound
-        # A command keeps stdout for its result.
-        with _blaming(method), redirect_stdout(sys.stderr) if method.source else nullcontext():
+        with calling(method):
             made = method.function(run.line if method.takes_line else run)
             ledger.stats.update(_as_json(run.stats))
             if _is_plan(made := list(made) if isinstance(made, Iterator) else made):
@@ -133,10 +131,11 @@ def _check_bound(ledger: core.Run) -> None:
 
 
 @contextmanager
-def _blaming(method: UserMethod) -> Iterator[None]:
+def calling(method: UserMethod) -> Iterator[None]:
     """Name the user's method in any fault. One that was given as text gets a message in place of a traceback."""
     try:
-        yield
+        with redirect_stdout(sys.stderr) if method.source else nullcontext():  # a command keeps stdout for its result
+            yield
     except ContradictionError as error:
         fault = str(error).removesuffix(" Please report this.")
         named = fault.replace("The method", f"Method {method}", 1)

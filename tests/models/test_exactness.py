@@ -118,7 +118,7 @@ def test_an_initial_plan_is_improved_or_proven(method, seed):
 
 def test_a_solver_that_denies_a_known_plan_is_a_contradiction():
     class Denier:
-        size = ()
+        size, nodes = (), None
 
         def search(self, *limits):
             yield Update(math.inf)

@@ -29,7 +29,7 @@ def highs_reads(path):
 
 
 def test_labels_are_readable_and_distinct_whatever_the_ids():
-    assert task_labels(LINE)[:7] == ["frame", "fit_wheel.2", "fit_wheel.3", "fit_wheel", "Ol.5", "task.6", "1e5"]
+    assert task_labels(LINE.tasks)[:7] == ["frame", "fit_wheel.2", "fit_wheel.3", "fit_wheel", "Ol.5", "task.6", "1e5"]
 
 
 @pytest.mark.parametrize("suffix", ["mps", "lp"])

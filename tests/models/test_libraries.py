@@ -37,7 +37,7 @@ def test_a_bound_is_rounded_past_its_tolerance(bound):
     run = Run(Line([Task(i, 6) for i in range(12)], cycle_time=10), Limits())
 
     class Bounder:
-        size = ()
+        size, nodes = (), None
 
         def search(self, *limits):
             run.stop("time")

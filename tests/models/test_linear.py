@@ -1,8 +1,9 @@
 import pyomo.environ as pyo
 import pytest
 
-from chanceline import Line, Task
-from chanceline.models.backends.matrix import solve_linear, write_model
+from chanceline import Task
+from chanceline.models.backends.files import write_model
+from chanceline.models.backends.matrix import solve_linear
 
 IDS = ["a b", "c"]
 
@@ -26,5 +27,5 @@ def test_running_out_of_time_is_no_refutation():
 
 
 def test_task_ids_in_an_index_become_labels(tmp_path):
-    write_model(equation(5), tmp_path / "m.lp", Line([Task(i, 1) for i in IDS], cycle_time=1))
+    write_model(equation(5), tmp_path / "m.lp", [Task(i, 1) for i in IDS])
     assert "x(a_b.1)" in (tmp_path / "m.lp").read_text()

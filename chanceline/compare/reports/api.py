@@ -9,7 +9,7 @@ import pandas as pd
 from chanceline.compare.bounds import BoundsTable, bounds_text
 from chanceline.compare.outcome import contradictions, distrust
 from chanceline.compare.reports import formats, latex, sections
-from chanceline.compare.reports.choices import SHIFT, Choices
+from chanceline.compare.reports.choices import SHIFT, SIZES, Choices
 from chanceline.compare.reports.runs import Studies, load, merge
 from chanceline.compare.reports.sections import with_groups
 from chanceline.compare.table import against
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _CHARTED_BY_DEFAULT = (("size",), ("variance", "z"))
 _RUN_COLUMNS = (
     "instance line method repeat size graph variance z status stopped_by stations lower_bound best_bound rpd seconds "
-    "alpha layout"
+    "alpha layout repairs"
 )
 _FOR_READING = {"text": formats.as_text, "markdown": formats.as_markdown, "latex": latex.as_latex}
 
@@ -31,9 +31,9 @@ _FOR_READING = {"text": formats.as_text, "markdown": formats.as_markdown, "latex
 class Report:
     """What `chanceline.report` gives.
 
-    `tables` maps names to DataFrames: "comparison", "spread", one like "by_size" for each grouping, and with cut-offs
-    "cutoffs" and "cutoff_arpd". `reference` is the method compared against, and `remarks` say what was left out.
-    `contradictions` has a sentence for each claim that a checked plan refutes.
+    `tables` maps names to DataFrames: "comparison", "spread", "sizes" if any run built a model, one like "by_size"
+    for each grouping, and with cut-offs "cutoffs" and "cutoff_arpd". `reference` is the method compared against, and
+    `remarks` say what was left out. `contradictions` has a sentence for each claim that a checked plan refutes.
     """
 
     def __init__(self, studies: Studies, choices: Choices) -> None:
@@ -51,6 +51,7 @@ class Report:
         self._main = [
             sections.comparison_section(against(runs, self.reference), self.reference, limits, known),
             sections.spread_section(runs, choices.shift),
+            *sections.size_sections(runs),
         ]
         self._sections = sections.with_columns([*self._main, *self._groups, *self._cutoffs], choices.columns)
         self.tables = {section.name: section.table for section in self._sections}
@@ -58,7 +59,7 @@ class Report:
     @property
     def runs(self) -> pd.DataFrame:
         """A row for each run that the tables count, for tables and charts of your own."""
-        runs = self._runs[_RUN_COLUMNS.split()].reset_index(drop=True)
+        runs = self._runs[[*_RUN_COLUMNS.split(), *SIZES]].reset_index(drop=True)
         return runs.astype({"status": str, "stopped_by": str, "layout": str})
 
     def render(self, format: str = "text") -> str:

@@ -9,9 +9,18 @@ from chanceline.core.files import PathLike
 from chanceline.methods import MethodLike, method_name
 
 GROUPS = ("size", "graph", "variance", "z", "alpha", "layout")
+SIZES = {  # a model's counts in a DataFrame of runs, and in a table
+    "variables": "Variables",
+    "binaries": "Binaries",
+    "constraints": "Constraints",
+    "nonzeros": "Non-zeros",
+    "nodes": "Nodes",
+    "cuts": "Cuts",
+}
 COLUMNS = (
     *("#Lines", "#Feasible", "#OPT", "#Proven", "ARPD", "MinRPD", "MaxRPD"),
-    *("Time", "MinTime", "MaxTime", "SGMTime", "#Worse", "#Equal", "#Better"),
+    *("Time", "MinTime", "MaxTime", "SGMTime", "#Worse", "#Equal", "#Better", "#Repaired"),
+    *SIZES.values(),
 )
 SHIFT = 1.0  # seconds
 

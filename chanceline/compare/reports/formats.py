@@ -10,6 +10,7 @@ import pandas as pd
 from rich.cells import cell_len
 
 from chanceline._version import __version__
+from chanceline.compare.reports.choices import SIZES
 from chanceline.compare.reports.sections import Section
 from chanceline.core.plain_text import csv_text, one_line
 
@@ -73,6 +74,7 @@ def label_text(value: object) -> str:
 
 def _numbers(name: str, column: pd.Series) -> list[str]:
     decimals = int(column.dtype == float) if name.startswith("#") else 3 if name.endswith("Time") else 2
+    decimals *= name not in SIZES.values()
     return ["-" if value != value else f"{value:.{decimals}f}" for value in column.astype(float).tolist()]
 
 
@@ -88,9 +90,13 @@ def aligned(table: Cells) -> list[list[str]]:
 
 
 def as_text(section: Section) -> str:
-    header, *rows = ("  ".join(row) for row in aligned(cells(section)))
     notes = ["", *map(one_line, section.notes)] if section.notes else []
-    return "\n".join([section.title, "", header, "-" * len(header), *rows, *notes])
+    return "\n".join([section.title, "", cells_text(cells(section)), *notes])
+
+
+def cells_text(table: Cells) -> str:
+    header, *rows = ("  ".join(row) for row in aligned(table))
+    return "\n".join([header, "-" * len(header), *rows])
 
 
 def as_markdown(section: Section) -> str:
@@ -135,12 +141,16 @@ def as_page(parts: Iterable["Section | Figure"], remarks: Sequence[str], contrad
 
 
 def table_html(section: Section) -> str:
-    (header, *rows), labels = cells(section, escape)
+    notes = _paragraph(" ".join(section.notes), "notes")
+    return f"<h2>{escape(section.title)}</h2>\n{cells_html(cells(section, escape))}\n{notes}"
+
+
+def cells_html(table: Cells) -> str:
+    """The cells are escaped already."""
+    (header, *rows), labels = table
     body = "\n".join(_row(row, labels, "td") for row in rows)
-    return (
-        f'<h2>{escape(section.title)}</h2>\n<div class="rows"><table>\n<thead>{_row(header, labels, "th")}</thead>\n'
-        f"<tbody>\n{body}\n</tbody></table></div>\n{_paragraph(' '.join(section.notes), 'notes')}"
-    )
+    head = f"<thead>{_row(header, labels, 'th')}</thead>"
+    return f'<div class="rows"><table>\n{head}\n<tbody>\n{body}\n</tbody></table></div>'
 
 
 def _row(row: Sequence[str], labels: int, tag: str) -> str:

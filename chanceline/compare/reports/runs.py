@@ -16,8 +16,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from chanceline.compare.outcome import Outcome, crashes, infeasible_lines, overruns, refusals, superseded
-from chanceline.compare.reports.choices import Choices
+from chanceline.compare.outcome import (
+    Outcome,
+    crashes,
+    has_model,
+    infeasible_lines,
+    overruns,
+    refusals,
+    repairs,
+    superseded,
+)
+from chanceline.compare.reports.choices import SIZES, Choices
 from chanceline.compare.run_spec import Record
 from chanceline.compare.store import read_study
 from chanceline.compare.table import as_frame, comparable, default_reference, ended
@@ -30,7 +39,7 @@ from chanceline.methods import expand_group
 Studies = PathLike | pd.DataFrame | Iterable[PathLike | pd.DataFrame | Record]
 
 _FACTS = ["study", "order", "time_limit", "memory_limit", "name", "size", "z", "graph_digest", "variation", "cpu"]
-_FACTS += ["max_variation", "layout"]
+_FACTS += ["max_variation", "layout", *SIZES]
 _WHEN = itemgetter(0)
 
 _LIMITS = ["time_limit", "memory_limit"]
@@ -108,7 +117,15 @@ def _facts(record: Record) -> tuple[object, ...]:
     kind = int(line["tasks"]), float(normal_z_in(line)), str(line["graph_digest"]), float(line["variation"])
     newer = float(line.get("max_variation", math.nan)), str(line.get("layout", "straight"))  # not in every record
     name = str(line["name"] or record["instance"])
-    return int(record.get("order") or 0), *limits, name, *kind, str(record.get("cpu") or ""), *newer
+    return int(record.get("order") or 0), *limits, name, *kind, str(record.get("cpu") or ""), *newer, *_sizes(record)
+
+
+def _sizes(record: Record) -> list[float]:
+    stats = record["stats"] if has_model(record) else {}
+    sizes = stats | {"constraints": stats.get("rows")}
+    if "nodes" not in stats:  # version 0.1 stored no nodes, and only an estimate of the binaries
+        sizes["binaries"] = None
+    return [math.nan if sizes.get(name) is None else float(sizes[name]) for name in SIZES]
 
 
 def _limit(limit: float | None) -> float:
@@ -152,6 +169,7 @@ def merge(loaded: Loaded, choices: Choices, known: Sequence[Outcome]) -> tuple[p
         *_on_unequal_terms(runs),
         *_headed("Left out, since no plan exists:", infeasible_lines(loaded.outcomes)),
         *refusals(unfinished),
+        *repairs(loaded.outcomes[row] for row in runs.index[runs["repairs"] > 0]),
         *_headed("Cut short, and counted with what they had reached:", overruns(unfinished) + crashes(unfinished)),
     ]
     return runs, reference, remarks

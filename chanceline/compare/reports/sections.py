@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from chanceline.compare.outcome import Outcome
-from chanceline.compare.table import AGAINST_REFERENCE, COUNTS, against, scored, spread
+from chanceline.compare.reports.choices import SIZES
+from chanceline.compare.table import AGAINST_REFERENCE, COUNTS, REPAIRED, against, scored, spread
 from chanceline.core.numbers import normal_cdf
 from chanceline.core.wording import counted
 
@@ -69,6 +70,7 @@ def comparison_section(
         Note(": mean % above the best valid bound, over the runs that have a plan.", ["ARPD"]),
         Note(": mean seconds a run.", ["Time"]),
         Note(f": stations against {reference}; no plan counts as worse.", AGAINST_REFERENCE),
+        Note(": the model offered overloaded stations, and only chanceline's cuts made its plan valid.", [REPAIRED]),
     ]
     if known:
         notes.append(Note(f"The bounds and optima include those of {known[0].method}.", ["#OPT", "ARPD"]))
@@ -84,6 +86,17 @@ def spread_section(runs: pd.DataFrame, shift: float) -> Section:
         Note(f": geometric mean, shifted by {shift:g} s; {early}.", ["SGMTime"]),
     )
     return Section("spread", "Spread of gaps and times", spread(runs, [], shift), notes)
+
+
+def size_sections(runs: pd.DataFrame) -> list[Section]:
+    """A table if any run built a model, and stored all its sizes."""
+    if (built := runs[(runs["variables"] > 0) & runs["binaries"].notna()]).empty:
+        return []
+    table = built.groupby("method", observed=True)[list(SIZES)].mean().rename(columns=SIZES)
+    notes = [
+        Note("Means over the runs that built a model, before any cuts. Some solvers do not tell their nodes."),
+    ]
+    return [Section("sizes", "Sizes of the models", table, notes)]
 
 
 def group_section(runs: pd.DataFrame, keys: Sequence[str], shift: float) -> Section:

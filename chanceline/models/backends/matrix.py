@@ -1,34 +1,27 @@
-"""A Pyomo model on its way out: as plain arrays for the process that solves it, or as a file."""
+"""A Pyomo model as plain arrays, for the process that solves it."""
 
 import math
-import re
 import time
 from array import array
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core.expr import ProductExpression
-from pyomo.core.expr.numvalue import is_constant
-from pyomo.opt import ProblemFormat
+from pyomo.core import expr
+from pyomo.core.expr.numvalue import is_fixed
 from pyomo.repn import generate_standard_repn
-from pyomo.repn.plugins.nl_writer import NLWriter
 
 from chanceline.core.errors import InputError
-from chanceline.core.files import replacing, write_text
-from chanceline.core.line import Line
 from chanceline.models.backends import process
-from chanceline.models.backends.process import Radicand, Request
-from chanceline.models.data import Poll, task_labels
-from chanceline.models.options import Native
-from chanceline.models.solvers import find_solver
+from chanceline.models.backends.request import Message, Nonlinear, Polynomial, Request
+from chanceline.models.data import Poll
+from chanceline.models.options import Native, wants_log
+from chanceline.models.solvers import QUADRATIC, ROOT, find_solver, require_takes
 
 TOLERANCE = 1e-9  # for a row whose variables are all fixed
 WHOLE = 0.01  # how far an integer variable may be from a whole number
-_FORMATS = {"lp": ProblemFormat.cpxlp, "mps": ProblemFormat.mps}
 
 
 class Matrix:
@@ -43,23 +36,40 @@ class Matrix:
         self._seen: set[Any] = set()
         self._starts, self._indices, self._values = array("i"), array("i"), array("d")
         self._lower, self._upper = array("d"), array("d")
-        self._roots: dict[int, Radicand] = {}
+        self._nonlinear: dict[int, Nonlinear] = {}
+        self.constraints: list[Any] = []  # by row
         self._impossible = False
         self._read_objective()
         self._read_new_rows()
 
     @property
     def size(self) -> dict[str, int]:
-        nonzeros = len(self._values) + sum(map(len, self._roots.values()))
-        return {"variables": len(self._variables), "rows": len(self._starts), "nonzeros": nonzeros}
+        return {
+            "variables": len(self._variables),
+            "binaries": sum(variable.is_binary() for variable in self._variables),
+            "rows": len(self._starts),
+            "nonzeros": len(self._values) + sum(len(set(row.columns)) for row in self._nonlinear.values()),
+        }
+
+    @property
+    def has_root(self) -> bool:
+        return any(row.roots for row in self._nonlinear.values())
+
+    def column_of(self, variable: Any) -> int | None:
+        """None if the variable is fixed, or in no constraint."""
+        return self._columns.get(id(variable))
+
+    def require_taken_by(self, solver: str) -> None:
+        self._read_new_rows()
+        if self._nonlinear:
+            row = max(self._nonlinear, key=lambda row: bool(self._nonlinear[row].roots))
+            require_takes(solver, ROOT if self.has_root else QUADRATIC, f"The constraint {self.constraints[row].name}")
 
     def request(
         self, solver: str, native: Native, threads: int, seconds: float, zeros: Iterable[Any] = ()
     ) -> Request | None:
         """With the variables `zeros` held at 0. None if it plainly has no solution."""
-        self._read_new_rows()
-        if self._roots and solver != "scip":
-            raise InputError(f"The model has a square root, which {solver} cannot take. Use solver=scip.")
+        self.require_taken_by(solver)
         columns, closed = [], set(map(id, zeros))
         for column, variable in enumerate(self._variables):
             self._poll()
@@ -72,7 +82,7 @@ class Matrix:
         if self._impossible or any(lower > upper for _, lower, upper, _ in columns):
             return None
         rows = self._lower, self._upper, self._starts, self._indices, self._values
-        return Request(columns, *rows, self._roots, solver, native, int(threads), seconds)
+        return Request(columns, *rows, self._nonlinear, solver, native, int(threads), seconds, wants_log())
 
     def load(self, values: Sequence[float]) -> None:
         """Put a solution into the model's variables."""
@@ -89,13 +99,25 @@ class Matrix:
         """A solution's objective, negated if that is maximised."""
         return self.offset + sum(cost * values[column] for column, cost in self._costs.items())
 
-    def lp_value(self) -> float:
-        """The optimum on HiGHS when no variable need be whole. Infinite if there is no solution."""
-        if (request := self.request("highs", {}, 1, math.inf)) is None:
+    def lp_value(self, seconds: float | None = None) -> float:
+        """The optimum when no variable need be whole, or infinity if there is none.
+
+        A quadratic model may not be convex, so by default SCIP gets only a minute for it.
+        """
+        radicands = (radicand for row in self._nonlinear.values() for _, radicand in row.roots)
+        if any(len(columns) == 1 for radicand in radicands for columns, _ in radicand):
+            raise InputError(
+                "The square root of a sum is not convex, so it has no such relaxation. Use the cone model."
+            )
+        solver, usual = ("scip", 60) if self._nonlinear else ("highs", math.inf)
+        if (request := self.request(solver, {}, 1, usual if seconds is None else seconds)) is None:
             return self.sense * math.inf
         relaxed = request._replace(columns=[(cost, lower, upper, False) for cost, lower, upper, _ in request.columns])
-        *_, last = process.messages("highs", relaxed)
-        return self.sense * (math.inf if last.values is None else round(self.cost(last.values), 6))
+        try:
+            values = optimum(relaxed._replace(logs=False))
+        except TimeoutError:
+            raise InputError(f"The relaxation was not solved in {request.seconds:g} s. Try a convex model.") from None
+        return self.sense * (math.inf if values is None else round(self.cost(values), 6))
 
     def _read_objective(self) -> None:
         objectives = list(self._model.component_data_objects(pyo.Objective, active=True))
@@ -117,34 +139,47 @@ class Matrix:
                     self._seen.add(row)
                     self._add(row)
 
-    def _add(self, row: Any) -> None:
-        body = generate_standard_repn(row.body, quadratic=False)
-        lower, upper = (limit - body.constant for limit in _limits(row.lb, row.ub))
+    def _add(self, constraint: Any) -> None:
+        body = generate_standard_repn(constraint.body, quadratic=False)
         if not body.is_linear():
-            self._roots[len(self._starts)] = self._radicand(body.nonlinear_expr, row)
+            body = generate_standard_repn(constraint.body)
+        lower, upper = (limit - body.constant for limit in _limits(constraint.lb, constraint.ub))
+        if not body.is_linear():
+            roots = [] if body.nonlinear_expr is None else list(self._roots(body.nonlinear_expr, 1, constraint))
+            self._nonlinear[len(self._starts)] = Nonlinear(self._products(body), roots)
         elif not body.linear_vars:
             self._impossible |= lower > TOLERANCE or upper < -TOLERANCE
             return
+        self.constraints.append(constraint)
         self._starts.append(len(self._indices))
         self._indices.extend(map(self._column, body.linear_vars))
         self._values.extend(body.linear_coefs)
         self._lower.append(lower)
         self._upper.append(upper)
 
-    def _radicand(self, expression: Any, row: Any) -> Radicand:
-        factor = 1
-        if isinstance(expression, ProductExpression) and is_constant(expression.arg(0)):
-            factor, expression = pyo.value(expression.arg(0)), expression.arg(1)
-        if factor >= 0 and expression.getname() == "sqrt":
-            inner = generate_standard_repn(factor**2 * expression.arg(0))
-            if inner.nonlinear_expr is None:
-                products = [*((variable,) for variable in inner.linear_vars), *inner.quadratic_vars]
-                terms = list(zip(products, [*inner.linear_coefs, *inner.quadratic_coefs], strict=True))
-                terms += [((_ONE,), inner.constant)] if inner.constant else []
-                return [(tuple(map(self._column, product)), value) for product, value in terms]
-        raise InputError(
-            f"The constraint {row.name} is not linear. Write it as a sum, such as x + y <= 1 for x * y == 0."
-        )
+    def _products(self, body: Any) -> Polynomial:
+        pairs = zip(body.quadratic_vars, body.quadratic_coefs, strict=True)
+        return [(tuple(map(self._column, pair)), value) for pair, value in pairs]
+
+    def _roots(self, part: Any, factor: float, constraint: Any) -> Iterator[tuple[float, Polynomial]]:
+        """The square roots that `factor * part` is a sum of."""
+        if isinstance(part, expr.SumExpression):
+            for term in part.args:
+                yield from self._roots(term, factor, constraint)
+        elif isinstance(part, expr.NegationExpression):
+            yield from self._roots(part.arg(0), -factor, constraint)
+        elif isinstance(part, expr.ProductExpression) and any(map(is_fixed, part.args)):
+            other, constant = sorted(part.args, key=is_fixed)
+            yield from self._roots(other, factor * pyo.value(constant), constraint)
+        elif _is_root(part) and (under := generate_standard_repn(part.arg(0))).nonlinear_expr is None:
+            terms = zip(under.linear_vars, under.linear_coefs, strict=True)
+            linear = [((self._column(variable),), value) for variable, value in terms]
+            yield factor, [((), under.constant), *linear, *self._products(under)]
+        else:
+            raise InputError(
+                f"The constraint {constraint.name} is not linear, quadratic or a cone. Write it with sums, products of "
+                "two variables, and square roots of those."
+            )
 
     def _column(self, variable: Any) -> int:
         column = self._columns.setdefault(id(variable), len(self._variables))
@@ -153,12 +188,24 @@ class Matrix:
         return column
 
 
-_ONE = pyo.Var(bounds=(1, 1))  # carries the constant that fixed variables leave under a root
-_ONE.construct()
+def _is_root(part: Any) -> bool:
+    if isinstance(part, expr.PowExpression):
+        return is_fixed(part.arg(1)) and pyo.value(part.arg(1)) == 0.5
+    return isinstance(part, expr.UnaryFunctionExpression) and part.getname() == "sqrt"
 
 
 def _limits(lower: float | None, upper: float | None) -> tuple[float, float]:
     return -math.inf if lower is None else lower, math.inf if upper is None else upper
+
+
+def optimum(request: Request) -> list[float] | None:
+    """The best solution, or None if there is none. Raises TimeoutError when the request's time is up."""
+    deadline, last = time.monotonic() + request.seconds, Message()
+    with closing(process.messages(find_solver(request.solver).backend, request)) as messages:
+        for last in messages:
+            if last.stopped or time.monotonic() > deadline:
+                raise TimeoutError
+    return last.values
 
 
 def solve_linear(
@@ -189,43 +236,3 @@ def solve_linear(
                 raise TimeoutError
             poll()
     raise InputError(f"The solver {found.name} stopped at a limit in its options, with no answer. Leave that out.")
-
-
-def write_model(m: pyo.ConcreteModel, path: Path, line: Line, *, linear: bool = True) -> None:
-    """In the format that the suffix names: LP, MPS or NL. Task ids become labels that every solver reads."""
-    kind, label = path.suffix.lower()[1:], _labeler(m, line)
-    if kind == "nl":
-        _write_nl(m, path, label)
-    elif linear and kind in _FORMATS:
-        # GLPK and CBC do not read a section on the objective's sense, and minimising is the default.
-        minimises = all(goal.is_minimizing() for goal in m.component_data_objects(pyo.Objective, active=True))
-        options = {"labeler": label, **({"skip_objective_sense": minimises} if kind == "mps" else {})}
-        with replacing(path) as draft:
-            m.write(str(draft), format=_FORMATS[kind], io_options=options)
-    else:
-        endings = ".lp, .mps or .nl" if linear else ".nl, as the other formats hold no square root"
-        raise InputError(f"Cannot write this model to {path}. End the name in {endings}.")
-
-
-def _write_nl(m: pyo.ConcreteModel, path: Path, label: Callable[[Any], str]) -> None:
-    """NL holds no names. By AMPL's custom they go into a .col and a .row file beside it."""
-    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as stream:
-        written = NLWriter().write(m, stream, linear_presolve=False, scale_model=False, skip_trivial_constraints=False)
-        for suffix, parts in (".col", written.variables), (".row", [*written.constraints, *written.objectives]):
-            write_text(path.with_suffix(suffix), "".join(f"{label(part)}\n" for part in parts))
-
-
-def _labeler(m: pyo.ConcreteModel, line: Line) -> Callable[[Any], str]:
-    labels = {task.id: label for task, label in zip(line.tasks, task_labels(line), strict=True)}
-    owners: dict[str, int] = {}
-
-    def label(part: Any) -> str:
-        family, index = part.parent_component().name, part.index()
-        index = () if index is None else index if isinstance(index, tuple) else (index,)
-        words = [labels.get(member, str(member)) for member in index]
-        name = re.sub(r"[^\w(),.]", "_", f"{family}({','.join(words)})" if words else family, flags=re.ASCII)
-        while owners.setdefault(name, id(part)) != id(part):  # a user's own names may clash once simplified
-            name += "_"
-        return name
-
-    return label

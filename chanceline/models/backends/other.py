@@ -10,7 +10,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from chanceline.core.errors import InputError
-from chanceline.models.backends.process import Message, Request, Send, finite
+from chanceline.models.backends.request import Message, Request, Send, finite
 from chanceline.models.solvers import SOLVERS
 
 TOLERANCE = 1e-4
@@ -74,8 +74,8 @@ def _model(request: Request) -> pyo.ConcreteModel:
     for variable, (_, lower, upper, integer) in zip(columns, request.columns, strict=True):
         variable.domain, variable.bounds = pyo.Integers if integer else pyo.Reals, (finite(lower), finite(upper))
     m.cost = pyo.Objective(expr=sum(cost * v for v, (cost, *_) in zip(columns, request.columns, strict=True) if cost))
-    for lower, terms, upper in request.rows():
-        body = sum(value * columns[column] for column, value in terms)
+    for row in request.rows():
+        lower, body, upper = row.lower, row.at(columns, pyo.sqrt), row.upper
         m.rows.add(body == lower if lower == upper else (finite(lower), body, finite(upper)))
     return m
 
@@ -95,7 +95,7 @@ def _run(request: Request, model: pyo.ConcreteModel, seconds: float) -> tuple[An
         with TemporaryDirectory() as folder:
             log_file = Path(folder, "cbc.log")
             extras = {"logfile": str(log_file)} if request.solver == "cbc" else {} if limits else {"timelimit": seconds}
-            results = solver.solve(model, load_solutions=False, options=options, **extras)
+            results = solver.solve(model, load_solutions=False, options=options, tee=request.logs, **extras)
             log = log_file.read_text(errors="replace") if log_file.exists() else ""
     except MemoryError:
         raise
@@ -122,10 +122,7 @@ def _values(model: pyo.ConcreteModel, results: Any) -> list[float] | None:
 def _is_solution(request: Request, values: list[float]) -> bool:
     """A solver that was stopped may hand back its last LP solution, or zeros."""
     whole = all(abs(value - round(value)) < TOLERANCE for value, c in zip(values, request.columns, strict=True) if c[3])
-    return whole and all(
-        lower - TOLERANCE <= sum(value * values[column] for column, value in terms) <= upper + TOLERANCE
-        for lower, terms, upper in request.rows()
-    )
+    return whole and all(row.lower - TOLERANCE <= row.at(values) <= row.upper + TOLERANCE for row in request.rows())
 
 
 def _bound(request: Request, results: Any) -> float:

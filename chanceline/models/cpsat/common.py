@@ -13,7 +13,7 @@ from ortools.sat.python import cp_model
 from chanceline.core.errors import InputError
 from chanceline.core.problem import Problem
 from chanceline.core.station_time import StationTime
-from chanceline.models.options import Native
+from chanceline.models.options import Native, wants_log
 from chanceline.models.rounding import RoundedTimes
 
 MOST_SUM = 2**30  # CP-SAT has called wrong values optimal on constraints whose sums pass 2**31
@@ -63,6 +63,7 @@ def new_solver(threads: int, native: Native | None = None) -> cp_model.CpSolver:
     solver.parameters.num_workers = int(threads)
     solver.parameters.catch_sigint_signal = False  # it would leave Ctrl-C fatal for the rest of the process
     solver.parameters.presolve_inclusion_work_limit = 0  # this presolve step has lost optima on large coefficients
+    solver.parameters.log_search_progress = wants_log()
     for name, value in (native or {}).items():
         if not (hasattr(solver.parameters, name) and solver.parameters.merge_text_format(f"{name}: {value}")):
             raise InputError(f"CP-SAT rejects the option {name}={value}. Look it up in sat_parameters.proto.")

@@ -23,7 +23,7 @@ class PyomoStyle:
     def __init__(self, data: ModelData) -> None:
         self.native, self.data = cp_model.CpModel(), data
         self.tasks, self.stations = data.ids, data.stations
-        self._labels = dict(zip(data.ids, task_labels(data.line), strict=True))
+        self._labels = dict(zip(data.ids, task_labels(data.line.tasks), strict=True))
         limits = rounded_limits(data.problem)
         self.limit_bound = {name: bound for name, (bound, _) in limits.items()}
         self.limit_value = {(name, i): values[i] for name, (_, values) in limits.items() for i in values}

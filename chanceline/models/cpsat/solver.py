@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -38,6 +39,8 @@ def solve(run: Run, options: ModelOptions) -> None:
 class CpSatModel:
     """Any CP-SAT model with its variables `x[task_id, station]`, as the exact loop needs it."""
 
+    nodes: int | None = None  # CP-SAT calls them branches
+
     def __init__(self, native: cp_model.CpModel, x: Any, problem: Problem, parameters: Native) -> None:
         self.native, self._problem, self._parameters = native, problem, parameters
         self.places = Places(problem, x)
@@ -55,8 +58,12 @@ class CpSatModel:
     @property
     def size(self) -> dict[str, int]:
         proto = self.native.proto
-        nonzeros = sum(map(_terms, proto.constraints))
-        return {"variables": len(proto.variables), "rows": len(proto.constraints), "nonzeros": nonzeros}
+        return {
+            "variables": len(proto.variables),
+            "binaries": sum(list(variable.domain) == [0, 1] for variable in proto.variables),
+            "rows": len(proto.constraints),
+            "nonzeros": sum(len(variables_in(constraint)) for constraint in proto.constraints),
+        }
 
     def cut_off(self, load: Sequence[int]) -> None:
         problem, x = self._problem, self.places.x
@@ -70,11 +77,25 @@ class CpSatModel:
         solver = new_solver(threads, self._preferences(threads) | self._parameters)
         solver.best_bound_callback = lambda bound: updates.put(Update(self.sense * bound))
         listener = _Listener(lambda solution: updates.put(self._found(solution)))
-        with solving(solver, self._narrowed(most), listener) as outcome:
-            outcome.add_done_callback(lambda _: updates.put(None))
-            while (update := _next(updates)) is not None:
-                yield update
+        try:
+            with solving(solver, self._narrowed(most), listener) as outcome:
+                outcome.add_done_callback(lambda _: updates.put(None))
+                while (update := _next(updates)) is not None:
+                    yield update
+        finally:
+            with suppress(RuntimeError):  # as when Ctrl-C came before the solve
+                self.nodes = solver.num_branches
         yield self._last_update(solver, outcome.result())
+
+    def write(self, path: Path) -> None:
+        if path.suffix not in (".pb", ".pbtxt", ".txt"):
+            raise InputError(f"Cannot write a CP-SAT model to {path}. End the name in .pbtxt for text, or in .pb.")
+        with replacing(path) as draft:
+            if not self.native.export_to_file(str(draft)):
+                raise OSError("CP-SAT could not write it")
+
+    def lp_value(self, seconds: float | None = None) -> float:
+        raise InputError("A CP-SAT model is not linear, so it has no LP relaxation. Use a Pyomo model, like slack.")
 
     def _preferences(self, threads: int) -> Native:
         return {}
@@ -125,16 +146,6 @@ class CpSat(CpSatModel):
     def set_objective(self, expression: Any, *, maximize: bool) -> None:
         (self.native.maximize if maximize else self.native.minimize)(expression)
 
-    def write(self, path: Path) -> None:
-        if path.suffix not in (".pb", ".pbtxt", ".txt"):
-            raise InputError(f"Cannot write a CP-SAT model to {path}. End the name in .pbtxt for text, or in .pb.")
-        with replacing(path) as draft:
-            if not self.native.export_to_file(str(draft)):
-                raise OSError("CP-SAT could not write it")
-
-    def lp_value(self) -> float:
-        raise InputError("The cpsat model is not linear, so it has no LP relaxation. Use slack, mltt, nonlinear or la.")
-
     def _preferences(self, threads: int) -> Native:
         """On a tight model a lone worker proves more by propagation than with an LP. Several workers try both."""
         return {"linearization_level": 0} if self._data.deduced and threads == 1 else {}
@@ -148,15 +159,19 @@ class CpSat(CpSatModel):
         return narrowed
 
 
-def _terms(constraint: Any) -> int:
-    """Its variables, if it is of a kind that our model has. Reading a kind that it lacks would change it."""
-    count = len(constraint.enforcement_literal)
+def variables_in(constraint: Any) -> list[int]:
+    """By index, if it is of a kind that a line's model is likely to have. Reading a kind that it lacks changes it."""
+    found = list(constraint.enforcement_literal)
     if constraint.has_linear():
-        return count + len(constraint.linear.vars)
-    for kind in ("exactly_one", "at_most_one", "bool_and", "bool_or"):
+        found += constraint.linear.vars
+    for kind in ("exactly_one", "at_most_one", "bool_and", "bool_or", "bool_xor"):
         if getattr(constraint, f"has_{kind}")():
-            return count + len(getattr(constraint, kind).literals)
-    return count + (1 + len(constraint.int_prod.exprs) if constraint.has_int_prod() else 0)
+            found += getattr(constraint, kind).literals
+    for kind in ("int_prod", "int_div", "int_mod", "lin_max"):
+        if getattr(constraint, f"has_{kind}")():
+            relation = getattr(constraint, kind)
+            found += [index for side in (relation.target, *relation.exprs) for index in side.vars]
+    return [max(literal, -literal - 1) for literal in found]
 
 
 def _next(updates: SimpleQueue[Update | None]) -> Update | None:

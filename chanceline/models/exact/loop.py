@@ -1,8 +1,8 @@
 """The loops that make any solver exact: solve a relaxation, check its plan exactly, and cut off what is overloaded."""
 
 import math
-from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
 from numbers import Integral
 from typing import Any, NamedTuple, Protocol
 
@@ -58,10 +58,11 @@ class BuiltModel(Protocol):
     """A built model and its solver. Tasks are positions."""
 
     sense: int  # -1 if the cost is a maximised objective, negated
+    nodes: int | None  # of its last search, if the solver tells
 
     @property
     def size(self) -> dict[str, int]:
-        """Its variables, rows and nonzeros."""
+        """Its variables, binaries, rows and nonzeros."""
 
     def search(self, most: int | None, threads: int, seconds: float) -> Generator[Update, None, None]:
         """Look for a plan of at most so many stations, reporting every POLL_SECONDS. Closing cancels the solve."""
@@ -78,10 +79,14 @@ class _Loop:
     def __init__(self, run: Run, model: BuiltModel, poll: Poll) -> None:
         self.run, self.model, self.poll = run, model, poll
 
-    def _search(self, most: int | None) -> closing[Generator[Update, None, None]]:
+    @contextmanager
+    def _search(self, most: int | None) -> Iterator[Iterator[Update]]:
         self.poll()
         self.run.stats["rounds"] += 1
-        return closing(self.model.search(most, self.run.limits.threads, self.run.seconds_left))
+        with closing(self.model.search(most, self.run.limits.threads, self.run.seconds_left)) as updates:
+            yield updates
+        if self.model.nodes is not None:
+            self.run.stats["nodes"] = (self.run.stats["nodes"] or 0) + self.model.nodes
 
     def _overloaded(self, loads: Loads | None) -> Loads:
         problem = self.run.problem
@@ -166,6 +171,7 @@ class ObjectiveLoop(_Loop):
         super().__init__(run, model, poll)
         self._on_progress = on_progress
         self.plan: Loads | None = None
+        self.refused: list[Loads] = []  # the solver's plans that had an overloaded station
         self.cost, self.bound = math.inf, -math.inf
 
     @property
@@ -182,7 +188,9 @@ class ObjectiveLoop(_Loop):
                 before = self.cost, self.bound
                 loads = update.loads if update.cost < self.cost else None
                 overloaded = self._overloaded(loads)
-                if loads and not overloaded:
+                if loads and overloaded:
+                    self.refused.append(loads)
+                elif loads:
                     self.plan, self.cost = loads, update.cost
                 self.bound = min(max(self.bound, update.bound), self.cost)
                 if before != (self.cost, self.bound):

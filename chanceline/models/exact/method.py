@@ -75,6 +75,10 @@ class NoPlanError(InputError):
     """A model was asked for, but some task of the line cannot be a station."""
 
 
+class TooLargeError(InputError):
+    """A model was asked for that would not fit in memory."""
+
+
 @dataclass(frozen=True)
 class ModelSpec:
     name: str
@@ -98,6 +102,7 @@ def begin(run: Run) -> None:
     length = max((stations.start + 1 for stations in problem.fixed.values()), default=1)
     run.prove(max(problem.time.fewest_cycles(), length + extra_copies(problem)))
     run.stats.update(variables=0, rows=0, nonzeros=0, build_seconds=0.0, rounds=0, cuts=0, warm_start_only=False)
+    run.stats["nodes"] = None  # until a solver tells
 
 
 def solve_model(run: Run, model: ModelSpec) -> None:
@@ -204,5 +209,5 @@ def data_for(line: Line, model: ModelSpec, max_stations: int | None = None, *, e
         )
     data = ModelData(line, min(max_stations, longest), deduced if model.tight else None, editable=editable)
     if (size := model.size(data)).too_large:
-        raise InputError(refusal(model.name, data, size))
+        raise TooLargeError(refusal(model.name, data, size))
     return data

@@ -17,22 +17,25 @@ from chanceline.core.errors import InputError
 from chanceline.core.problem import Problem
 from chanceline.core.run import Run
 from chanceline.models.backends import process
-from chanceline.models.backends.matrix import Matrix, write_model
-from chanceline.models.backends.process import Request
+from chanceline.models.backends.files import write_model
+from chanceline.models.backends.matrix import Matrix
+from chanceline.models.backends.request import Request
 from chanceline.models.data import ModelData, Poll
 from chanceline.models.exact import rounded
 from chanceline.models.exact.loop import Places, Update
 from chanceline.models.exact.method import ModelSpec, solve_model
 from chanceline.models.exact.rounded import cover_cuts, submodular_cuts
 from chanceline.models.formulations.terms import Model, Relation, is_correlated
-from chanceline.models.options import MipOptions
+from chanceline.models.options import ConeOptions, MipOptions
 from chanceline.models.rounding import MOST_LEVELS, RoundedLevels
-from chanceline.models.solvers import find_solver
+from chanceline.models.solvers import QUADRATIC, find_solver, require_takes
 
 LEVELS_IN_A_FILE = 1000  # where no exact check refines them
 
 
 def prepare(options: MipOptions) -> None:
+    if isinstance(options, ConeOptions):  # even if no model is needed
+        require_takes(options.solver, QUADRATIC, "The cone model")
     process.warm_up(find_solver(options.solver).backend)
 
 
@@ -53,11 +56,15 @@ def _solve(name: str, run: Run, options: MipOptions) -> None:
     solve_model(run, model(name, options))
 
 
-solve_nonlinear, solve_la, solve_mltt, solve_slack = (partial(_solve, n) for n in ("nonlinear", "la", "mltt", "slack"))
+solve_nonlinear, solve_la, solve_mltt, solve_slack, solve_cone = (
+    partial(_solve, name) for name in ("nonlinear", "la", "mltt", "slack", "cone")
+)
 
 
 class PyomoModel:
     """Any Pyomo model that has `x[task_id, station]`, as the exact loop needs it."""
+
+    nodes: int | None = None
 
     def __init__(self, native: Model, problem: Problem, options: MipOptions, poll: Poll) -> None:
         self.native, self._problem, self._options = native, problem, options
@@ -67,17 +74,22 @@ class PyomoModel:
 
     @property
     def size(self) -> dict[str, int]:
-        return self._matrix.size
+        return self.matrix.size
+
+    @property
+    def solver(self) -> str:
+        return find_solver(self._options.solver).name
 
     def search(self, most: int | None, threads: int, seconds: float) -> Generator[Update, None, None]:
-        solver, matrix = find_solver(self._options.solver), self._matrix
-        request = self._request(most, solver.name, threads, seconds)
+        solver, matrix = find_solver(self._options.solver), self.matrix
+        request, self.nodes = self._request(most, solver.name, threads, seconds), None
         if request is None:
             yield Update(math.inf)
             return
         with closing(process.messages(solver.backend, request)) as messages:
-            for bound, values, stopped in messages:
+            for bound, values, stopped, nodes, _ in messages:
                 update = Update(bound + matrix.offset, stopped=stopped)
+                self.nodes = self.nodes if nodes is None else nodes
                 if values is not None:
                     matrix.load(values)
                     update = update._replace(loads=self.places.loads(lambda x: x.value), cost=matrix.cost(values))
@@ -86,12 +98,18 @@ class PyomoModel:
     def cut_off(self, load: Sequence[int]) -> None:
         self._add_cuts(cover_cuts(self.native, self._problem, self.places.stations, load))
 
+    def write(self, path: Path) -> None:
+        write_model(self.native, path, self._problem.tasks, has_root=self.matrix.has_root)
+
+    def lp_value(self, seconds: float | None = None) -> float:
+        return self.matrix.lp_value(seconds)
+
     def _read(self, poll: Poll) -> None:
-        self._matrix = Matrix(self.native, poll)
-        self.sense = self._matrix.sense
+        self.matrix = Matrix(self.native, poll)
+        self.sense = self.matrix.sense
 
     def _request(self, most: int | None, solver: str, threads: int, seconds: float) -> Request | None:
-        return self._matrix.request(solver, self._options.native, threads, seconds)
+        return self.matrix.request(solver, self._options.native, threads, seconds)
 
     def _add_cuts(self, cuts: Iterable[Relation]) -> bool:
         return bool([self._cuts.add(cut) for cut in cuts])
@@ -159,7 +177,8 @@ class Mip(PyomoModel):
             raise InputError(
                 "This model holds only some cuts of the square root. Build it with solver=scip to write it."
             )
-        write_model(self.native, path, self._data.line, linear=self._name != "nonlinear")
+        self.reread()
+        super().write(path)
         if self._lacks_correlation:
             warnings.warn(
                 f"The slack model in {path} holds only a linear estimate of the correlation, so its optimum may "
@@ -173,14 +192,11 @@ class Mip(PyomoModel):
                 stacklevel=3,
             )
 
-    def lp_value(self) -> float:
-        return self._matrix.lp_value()
-
     def _request(self, most: int | None, solver: str, threads: int, seconds: float) -> Request | None:
         if most is None:
             return super()._request(most, solver, threads, seconds)
         closed = [used for j, used in self.native.used.items() if j > most - self._data.extra_copies]
-        request = self._matrix.request(solver, self._options.native, threads, seconds, closed)
+        request = self.matrix.request(solver, self._options.native, threads, seconds, closed)
         if request is None or not self._problem.rules.parallel:
             return request
-        return request.costing_at_most(most - self._matrix.offset)
+        return request.costing_at_most(most - self.matrix.offset)

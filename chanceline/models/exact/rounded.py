@@ -44,6 +44,14 @@ def linearised(data: ModelData) -> Model:
 
 
 def nonlinear(data: ModelData) -> Model:
+    return _in_hundredths(data, equations.nonlinear)
+
+
+def cone(data: ModelData) -> Model:
+    return _in_hundredths(data, equations.cone)
+
+
+def _in_hundredths(data: ModelData, add_load: Callable[[Model], None]) -> Model:
     """Time is in hundredths of the cycle time, with a margin that keeps a full load clear of a solver's tolerance."""
 
     def numbers(times: RoundedTimes) -> Numbers:
@@ -51,7 +59,7 @@ def nonlinear(data: ModelData) -> Model:
         return 100.0002, [100 * mean / times.cycle for mean in times.means], spreads
 
     with _model(data, {name: numbers(times) for name, times in data.own_times.items()}, data.line.correlation) as m:
-        equations.nonlinear(m)
+        add_load(m)
     return m
 
 

@@ -1,4 +1,4 @@
-"""The Pyomo formulations: the assignment model, and four ways to say that a station finishes in time."""
+"""The Pyomo formulations: the assignment model, and five ways to say that a station finishes in time."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -90,11 +90,11 @@ def _sum_deviations(m: Model) -> None:
         return m.summed_deviation[j] == load(m, m.deviation, j)
 
 
-def _variance(m: Model, j: int, squared_deviation: Callable[[], Expression]) -> Expression:
-    """Of station j's time. Each formulation has its own way to square the summed deviations."""
+def _variance(m: Model, summed_variance: Expression, squared_deviation: Callable[[], Expression]) -> Expression:
+    """Of a station's time. Each formulation has its own way to square the summed deviations."""
     if not is_correlated(m):
-        return load(m, m.variance, j)
-    return (1 - m.correlation) * load(m, m.variance, j) + m.correlation * squared_deviation()
+        return summed_variance
+    return (1 - m.correlation) * summed_variance + m.correlation * squared_deviation()
 
 
 def nonlinear(m: Model) -> None:
@@ -104,8 +104,24 @@ def nonlinear(m: Model) -> None:
 
     @for_each_product(m, m.stations)
     def chance(m: Model, j: int) -> Relation:  # (6)
-        variance = _variance(m, j, lambda: m.summed_deviation[j] ** 2)
+        variance = _variance(m, load(m, m.variance, j), lambda: m.summed_deviation[j] ** 2)
         return load(m, m.mean, j) + m.z * pyo.sqrt(variance) <= m.cycle_time * copies(m, j)
+
+
+def cone(m: Model) -> None:
+    """A binary equals its square. So (6) can be a second-order cone, which stays convex when tasks may be split."""
+    if is_correlated(m):
+        _sum_deviations(m)
+    m.station_deviation = pyo.Var(*product_index(m), m.stations, domain=pyo.NonNegativeReals)
+
+    @for_each_product(m, m.stations)
+    def cone(m: Model, j: int) -> Relation:
+        squares = sum(m.variance[i] * m.x[i, j] ** 2 for i in tasks_at(m, j) if m.variance[i])
+        return _variance(m, squares, lambda: m.summed_deviation[j] ** 2) <= m.station_deviation[j] ** 2
+
+    @for_each_product(m, m.stations)
+    def chance(m: Model, j: int) -> Relation:
+        return load(m, m.mean, j) + m.z * m.station_deviation[j] <= m.cycle_time * copies(m, j)
 
 
 def la(m: Model, padded_times: Mapping[str, ByTask]) -> None:
@@ -197,7 +213,7 @@ def slack(m: Model, levels: Mapping[str, Mapping[int, Sequence[Level]]], most_de
 
     @for_each_product(m, m.stations)
     def variance_load(m: Model, j: int) -> Relation:
-        variance = _variance(m, j, lambda: sum(m.deviation[i] * m.v[i, j] for i in tasks_at(m, j)))
+        variance = _variance(m, load(m, m.variance, j), lambda: sum(m.deviation[i] * m.v[i, j] for i in tasks_at(m, j)))
         return m.z**2 * variance <= sum(m.squared_idle_time[j, k] * m.level[j, k] for k in choices(m, j))
 
 

@@ -14,7 +14,7 @@ from chanceline.core.station_time import StationTime
 T = TypeVar("T")
 ONLY = ""  # stands for the name on a line of one product
 _OWN = {"mean", "variance", "deviation", "padded_time", "summed_deviation", "v", "level", "idle_time"}
-_OWN |= {"squared_idle_time"}  # the parameters and variables that each product has for itself
+_OWN |= {"squared_idle_time", "station_deviation"}  # the parameters and variables that each product has for itself
 
 
 def all_products(problem: Problem) -> dict[str, StationTime]:
