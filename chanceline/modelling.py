@@ -49,11 +49,11 @@ def pyomo_model(line: Line, method: str, *, max_stations: int | None = None) -> 
     model = _model(f"nonlinear{colon}{options}" if shared_part else method)
     if model.name == "cpsat":
         raise InputError("cpsat is not a Pyomo model. Use nonlinear, la, mltt, slack or cone, or call build_model().")
-    stations = data_for(line, model, max_stations)
-    size = max_stations or len(stations.stations)
-    if model.tight:  # it has a variable wherever the plain one does, which may be too many
-        data_for(line, replace(model, tight=False), size)
-    return plain.build("assignment" if shared_part else model.name, line, size, stations.deduced)
+    data = data_for(line, model, max_stations)
+    stations = max_stations or len(data.stations)
+    if model.tight:  # it starts as the plain model, so refuse it if that is too large
+        data_for(line, replace(model, tight=False), stations)
+    return plain.build("assignment" if shared_part else model.name, line, stations, data.deduced)
 
 
 def tighten(line: Line, model: Any, *steps: str) -> Any:

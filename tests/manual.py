@@ -26,6 +26,8 @@ FENCE = re.compile(r"(?P<lead>[^\n]*)\n+ *```(?P<language>\w+)\n(?P<code>.*?)^ *
 PICTURE = re.compile(r"(?P<varies><!-- varies: .+ -->\n+)?!\[[^\]]*\]\((?P<path>[^)]+)\)")
 SECONDS = re.compile(r"\b\d+\.\d+ s\b")
 TIME_COLUMN = re.compile(r"(?<= )\d+\.\d{3}(?= +[-\d])")  # of a study's table, where only times have three decimals
+SEARCH_COLUMNS = re.compile(r"(?: +(?:[\d,]+|-)){2} +\d+\.\d{3}(?= +[a-z-])")  # a formulation's Nodes, Cuts and Time
+REPAIRS = re.compile(r"repaired\s+\d+\s+times?")
 SVG_WITH_TEXT = {"svg.fonttype": "none", "svg.hashsalt": "chanceline"}  # so that its lettering can be compared
 
 
@@ -109,11 +111,15 @@ def run_page(page):
 
 
 def shows(shown, printed):
-    """Spacing, the length of a table's rule and a run's seconds do not count, and `...` stands for any text."""
+    """Spacing, the length of a table's rule and a run's seconds do not count, and `...` stands for any text.
+
+    Nor do a formulation's nodes, cuts and repairs, which follow the path that its solver happens to take.
+    """
 
     def plain(passage):
         if "#OPT" in shown:
             passage = TIME_COLUMN.sub("0", passage)
+        passage = REPAIRS.sub("repaired", SEARCH_COLUMNS.sub(" 0", passage))
         return " ".join(re.sub(r"([─━-])\1{3,}", r"\1", SECONDS.sub("0 s", passage)).split())
 
     pattern = ".*".join(re.escape(plain(part)) for part in shown.split("..."))

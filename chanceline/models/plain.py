@@ -12,7 +12,6 @@ from chanceline.models.data import ModelData, no_poll
 from chanceline.models.exact.loop import Places
 from chanceline.models.exact.method import NoPlanError
 from chanceline.models.formulations import equations
-from chanceline.models.formulations.equations import assignment
 from chanceline.models.formulations.products import all_products
 from chanceline.models.formulations.terms import Model, own_units, padded_times
 from chanceline.models.rounding import exact_levels
@@ -23,7 +22,7 @@ from chanceline.models.tightening.steps import STEPS, Tightening
 def build(name: str, line: Line, stations: int, deduced: Deductions | None) -> Model:
     """With `deduced`, every tightening step is applied."""
     m, data = pyo.ConcreteModel(name=name), ModelData(line, stations)
-    assignment(m, line, own_units(line), stations, data.places())
+    equations.assignment(m, line, own_units(line), stations, data.places())
     if name == "nonlinear":
         equations.nonlinear(m)
     elif name == "cone":

@@ -11,6 +11,7 @@ from chanceline.models.backends.request import Request, Row
 from chanceline.models.exact.mip import PyomoModel
 
 Place = tuple[str, int]  # a task's id, and a station from 1
+_SLIVER = 0.01  # of a task: far more than a solver's tolerance
 
 
 class Constraint(NamedTuple):
@@ -32,15 +33,23 @@ class Probe:
 
         With `only`, the model keeps just those of its constraints, and no objective.
         """
-        if (seconds := self._deadline - time.monotonic()) <= 0:
-            raise TimeoutError
+        seconds = self._seconds_left()
         return None if self.barred(chosen) else self._solve(chosen, only, seconds)
+
+    def can_split(self, chosen: Collection[Place], place: Place) -> bool:
+        """Whether the model lets only a part of a task be at this place, with every other task where it is chosen."""
+        return False
 
     def barred(self, chosen: Collection[Place]) -> list[Place]:
         """The places at which `x` is missing, or has bounds that keep it from its value."""
         limits = {place: self._limits(variable) for place, variable in self._x.items()}
         outside = (place for place, (lower, upper) in limits.items() if not lower <= (place in chosen) <= upper)
         return sorted([*(place for place in chosen if place not in limits), *outside])
+
+    def _seconds_left(self) -> float:
+        if (seconds := self._deadline - time.monotonic()) <= 0:
+            raise TimeoutError
+        return seconds
 
     def _limits(self, variable: Any) -> tuple[float, float]:
         raise NotImplementedError
@@ -58,7 +67,7 @@ class _PyomoProbe(Probe):
     def __init__(self, model: PyomoModel, seconds: float) -> None:
         super().__init__(model, seconds)
         self._matrix = matrix = model.matrix
-        self._whole = matrix.request("scip", {}, 1, seconds)  # which takes any model, until `_solve` chooses
+        self._whole = matrix.request("scip", {}, 1, seconds)  # which takes any model, until `_optimum` chooses
         self._rows = list(self._whole.rows()) if self._whole else []
         columns = {matrix.column_of(variable): place for place, variable in self._x.items()}
         self._places = {column: place for column, place in columns.items() if column is not None}
@@ -69,6 +78,18 @@ class _PyomoProbe(Probe):
             )
             for constraint, row in zip(matrix.constraints, self._rows, strict=False)
         ]
+
+    def can_split(self, chosen: Collection[Place], place: Place) -> bool:
+        variable = self._x[place]
+        if self._whole is None or variable.is_integer() or variable.fixed:
+            return False
+        limits = {each: (float(each in chosen),) * 2 for each in self._x if each[0] != place[0]}
+        limits[place] = _SLIVER, 1 - _SLIVER
+        columns = [
+            (0.0, *limits.get(self._places.get(column, ("", 0)), (lower, upper)), is_integer)
+            for column, (_, lower, upper, is_integer) in enumerate(self._whole.columns)
+        ]
+        return self._optimum(self._whole._replace(columns=columns, seconds=self._seconds_left())) is not None
 
     def _limits(self, variable: Any) -> tuple[float, float]:
         if variable.fixed:
@@ -84,13 +105,16 @@ class _PyomoProbe(Probe):
             (cost * (only is None), known.get(column, lower), known.get(column, upper), is_integer)
             for column, (cost, lower, upper, is_integer) in enumerate(self._whole.columns)
         ]
-        request: Request = self._whole._replace(columns=columns, seconds=seconds, logs=False)
+        request: Request = self._whole._replace(columns=columns, seconds=seconds)
         if only is not None or request.nonlinear:
             request = request.with_rows(
                 _evaluated(self._rows if only is None else [self._rows[k] for k in only], known)
             )
-        values = optimum(request._replace(solver=self._model.solver if request.nonlinear else "highs"))
+        values = self._optimum(request)
         return None if values is None else self._matrix.sense * self._matrix.cost(values)
+
+    def _optimum(self, request: Request) -> list[float] | None:
+        return optimum(request._replace(solver=self._model.solver if request.nonlinear else "highs", logs=False))
 
 
 def _evaluated(rows: list[Row], known: dict[int, float]) -> list[Row]:

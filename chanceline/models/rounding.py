@@ -150,9 +150,9 @@ class RoundedLevels:
 
 
 def exact_levels(problem: Problem, time: StationTime) -> tuple[list[Level], float, bool]:
-    """A product's levels and a load's most summed deviation, in the line's units, and whether they are exact.
+    """A product's slack levels, the largest sum of deviations in a load, and whether the levels are exact.
 
-    They are not if a line needs too many.
+    The numbers are in the line's units. The levels are not exact if the line needs too many.
     """
     rule, rounded = time.uncorrelated, RoundedLevels(problem, time.correlation, time)
     top = -(-rounded.top * rule.cycle // rounded.times.cycle)

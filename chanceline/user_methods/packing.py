@@ -1,8 +1,8 @@
-"""A user's method packed for a worker, even on a machine that lacks the user's files, and its fingerprint.
+"""Packing a user's method for a worker, which may be on a machine that lacks the user's files.
 
-By the fingerprint, a study tells a changed function from one that it has run. It covers the function's bytecode,
-defaults and closure, and in turn the user's functions, classes, modules and values that it names. Comments, line
-numbers and file names do not count, and a library counts by name alone.
+A packed method has a fingerprint, by which a study notices that a function has changed since it was run. That covers
+the function's bytecode, defaults and closure, and in turn the user's functions, classes, modules and values that it
+names. Comments, line numbers and file names do not count, and a library counts by name alone.
 """
 
 import dis
@@ -43,7 +43,7 @@ class PackedMethod(NamedTuple):
 
 
 def pack(method: UserMethod) -> PackedMethod:
-    """The user's code travels itself if it can. Otherwise a worker must find it, as it finds installed packages."""
+    """Pickle the user's code itself if possible. Otherwise send its name, and leave the worker to import it."""
     modules = list(_modules_beside(home_module(method)))
     if modules or not method.source:
         with suppress(Exception), ExitStack() as stack:

@@ -92,6 +92,30 @@ def last_station_forgotten(line):
     return m
 
 
+def first_station_reversed(line):
+    m = right(line)
+    m.order = pyo.Constraint(line.precedence, rule=lambda m, i, h: m.x[i, 1] <= m.x[h, 1])
+    return m
+
+
+def continuous_x(line):
+    m = _with_load(line, lambda mean, variance, deviation, time: mean <= time)
+    m.x.domain = pyo.UnitInterval
+    return m
+
+
+def continuous_but_tied(line):
+    m = right(line)
+    m.x.domain = pyo.UnitInterval
+    m.whole = pyo.Var(m.tasks, m.stations, domain=pyo.Binary)
+    m.tied = pyo.Constraint(m.tasks, m.stations, rule=lambda m, i, j: m.x[i, j] == m.whole[i, j])
+    return m
+
+
+def no_return(line):
+    right(line)
+
+
 def at_most_once(line):
     m = _mltt_without(line, "assigned_once")
     m.once = pyo.Constraint(m.tasks, rule=lambda m, i: sum(m.x[i, j] for j in m.stations) <= 1)

@@ -50,6 +50,8 @@ MISTAKES = {
     "mltt_without_12": "admits an invalid plan. Station . is overloaded",
     "precedence_reversed": "excludes a valid plan. Tasks .* keep their arc, but do not get past the constraint order",
     "precedence_strict": "excludes a valid plan. Tasks .* keep their arc",
+    "first_station_reversed": "excludes a valid plan. Tasks .* keep their arc",
+    "continuous_x": "lets only a part of task .* Declare x as Binary",
     "one_arc_forgotten": f"admits an invalid plan. Task {LINE.precedence[6][0]} .* must precede",
     "last_station_forgotten": "admits an invalid plan. Station 4 is overloaded",
     "at_most_once": "admits an invalid plan. These tasks are in no station",
@@ -60,7 +62,7 @@ MISTAKES = {
 
 @pytest.fixture(scope="module")
 def mistakes():
-    table = compare_formulations(LINE, [MODELS[name] for name in [*MISTAKES, "right"]])
+    table = compare_formulations(LINE, [MODELS[name] for name in [*MISTAKES, "right", "continuous_but_tied"]])
     return {row["method"]: row for row in table.to_dict()["formulations"]}
 
 
@@ -72,8 +74,18 @@ def test_a_mistake_is_shown_with_a_plan_and_its_place(mistakes, name):
     assert row["excludes_valid"] is None or not check_plan(LINE, row["excludes_valid"])
 
 
-def test_a_right_model_has_no_finding(mistakes):
-    assert mistakes["right"]["findings"] == [] and mistakes["right"]["plans_tried"] > 30
+@pytest.mark.parametrize("name", ["right", "continuous_but_tied"])
+def test_a_right_model_has_no_finding(mistakes, name):
+    assert mistakes[name]["findings"] == [] and mistakes[name]["plans_tried"] > 30
+
+
+def test_an_objective_that_counts_no_stations_has_no_gap(mistakes):
+    assert mistakes["used_not_linked"]["lp_gap"] is None and mistakes["right"]["lp_gap"] > 0
+
+
+def test_an_error_names_the_model_that_it_is_about():
+    with pytest.raises(InputError, match=r"^Method no_return: .* Return a Pyomo"):
+        compare_formulations(LINE, [MODELS["right"], MODELS["no_return"]])
 
 
 def test_the_command_prints_json_in_the_order_asked_for(tmp_path):

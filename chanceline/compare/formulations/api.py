@@ -1,8 +1,8 @@
 """Formulations compared in one call."""
 
 import math
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from typing import Any
 
@@ -56,41 +56,57 @@ def compare_formulations(
         for method, model in zip(chosen, models, strict=True):
             if progress is not None:
                 progress(method_name(method))
-            rows.append(_examined(line, method, model, limits, trials_on))
+            with _naming(method):
+                rows.append(_examined(reference, method, model, limits, trials_on))
     return Formulations(reference, rows, interrupted=len(rows) < len(chosen))
 
 
 def _built(line: Line, method: MethodLike) -> Any:
     """The model, or why it is too large."""
-    try:
-        model = solver_model(line, method)
-    except TooLargeError as refusal:
-        return str(refusal)
-    load_method(method)
-    if isinstance(model, PyomoModel):
-        model.matrix.require_taken_by(model.solver)
+    with _naming(method):
+        try:
+            model = solver_model(line, method)
+        except TooLargeError as refusal:
+            return str(refusal)
+        load_method(method)
+        if isinstance(model, PyomoModel):
+            model.matrix.require_taken_by(model.solver)
     return model
 
 
+@contextmanager
+def _naming(method: MethodLike) -> Iterator[None]:
+    """Say which of the user's models an error is about."""
+    try:
+        yield
+    except InputError as error:
+        if isinstance(method, str) or isinstance(error, NoPlanError) or f"Method {method_name(method)}" in str(error):
+            raise
+        raise InputError(f"Method {method_name(method)}: {error}") from error
+
+
 def _examined(
-    line: Line, method: MethodLike, model: Any, limits: Limits, trials_on: Callable[[int], Trials]
+    reference: Result, method: MethodLike, model: Any, limits: Limits, trials_on: Callable[[int], Trials]
 ) -> Formulation:
+    line, best = reference.line, reference.stations or 0
     name, seconds = method_name(method), math.inf if limits.seconds is None else limits.seconds
     if isinstance(model, str):
-        return Formulation(name, remark=model)
+        return Formulation(name, too_large=model)
     size, lp_bound, is_ours = model.size, None, isinstance(method, str)
     with suppress(InputError):  # it has none, or none within the time limit
         lp_bound = model.lp_value(seconds)
     found = Audit()
-    with suppress(TooLargeError):  # slack may be, with all its levels
+    with suppress(TooLargeError):  # the test needs all of slack's levels, which may be too many
         stated = solver_model(line, method, for_file=True) if is_ours else model
         stations = len(stated.places.stations)
         found = audit(line, probe_of(stated, seconds), stations, trials_on(stations), _OWN_ROUNDING * is_ours)
-    result, remark = _solved(line, method, limits)
+    result, found.contradiction = _solved(line, method, limits)
     if result and found.admits_invalid is None and "model_offered" in result.stats:
         found.admit(line, as_plan(result.stats["model_offered"]))
+    if result and (result.lower_bound or math.inf) > best:
+        found.contradiction = f"It is declared exact, but its bound rules out BBR's checked plan of {best} stations."
     sizes = size["variables"], size["binaries"], size["rows"], size["nonzeros"]
-    return Formulation(name, *sizes, lp_bound, result, found, remark)
+    return Formulation(name, *sizes, lp_bound, result, found)
 
 
 def _solved(line: Line, method: MethodLike, limits: Limits) -> tuple[Result | None, str]:

@@ -21,6 +21,8 @@ class Audit:
     excludes_valid: Plan | None = None
     why_excluded: str = ""
     miscounts: str = ""  # if the objective of some valid plan is not its count of stations
+    splits: str = ""  # if a task can be shared out between stations
+    contradiction: str = ""  # if solving the model gave an invalid plan or a false bound
     plans_tried: int = 0
     is_complete: bool = False  # the time limit did not cut the test short
 
@@ -50,6 +52,8 @@ def audit(line: Line, probe: Probe, stations: int, trials: Trials, rounding: flo
                 break
             if abs(objective - count) > 1e-3 and not found.miscounts:
                 found.miscounts = f"Its objective is {objective:.6g} on a valid plan of {counted(count, 'station')}."
+        if found.excludes_valid != trials.valid[0].plan:
+            found.splits = _split(probe, trials.valid[0].plan)
         found.is_complete = True
     return found
 
@@ -58,39 +62,51 @@ def _places(plan: Plan) -> set[Place]:
     return {(task, number) for number, load in enumerate(plan, 1) for task in load}
 
 
+def _split(probe: Probe, plan: Plan) -> str:
+    """Fixing `x` to whole plans cannot show that it was left continuous."""
+    chosen = _places(plan)
+    for task, number in sorted(chosen):
+        if probe.can_split(chosen, (task, number)):
+            return f"It lets only a part of task {task} be at station {number}. Declare x as Binary."
+    return ""
+
+
 def _reasons(line: Line, probe: Probe, stations: int, plan: Plan) -> Iterator[str]:
     """Why a model refuses a valid plan: some part of the plan that the constraints on that part alone refuse."""
     chosen, number_of = _places(plan), dict(_places(plan))
     if len(plan) > stations:
         yield f"The plan has {len(plan)} stations, and the model offers only {stations}."
     for task, number in probe.barred(chosen):
-        yield f"The model {'keeps' if (task, number) in chosen else 'puts'} task {task} {_at(task, number, chosen)}."
+        verb = "bars task {} from" if (task, number) in chosen else "fixes task {} at"
+        yield f"The model {verb.format(task)} station {number}."
 
-    def refusers(is_part: Callable[[Place], bool]) -> str:
-        return _refusers(
-            probe, chosen, [k for k, each in enumerate(probe.constraints) if all(map(is_part, each.places))]
-        )
+    def refusers(is_about: Callable[[frozenset[Place]], bool]) -> str:
+        return _refusers(probe, chosen, [k for k, each in enumerate(probe.constraints) if is_about(each.places)])
 
-    if who := refusers(lambda place: False):
+    def of_tasks(*tasks: str) -> str:
+        return refusers(lambda places: all(task in tasks for task, _ in places))
+
+    def of_station(number: int) -> str:
+        return refusers(lambda places: all(at == number for _, at in places))
+
+    if who := of_tasks():
         yield f"No plan at all gets past {who}."
+    # Tasks come before stations, since a constraint on one arc may mention only one station too.
+    if refusers(lambda places: len({task for task, _ in places}) <= 2):
+        for task, number in sorted(chosen):
+            if who := of_tasks(task):
+                yield f"Task {task} may be at station {number}, but that does not get past {who}."
+        ruled = [*line.rules.together, *line.rules.apart]
+        for pair, kind in (dict.fromkeys(line.precedence, "arc") | dict.fromkeys(ruled, "rule")).items():
+            if who := of_tasks(*pair):
+                first, second = (f"{task} (station {number_of[task]})" for task in pair)
+                yield f"Tasks {first} and {second} keep their {kind}, but do not get past {who}."
     for number, load in enumerate(plan, 1):
-        if who := refusers(lambda place, number=number: place[1] == number):  # type: ignore[misc]
+        if who := of_station(number):
             own = station(line, load)
             times = f"{needs_text(own, line)} of its {exact_time(own.copies * line.cycle_time, line)}"
             yield f"Station {number} ({listing(load) or 'empty'}) needs only {times}, but does not get past {who}."
-    for task, number in number_of.items():
-        if who := refusers(lambda place, task=task: place[0] == task):  # type: ignore[misc]
-            yield f"Task {task} may be at station {number}, but that does not get past {who}."
-    pairs = dict.fromkeys(line.precedence, "arc") | dict.fromkeys([*line.rules.together, *line.rules.apart], "rule")
-    for pair, kind in pairs.items():
-        if who := refusers(lambda place, pair=pair: place[0] in pair):  # type: ignore[misc]
-            first, second = (f"{task} (station {number_of[task]})" for task in pair)
-            yield f"Tasks {first} and {second} keep their {kind}, but do not get past {who}."
-    yield f"It does not get past {refusers(lambda place: True)}."
-
-
-def _at(task: str, number: int, chosen: set[Place]) -> str:
-    return f"{'from' if (task, number) in chosen else 'at'} station {number}"
+    yield f"It does not get past {refusers(lambda places: True)}."
 
 
 def _refusers(probe: Probe, chosen: set[Place], rows: list[int]) -> str:

@@ -26,6 +26,7 @@ _HEADERS |= {"lp_bound": "LP bound", "lp_gap": "LP gap", "stations": "Stations"}
 _HEADERS |= {"nodes": "Nodes", "cuts": "Cuts", "seconds": "Time"}
 _FORMS = {"lp_bound": ".2f", "lp_gap": ".0%", "seconds": ".3f"}
 _WIDTH = 114  # about that of the table
+_UNPROVEN = "?: that count is not proven. Time ran out, or the model is not declared exact, so its bound is not used."
 _CAVEAT = (
     "Test: each model's x is fixed to seeded plans just inside and just outside the true rule. Finding no fault is no "
     "proof. A model that breaks symmetry excludes valid plans on purpose, and a relaxation admits invalid ones."
@@ -44,7 +45,7 @@ class Formulation:
     lp_bound: float | None = None
     result: Result | None = None
     audit: Audit = field(default_factory=Audit)
-    remark: str = ""  # why there is no result
+    too_large: str = ""  # the message, if it was not built
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,7 +63,7 @@ class Formulations:
 
     @property
     def findings(self) -> dict[str, list[str]]:
-        """For each model, by its name, a sentence or two on each fault. Each ends with the plan that shows it."""
+        """For each model, by its name, a sentence or two on each fault. A plan that shows the fault comes last."""
         return {row.method: list(self._findings(row)) for row in self._rows}
 
     def to_frame(self) -> pd.DataFrame:
@@ -73,8 +74,9 @@ class Formulations:
     def to_dict(self) -> dict[str, Any]:
         """The object that the command prints with `--json`."""
         rows = [self._facts(row) | {"findings": list(self._findings(row))} for row in self._rows]
-        for row in rows:  # JSON has no infinity
-            row |= {name: None for name in ("lp_bound", "lp_gap") if row[name] in (math.inf, -math.inf)}
+        for row in rows:
+            if math.isinf(row["lp_bound"] or 0):  # JSON has no infinity
+                row["lp_bound"] = None
         reference = self.reference.to_dict()
         return {"format": FORMAT, "interrupted": self.interrupted, "reference": reference, "formulations": rows}
 
@@ -87,10 +89,11 @@ class Formulations:
     def _facts(self, row: Formulation) -> dict[str, Any]:
         result, best, found = row.result, self.reference.stations or 1, row.audit
         stats = result.stats if result else {}
+        bound = math.inf if row.lp_bound is None or found.miscounts else row.lp_bound  # on the count of stations
         return {
             "method": row.method,
             **{name: getattr(row, name) for name in ("variables", "binaries", "constraints", "nonzeros", "lp_bound")},
-            "lp_gap": None if row.lp_bound is None else (best - row.lp_bound) / best,
+            "lp_gap": None if math.isinf(bound) else (best - bound) / best,
             **{name: result and getattr(result, name) for name in ("status", "stations", "lower_bound", "seconds")},
             "nodes": 0 if stats.get("rounds") == 0 else stats.get("nodes"),
             "cuts": stats.get("cuts"),
@@ -107,11 +110,9 @@ class Formulations:
             yield f"It excludes a valid plan. {found.why_excluded} {_plan_text(found.excludes_valid)}"
         if repairs := stats.get("model_repairs"):
             yield f"While it was solved, it offered overloaded stations and was repaired {counted(repairs, 'time')}."
-        if row.result and (row.result.lower_bound or math.inf) > (self.reference.stations or 0):
-            yield f"It is declared exact, but its bound rules out BBR's checked plan of {self.reference.stations}."
         if row.variables is not None and not found.is_complete:
             yield f"Its test was cut short after {counted(found.plans_tried, 'plan')}. Give a longer --time-limit."
-        yield from filter(None, [found.miscounts, row.remark])
+        yield from filter(None, [found.splits, found.miscounts, found.contradiction, row.too_large])
 
     def _cells(self) -> Cells:
         def cell(facts: dict[str, Any], name: str) -> str:
@@ -132,7 +133,7 @@ class Formulations:
     def _notes(self) -> list[str]:
         found = [f"{shown(name)}: {shown(text)}" for name, texts in self.findings.items() for text in texts]
         unproven = any(result.plan and result.status != "optimal" for result in self.results.values())
-        return [*found, *["?: the model does not prove that count."] * unproven, _CAVEAT]
+        return [*found, *[_UNPROVEN] * unproven, _CAVEAT]
 
     def __repr__(self) -> str:
         notes = (textwrap.fill(note, _WIDTH, subsequent_indent="  ", break_on_hyphens=False) for note in self._notes())
@@ -156,7 +157,10 @@ def _test_text(found: Audit) -> str:
     faults = {
         "too loose": found.admits_invalid,
         "too strict": found.excludes_valid,
+        "splits tasks": found.splits or None,
         "miscounts": found.miscounts or None,
     }
     listed = ", ".join(fault for fault, evidence in faults.items() if evidence is not None)
-    return listed or ("passed" if found.is_complete else "cut short" if found.plans_tried else "-")
+    if listed or found.contradiction:
+        return listed or "failed"
+    return "passed" if found.is_complete else "cut short" if found.plans_tried else "-"

@@ -72,7 +72,7 @@ def refusal(name: str, data: ModelData, size: Size) -> str:
 
 
 class NoPlanError(InputError):
-    """A model was asked for, but some task of the line cannot be a station."""
+    """A model was asked for, but the line has no plan."""
 
 
 class TooLargeError(InputError):

@@ -1,4 +1,4 @@
-"""Deductions: what holds in every plan of a line, whatever its station count. A tight model is built from them.
+"""Facts that hold in every plan of a line, such as that two tasks cannot share a station. They make a model tight.
 
 None of them prefers one plan to another, so they stay true under any constraints that a user adds.
 """
@@ -40,7 +40,7 @@ def smallest_overload(problem: Problem, load: Sequence[int]) -> list[int]:
 
 
 def extra_copies(problem: Problem) -> int:
-    """By how much any plan's count exceeds its length, the number of stations along the line, at least."""
+    """The fewest copies that any plan has beyond the first of each station."""
     needed, alone = problem.copies_needed, list[int]()
     for task in sorted((task for task, copies in enumerate(needed) if copies > 1), key=lambda task: -needed[task]):
         if not any(may_share(problem, [task, other]) for other in alone):
@@ -123,7 +123,10 @@ class Deductions:
         return pairs
 
     def _separate_from_descendants(self, task: int) -> None:
-        """On one leg, two tasks share a station only with all between them. The first that cannot get a gap."""
+        """Put a gap between a task and the nearest descendants that cannot share its station.
+
+        On one leg of the line, two tasks share a station only if every task between them does too.
+        """
         graph = self.problem.graph
         below, far = graph.descendants[task], 0
         for after in graph.order:
@@ -164,7 +167,7 @@ class Deductions:
         return first
 
     def _last_station(self, tasks: Iterable[int], first: Sequence[int]) -> int:
-        """How far these tasks reach at least: those that cannot start before a station must fit from there on."""
+        """The earliest station by which all these tasks can be done, if none may come before its `first`."""
         latest_first = sorted(tasks, key=first.__getitem__, reverse=True)
         last = first[latest_first[0]]
         amounts = [(weights, self._most_copies * self.capacity) for weights in self.weights]
@@ -177,7 +180,7 @@ class Deductions:
 
 
 def _derived_weights(sizes: Sequence[int], capacity: int, apart: Sequence[int]) -> Iterator[list[int]]:
-    """Other weights of which, as of `sizes`, no load has more than `capacity`."""
+    """Other weights for the tasks. As with `sizes`, those of any load sum to at most `capacity`."""
     for parts in range(2, 7):  # the dual feasible functions of Fekete and Schepers
         yield [
             size if size * parts % capacity == 0 else size * parts // capacity * capacity // (parts - 1)
