@@ -132,6 +132,12 @@ def test_a_study_table_may_differ_in_its_times_but_not_in_its_gaps():
     assert not shows(table.format("12.50", "0.135"), table.format("12.51", "0.135"))
 
 
+def test_a_table_of_formulations_may_differ_in_its_search_but_not_in_its_bounds():
+    table = "Method LP bound LP gap Stations Nodes Cuts Time Test\nla {} 6% 5? {} too strict\n"
+    assert shows(table.format("4.12", "1 0 0.014"), table.format("4.12", "1,702 3 2.004"))
+    assert not shows(table.format("4.12", "1 0 0.014"), table.format("4.13", "1 0 0.014"))
+
+
 def test_the_headline_figures_are_those_of_the_benchmarks():
     def figures(passage):
         return set(re.findall(r"\d+(?:[.,]\d+)*", passage))
