@@ -75,7 +75,7 @@ class Formulations:
         """The object that the command prints with `--json`."""
         rows = [self._facts(row) | {"findings": list(self._findings(row))} for row in self._rows]
         for row in rows:
-            if math.isinf(row["lp_bound"] or 0):  # JSON has no infinity
+            if row["lp_bound"] in (math.inf, -math.inf):  # JSON has no infinity
                 row["lp_bound"] = None
         reference = self.reference.to_dict()
         return {"format": FORMAT, "interrupted": self.interrupted, "reference": reference, "formulations": rows}

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from functools import cache
 from itertools import chain, islice, zip_longest
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from chanceline.core.errors import InputError
 from chanceline.core.line import Line, problem_of
@@ -52,8 +52,9 @@ def trials(line: Line, start: Plan, stations: int) -> Trials:
 def _plan_against(line: Line, arc: tuple[str, str], stations: int) -> Plan | None:
     """With the arc turned round, and its tasks kept apart."""
     arcs = [other[::-1] if other == arc else other for other in line.precedence]
+    rules: dict[str, Any] = vars(line.rules) | {"apart": [*line.rules.apart, arc]}
     try:
-        turned = line.replace(precedence=arcs, rules=Rules(**vars(line.rules) | {"apart": [*line.rules.apart, arc]}))
+        turned = line.replace(precedence=arcs, rules=Rules(**rules))
     except InputError:  # other arcs or a rule leave no way to break only this one
         return None
     limits = Limits(_SECONDS_AN_ARC)
