@@ -7,7 +7,9 @@ SCRIPT ?= run
 demo: $(VENV)/.installed
 	$(VENV)/bin/chanceline compare
 
+# Many tests start a process, and each would compile the source anew if Python may not write bytecode itself.
 test: $(VENV)/.installed-dev
+	$(VENV)/bin/python -m compileall -q chanceline
 	$(VENV)/bin/python -m pytest -n 2
 
 lint: $(VENV)/.installed-dev
