@@ -16,6 +16,7 @@ from chanceline._version import __version__
 # Each is the function of that name in the module of that name or a shared one, with the first line of its docstring.
 COMMANDS = {
     "solve": "Find a line's fewest stations, or its shortest cycle time.",
+    "board": "Open a board in the browser, to move tasks and see the chance.",
     "sweep": "Show the stations needed at each alpha, cycle time or demand.",
     "rebalance": "Find a valid plan that moves the fewest tasks from today's.",
     "rules": "Show what each kind of shop-floor rule costs in stations.",

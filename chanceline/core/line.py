@@ -180,9 +180,10 @@ class Line:
         products: GivenProducts | None = None,
         mix: GivenMix | None = None,
         fit: str | None = None,
+        tasks: Iterable[Task] | None = None,
         precedence: Iterable[tuple[TaskId, TaskId]] | None = None,
     ) -> Line:
-        """The same tasks under another cycle time, service level, set of rules, layout, correlation, mix or graph.
+        """The same line, but for what is given.
 
         `products` keeps only those, with their shares of the mix unless `mix` is given.
         """
@@ -190,7 +191,7 @@ class Line:
         shares = dict(zip(self.products, self.mix, strict=True))
         kept_mix = [shares[name] for name in names] if shares.keys() >= set(names) else None
         line = Line(
-            self.tasks,
+            self.tasks if tasks is None else tasks,
             self.precedence if precedence is None else precedence,
             cycle_time=self.cycle_time if cycle_time is None else cycle_time,
             alpha=alpha,

@@ -104,9 +104,13 @@ def in_working_order(line: Line, plan: Plan) -> Plan:
 def check_plan(line: Line, plan: Iterable[Iterable[TaskId]]) -> list[str]:
     """Everything that is wrong with a plan, a sentence each. An empty list means that the plan is valid."""
     require_line(line, "check_plan")
+    return plan_faults(line, as_plan(plan))
+
+
+def plan_faults(line: Line, plan: Plan, *, may_lack_tasks: bool = False) -> list[str]:
     problem, faults = problem_of(line), []
     station_of: dict[str, int] = {}
-    for number, load in enumerate(as_plan(plan), 1):
+    for number, load in enumerate(plan, 1):
         for task in load:
             if task not in problem.positions:
                 faults.append(f"Station {number} holds {task}, which is not a task of this line.")
@@ -117,7 +121,7 @@ def check_plan(line: Line, plan: Iterable[Iterable[TaskId]]) -> list[str]:
         known = {problem.positions[task] for task in load if task in problem.positions}
         if not problem.allows(known):
             faults.extend(f"Station {number} {fault}." for fault in load_faults(line, sorted(known)))
-    if missing := [task.id for task in line.tasks if task.id not in station_of]:
+    if not may_lack_tasks and (missing := [task.id for task in line.tasks if task.id not in station_of]):
         faults.append(f"These tasks are in no station: {listing(missing)}.")
     for before, after, returning in broken_arcs(line, station_of):
         first = f"station {station_of[before]}{', on the way back' * returning}"

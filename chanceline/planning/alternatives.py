@@ -1,7 +1,7 @@
 """One line solved in several forms: without each kind of rule, straight and as a U, or for fewer products."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from chanceline.core.display import render
@@ -10,7 +10,7 @@ from chanceline.core.features import Feature
 from chanceline.core.line import Line, problem_of, require_line
 from chanceline.core.plan import check_plan, several_products
 from chanceline.core.result import Result
-from chanceline.core.rules import MEMBERS, Rules
+from chanceline.core.rules import MEMBERS
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, DEFAULT_TIME_LIMIT
 from chanceline.methods import MethodLike
 from chanceline.planning.metrics import plan_figures, result_dict, with_assumption
@@ -185,7 +185,7 @@ def compare_products(
 
 def _without(line: Line, kinds: list[Feature]) -> Line:
     emptied: dict[str, Any] = {MEMBERS[kind]: () for kind in kinds}
-    return line.replace(rules=Rules(**vars(line.rules) | emptied))
+    return line.replace(rules=replace(line.rules, **emptied))
 
 
 def _solve_each(

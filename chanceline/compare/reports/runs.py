@@ -121,8 +121,8 @@ def _facts(record: Record) -> tuple[object, ...]:
 
 
 def _sizes(record: Record) -> list[float]:
-    stats = record["stats"] if has_model(record) else {}
-    sizes = stats | {"constraints": stats.get("rows")}
+    stats: Record = record["stats"] if has_model(record) else {}
+    sizes: Record = stats | {"constraints": stats.get("rows")}
     if "nodes" not in stats:  # version 0.1 stored no nodes, and only an estimate of the binaries
         sizes["binaries"] = None
     return [math.nan if sizes.get(name) is None else float(sizes[name]) for name in SIZES]

@@ -212,7 +212,7 @@ class Draft:
             line = settings.line(self._tasks, arcs, self.cycle_time, self.z, self.rules, self.name, self.time_unit)
         except InputError as error:
             raise InputError(f"{self.source}: {error}") from None
-        _log.info("Read %s as %s.", self.source, self._account(settings))
+        _log.info("Read %s as %s.", self.source, self.account(settings))
         if calibration := calibration_of(line):
             _log.info("Estimated for %s: %s.", self.source, str(calibration))
         if line.z and (self.why_fixed or settings.has_level) and not problem_of(line).varies:
@@ -229,7 +229,7 @@ class Draft:
             warnings.warn(f"{self.source}: {doubt}", stacklevel=3)
         return line
 
-    def _account(self, settings: Settings) -> str:
+    def account(self, settings: Settings) -> str:
         given = [f"every sd from --cv {settings.cv}"] * (settings.cv is not None)
         given += [f"cycle time from {settings.available_time} / {settings.demand}"] * (settings.demand is not None)
         details = "; ".join(filter(None, [*dict.fromkeys(self.how), *given, self.left_out]))

@@ -61,7 +61,7 @@ def bounds_of(limit: GivenLimits | None) -> Bounds:
     return bounds
 
 
-_ROLES_OF_MANY_COLUMNS = "readings", "predecessors", "successors", "together", "apart", "ignore"
+ROLES_OF_MANY_COLUMNS = "readings", "predecessors", "successors", "together", "apart", "ignore"
 
 
 def named_columns(columns: Columns | None) -> Named:
@@ -84,7 +84,7 @@ def named_columns(columns: Columns | None) -> Named:
             raise InputError(f"--columns has no role {word!r}.{hint} The roles are: {', '.join(ROLES)}.")
         listed = titles if isinstance(titles, Iterable) and not isinstance(titles, str) else [titles]
         new = [str(title).strip() for title in listed if title is not None and str(title).strip()]
-        if role in named and new != named[role] and not (new and named[role] and role in _ROLES_OF_MANY_COLUMNS):
+        if role in named and new != named[role] and not (new and named[role] and role in ROLES_OF_MANY_COLUMNS):
             both = " and ".join(f"{role}={' '.join(each)}" for each in (named[role], new))
             raise InputError(f"--columns gives both {both}. Keep one.")
         named[role] += [title for title in new if title not in named[role]]

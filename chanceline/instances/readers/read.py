@@ -103,10 +103,14 @@ def plan_summary(source: PathLike, given: Settings) -> Summary | None:
     return summary_of(load(source), given) if is_workbook(source) else None
 
 
+def holds_tables(content: Book | str) -> bool:
+    return not isinstance(content, str) or is_json(content) or not (is_tagged(content) or is_in2(content))
+
+
 def _parse(source: Any, content: Book | str, settings: Settings) -> tuple[Draft, Table | None]:
     name, table = source_name(source), None
-    if isinstance(content, str) and not is_json(content) and ((tagged := is_tagged(content)) or is_in2(content)):
-        draft = (parse_tagged if tagged else parse_in2)(content, name, settings.decimal)
+    if isinstance(content, str) and not holds_tables(content):
+        draft = (parse_tagged if is_tagged(content) else parse_in2)(content, name, settings.decimal)
         if settings.arcs is not None:
             add_given_arcs(settings, draft)
         idle = [flag for flag in settings.table_flags if flag != "--decimal"]

@@ -3,7 +3,7 @@
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from decimal import Decimal
 from fractions import Fraction
@@ -77,19 +77,33 @@ def check_save(path: PathLike, source: Any) -> None:
 
 
 def save_settings(path: PathLike, source: Any, given: Settings) -> None:
-    table, settings = with_saved(source, given)
-    stored: dict[str, Any] = {"format": FORMAT, "table": _relative(table, path)}
+    write_text(path, saved_text(*with_saved(source, given), lambda file: _relative(file, path)))
+
+
+def saved_text(table: PathLike, settings: Settings, spelt: Callable[[PathLike], str]) -> str:
+    """`spelt` gives the path of a file as it is to be stored."""
+    stored: dict[str, Any] = {"format": FORMAT, "table": spelt(table)}
     for key, value in settings.keywords.items():
         if key == "columns":
             value = {role: titles if titles[1:] else "".join(titles) for role, titles in named_columns(value).items()}
         elif not _is_file(key, value, table):
             value = _as_toml(value)
         elif isinstance(value, str | os.PathLike):
-            value = _relative(value, path)
+            value = spelt(value)
         else:
             raise InputError(f"Only the path of {key} can be saved. Write that table to a file, and give its path.")
         stored[key] = value
-    write_text(path, tomli_w.dumps(stored))
+    return tomli_w.dumps(stored)
+
+
+def settings_for(table: PathLike, saved: PathLike) -> Settings:
+    """What a saved file states, for this table in place of its own. No file that it names is opened."""
+    stored = _stored(saved)
+    del stored["table"]
+    for key, value in stored.items():
+        if _is_file(key, value, table):
+            raise InputError(f"{saved} names a second file, {value}. Open it with `chanceline board {saved}`.")
+    return stated_settings(stored, saved)
 
 
 def _stored(path: PathLike) -> dict[str, Any]:

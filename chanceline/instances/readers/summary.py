@@ -17,7 +17,7 @@ from chanceline.instances.readers.saved import stated_settings
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.sizes import MOST_ROWS
 
-_FIELDS = {letters(each.name): each for each in fields(Settings)}
+_FIELDS = {letters(each.name): each for each in fields(Settings) if each.metadata["metavar"] != "FILE"}
 _FIELDS[letters("Alpha, for each station")] = _FIELDS["alpha"]
 _UNIT, _LINE_ALPHA = "Unit of time", "Alpha, for the whole line"
 _NO_FLAGS = ("Line", "Rules", _UNIT, _LINE_ALPHA)

@@ -28,7 +28,7 @@ from chanceline.instances.readers.unused_columns import notice_columns, station_
 
 def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     settings = with_stated_flags(book.stated, settings, book.source)
-    header, other_lines = _task_sheet(book, settings, line_roles(settings))
+    header, other_lines = task_sheet(book, settings, line_roles(settings))
     header, settings = with_header_flags(header, settings)
     draft = Draft(header.grid.source, header.grid.form)
     whole = with_unit_column(with_units(task_table(header, line_roles(settings), settings), draft))
@@ -63,7 +63,7 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     return draft, table
 
 
-def _task_sheet(book: Book, settings: Settings, named: Named) -> tuple[Header, bool]:
+def task_sheet(book: Book, settings: Settings, named: Named) -> tuple[Header, bool]:
     """The header of the one sheet of tasks, and whether other sheets hold tasks too."""
     if "" in book.sheets:
         return task_header(book.sheets[""], named, settings.product_names), False
