@@ -1,6 +1,5 @@
 """A study in one call."""
 
-import os
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -10,10 +9,11 @@ import pandas as pd
 from chanceline.compare import defaults
 from chanceline.compare.bounds import BoundsTable
 from chanceline.compare.find import Source, find_lines
-from chanceline.compare.outcome import contradictions, crashes, infeasible_lines, overruns, refusals, repairs
+from chanceline.compare.outcome import contradictions, crashes, distrust, infeasible_lines, overruns, refusals, repairs
 from chanceline.compare.study import Study, method_list
 from chanceline.compare.table import comparison, default_reference
-from chanceline.core.errors import ContradictionError, listing
+from chanceline.core.errors import ContradictionError
+from chanceline.core.files import PathLike
 from chanceline.core.run import DEFAULT_MEMORY_LIMIT, Limits
 from chanceline.instances.readers.settings import Settings, takes_settings
 from chanceline.methods import MethodLike
@@ -29,8 +29,8 @@ def compare_methods(
     workers: int = defaults.WORKERS,
     repeats: int = defaults.REPEATS,
     scheduler: Any = None,
-    out: str | os.PathLike[str] | None = None,
-    bounds: str | os.PathLike[str] | None = None,
+    out: PathLike | None = None,
+    bounds: PathLike | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
     """Run every method on every line, and return the comparison table with a row for each method.
@@ -45,7 +45,10 @@ def compare_methods(
     - `bounds`: a CSV table of known bounds, for #OPT and ARPD. No solver sees it.
 
     The keywords from `cycle_time` on are those of `read`, and hold for every line. Ctrl-C returns the table of the
-    lines that are done. If a bound exceeds a checked plan, ContradictionError is raised once the study has ended.
+    lines that are done. A warning names each file that cannot be read, and each run that was refused, repaired or cut
+    short. If a bound exceeds a checked plan, ContradictionError is raised once the study has ended.
+
+    The call works in a notebook, and a script needs no `__main__` guard.
     """
     reading = Settings(**settings).keywords
     study = Study(find_lines(lines), method_list(methods), Limits(time_limit, 1, memory_limit), reading, repeats)
@@ -53,10 +56,10 @@ def compare_methods(
     findings = study.run(workers, out, scheduler=scheduler)
     findings.known, remarks = table.match(findings.outcomes)
     if found := contradictions(findings.evidence):
-        raise ContradictionError(f"The methods contradict each other. {listing(found, separator=' ')}")
+        raise ContradictionError(distrust(found))
     remarks += [f"Left out: {reason}" for reason in findings.unreadable + infeasible_lines(findings.evidence)]
-    remarks += refusals(run for run in findings.outcomes if run.stopped_by == "unsupported")
-    remarks += repairs(findings.outcomes) + overruns(findings.outcomes) + crashes(findings.outcomes)
+    for sentences in refusals, repairs, overruns, crashes:
+        remarks += sentences(findings.outcomes)
     if findings.interrupted:
         remarks.append("The study was interrupted. The table covers the lines on which every method had ended.")
     for remark in remarks:

@@ -1,4 +1,8 @@
-"""A CSV table of known bounds and station counts. It is set beside a study's runs, and no solver ever sees it."""
+"""A CSV table of known bounds and station counts. It is set beside a study's runs, and no solver ever sees it.
+
+A row with a digest matches exactly that problem, whatever its file is called. A row without one matches by file name,
+which says nothing of the cycle time or the rules. So such a match always gets a remark.
+"""
 
 import csv
 import io
@@ -29,7 +33,7 @@ class Known(NamedTuple):
 
 
 class BoundsTable:
-    """With no path, it is empty and has nothing to say."""
+    """With no path, it matches no line and makes no remark."""
 
     def __init__(self, path: PathLike | None) -> None:
         if path is not None and not isinstance(path, str | os.PathLike):
@@ -46,7 +50,7 @@ class BoundsTable:
             return [], []
         lines = list(dict.fromkeys((run.instance, run.digest) for run in outcomes))
         found = {line: listed for line in lines if (listed := self._with_digest(line[1]))}
-        # A file holds no correlation or curve, so its name says nothing of a line that has one.
+        # Flags give a line its correlation, curve or products, so a file's name cannot stand for such a line.
         plain = {(run.instance, run.digest) for run in outcomes if not run.has_assumptions} - found.keys()
         named = {line: known for line in lines if line in plain and (known := self._named(line[0]))}
         digests = defaultdict(set)

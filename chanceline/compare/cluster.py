@@ -1,6 +1,10 @@
 """Do a study's runs on the workers of a Dask scheduler. Lines travel to them, and records come back.
 
-`Cluster` is the study's side. `_run_remotely` and what follows it run on a Dask worker, with an `Executor` a thread.
+`Cluster` is the study's side. `_run_remotely` and what follows it run on a Dask worker, where each thread takes
+an `Executor`.
+
+If a Dask worker dies or leaves, its runs start again on another, and each is stored once. A run that Dask gives up is
+stored as a crash. If the command is killed, its runs end when the scheduler notices, and its idle processes soon after.
 """
 
 import logging

@@ -207,7 +207,7 @@ class Runner(ABC):
 
 
 class Pool(Runner):
-    """Each executor is tended by a thread."""
+    """Runs on this machine, with a thread for each executor."""
 
     def __init__(self, size: int) -> None:
         super().__init__()

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from chanceline.core.errors import InputError, listing
-from chanceline.core.files import read_bytes
+from chanceline.core.files import PathLike, read_bytes
 from chanceline.core.line import Line
 from chanceline.instances.examples import example_names, example_path, file_or_example
 from chanceline.instances.readers.read import read
@@ -17,7 +17,7 @@ from chanceline.instances.readers.saved import is_saved
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.text import decode, unicode_form
 
-Source = str | os.PathLike[str] | Line
+Source = PathLike | Line
 
 # Not .json, which certificates have too.
 LINE_SUFFIXES = (".alb", ".csv", ".in2", ".ods", ".tsv", ".txt", ".xls", ".xlsm", ".xlsx")
@@ -35,11 +35,6 @@ class Entry:
         if isinstance(self.source, Path):
             return read(self.source, **reading)
         return Settings(**reading).applied_to(self.source)
-
-
-def check_reading(reading: Mapping[str, Any]) -> None:
-    """Refuse a wrong setting once, rather than for every file."""
-    Settings(**reading)
 
 
 def find_lines(sources: Source | Iterable[Source] | None) -> list[Entry]:

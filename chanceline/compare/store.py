@@ -1,4 +1,7 @@
-"""A study on disk: a JSON Lines file with one record for each run, written as each run ends."""
+"""A study on disk: a JSON Lines file with one record for each run, written as each run ends.
+
+A file that is not a study, has a damaged record or has a newer format is refused and left unchanged.
+"""
 
 import errno
 import json
@@ -14,6 +17,7 @@ from typing import BinaryIO
 from chanceline.compare.outcome import Outcome, superseded
 from chanceline.compare.run_spec import Record, Setting
 from chanceline.core.errors import InputError
+from chanceline.core.files import PathLike
 from chanceline.core.stored import FORMAT
 from chanceline.core.strict_json import NotJson, load_json
 
@@ -30,7 +34,7 @@ _FIELDS: dict[str, tuple[type, ...]] = {
 }
 
 
-def read_study(path: str | os.PathLike[str]) -> Iterator[Record]:
+def read_study(path: PathLike) -> Iterator[Record]:
     """The records of a stored study, one at a time. A last record that was cut short is dropped."""
     try:
         with open(path, "rb") as file:
@@ -39,7 +43,7 @@ def read_study(path: str | os.PathLike[str]) -> Iterator[Record]:
         raise InputError(f"Cannot read the study {path}: {error.strerror}. Give a file from compare --out.") from None
 
 
-def _records(file: BinaryIO, path: str | os.PathLike[str]) -> Iterator[Record]:
+def _records(file: BinaryIO, path: PathLike) -> Iterator[Record]:
     is_study = False
     for number, text in enumerate(file, 1):
         if text.isspace():

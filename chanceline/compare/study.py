@@ -13,7 +13,7 @@ from typing import Any
 
 from chanceline.compare import defaults
 from chanceline.compare.executor import Pool, Runner
-from chanceline.compare.find import Entry, check_reading
+from chanceline.compare.find import Entry
 from chanceline.compare.outcome import Outcome
 from chanceline.compare.run_spec import Record, RunSpec, Setting
 from chanceline.compare.store import Store
@@ -86,7 +86,7 @@ class Study:
     entries: list[Entry]
     methods: tuple[str | UserMethod, ...]
     limits: Limits
-    reading: Mapping[str, Any]  # keywords of `read`
+    reading: Mapping[str, Any]  # keywords of `read`, which `Settings` has checked
     repeats: int = defaults.REPEATS
 
     @cached_property
@@ -102,7 +102,6 @@ class Study:
         """Do the runs that `out` lacks. `watch` is called after each run and each line."""
         require_count(workers, "worker count (--workers)")
         require_count(self.repeats, "number of repeats (--repeats)")
-        check_reading(self.reading)
         settings = [each for method in self.methods for each in Setting.repeated(method, self.repeats, self.limits)]
         if self.repeats > 1 and len(settings) == len(self.methods):
             warnings.warn("No method of this study has a seed option, so --repeats changes nothing.", stacklevel=3)

@@ -13,7 +13,7 @@ from chanceline.compare.outcome import Outcome
 
 COUNTS = ["#Feasible", "#OPT", "#Proven"]
 AGAINST_REFERENCE = ["#Worse", "#Equal", "#Better"]
-REPAIRED = "#Repaired"  # a column only if some model was
+REPAIRED = "#Repaired"  # shown only if some run was repaired
 _PROOF = ["digest", "status", "stopped_by", "lower_bound"]
 _GAVE_UP = ["crash", "contradiction", "memory", "size", "unsupported"]
 
@@ -64,7 +64,7 @@ def scored(runs: pd.DataFrame) -> pd.DataFrame:
 def against(runs: pd.DataFrame, reference: str) -> pd.DataFrame:
     """The comparison table of comparable runs."""
     methods = pd.Index(list(runs["method"].cat.categories), name="method")
-    summed = [*AGAINST_REFERENCE, *[REPAIRED] * bool(runs["repairs"].any())]
+    summed = [*AGAINST_REFERENCE, REPAIRED] if runs["repairs"].any() else AGAINST_REFERENCE
     runs = runs.join(_shares_against(runs, reference)).assign(**{REPAIRED: runs["repairs"] > 0})
     table = _totals(runs, ["method"], summed).reindex(methods)
     counts = ["#Lines", *COUNTS, *summed]
@@ -94,6 +94,7 @@ def spread(runs: pd.DataFrame, keys: Sequence[str], shift: float) -> pd.DataFram
 
 
 def _totals(runs: pd.DataFrame, keys: list[str], also_summed: list[str]) -> pd.DataFrame:
+    """Average each line's repeats. Then add up the counts over the lines, and average their gaps and times."""
     metrics = {
         "#Feasible": runs["stations"].notna(),
         "#OPT": runs["stations"] == runs["best_bound"],

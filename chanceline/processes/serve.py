@@ -26,6 +26,7 @@ def forward(pipe: IO[bytes], deliver: Callable[[Any], object]) -> None:
 
 
 def serve() -> None:
+    """Do one call after another, until the parent closes the pipe."""
     nothing = os.open(os.devnull, os.O_RDWR)
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(nothing, 0)  # a solver must neither read from the pipes nor print into them

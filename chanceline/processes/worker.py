@@ -19,7 +19,6 @@ from chanceline.processes.supervisor import SIGNALLED, descendants, end_descenda
 
 _EXIT_SECONDS = 3.0
 _TEMPORARY = "TMPDIR", "TEMP", "TMP"  # programs on Windows read the last two
-
 _RESCAN_SECONDS = 0.5  # between two searches for new processes
 
 
@@ -101,6 +100,8 @@ class Worker:
 
 
 class MemoryGauge:
+    """The resident memory of all that a process has started, directly or not."""
+
     def __init__(self, pid: int) -> None:
         self._pid, self._scanned, self._base = pid, 0.0, 0.0
         self._processes: list[psutil.Process] = []
@@ -111,7 +112,7 @@ class MemoryGauge:
         self._base += self.gained()
 
     def gained(self, *, rescan: bool = False) -> float:
-        """In megabytes."""
+        """The megabytes gained since `tare`. `rescan` also looks for new processes, now and then."""
         if rescan and time.monotonic() - self._scanned > _RESCAN_SECONDS:
             self._processes, self._scanned = descendants(self._pid), time.monotonic()
         held = 0

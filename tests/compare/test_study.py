@@ -147,6 +147,11 @@ def test_python_warns_of_a_line_with_no_plan_and_refuses_when_no_file_can_be_rea
         compare_methods("lines", "spread", z=1)
 
 
+def test_python_warns_of_a_model_that_was_too_large_as_the_command_does():
+    with pytest.warns(UserWarning, match="too large to build on 2 of the lines"):
+        assert compare_methods("lines", "too_large", cycle_time=11, z=1).loc["too_large", "#Feasible"] == 0
+
+
 def test_a_script_with_no_main_guard_runs_once_and_the_real_methods_agree():
     Path("models.py").write_text("raise SystemExit('a file of the user was imported')")
     Path("script.py").write_text(

@@ -11,7 +11,6 @@ from chanceline.compare.outcome import contradictions, distrust
 from chanceline.compare.reports import formats, latex, sections
 from chanceline.compare.reports.choices import SHIFT, SIZES, Choices
 from chanceline.compare.reports.runs import Studies, load, merge
-from chanceline.compare.reports.sections import with_groups
 from chanceline.compare.table import against
 from chanceline.core.errors import ContradictionError, InputError
 from chanceline.core.files import PathLike, check_suffix, write_text
@@ -21,10 +20,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CHARTED_BY_DEFAULT = (("size",), ("variance", "z"))
-_RUN_COLUMNS = (
-    "instance line method repeat size graph variance z status stopped_by stations lower_bound best_bound rpd seconds "
-    "alpha layout repairs"
-)
+_RUN_COLUMNS = [
+    *("instance", "line", "method", "repeat", "size", "graph", "variance", "z", "status", "stopped_by", "stations"),
+    *("lower_bound", "best_bound", "rpd", "seconds", "alpha", "layout", "repairs", *SIZES),
+]
 _FOR_READING = {"text": formats.as_text, "markdown": formats.as_markdown, "latex": latex.as_latex}
 
 
@@ -44,7 +43,7 @@ class Report:
         self.remarks = left_out + remarks
         self.contradictions = list(dict.fromkeys(contradictions(loaded.outcomes + known)))
         self._shift, self._columns, self._outcomes = choices.shift, choices.columns, loaded.outcomes
-        self._runs = runs = with_groups(runs)
+        self._runs = runs = sections.with_groups(runs)
         limits = (runs if len(runs) else loaded.runs)["time_limit"].unique()
         self._groups = [sections.group_section(runs, keys, choices.shift) for keys in choices.by]
         self._cutoffs = sections.cutoff_sections(runs, loaded.earlier[runs.index], choices.cutoffs, self.reference)
@@ -58,12 +57,20 @@ class Report:
 
     @property
     def runs(self) -> pd.DataFrame:
-        """A row for each run that the tables count, for tables and charts of your own."""
-        runs = self._runs[[*_RUN_COLUMNS.split(), *SIZES]].reset_index(drop=True)
+        """A row for each run that the tables count, for tables and charts of your own.
+
+        It has the run's result, the line's groups, `best_bound`, `rpd` and `repairs`. `line` numbers the lines.
+        `variables`, `binaries`, `constraints`, `nonzeros`, `nodes` and `cuts` are NaN where a run stored none.
+        """
+        runs = self._runs[_RUN_COLUMNS].reset_index(drop=True)
         return runs.astype({"status": str, "stopped_by": str, "layout": str})
 
     def render(self, format: str = "text") -> str:
-        """All tables as "text", "markdown", "latex", "csv" or "json"."""
+        """All tables as "text", "markdown", "latex", "csv" or "json". The last two are not rounded.
+
+        CSV has one header for all tables, and its column `table` names each row's. JSON is an object with `format` (1),
+        `reference`, `remarks`, `contradictions` and `tables`, which has a list of rows under each table's name.
+        """
         if format in _FOR_READING:
             return "\n\n".join(map(_FOR_READING[format], self._sections)) + "\n"
         if format == "csv":
@@ -74,11 +81,15 @@ class Report:
         raise InputError(f"There is no format {format!r}. The formats are: {', '.join(_FOR_READING)}, csv, json.")
 
     def figures(self) -> dict[str, "Figure"]:
-        """New Matplotlib figures: "proofs", "profile", and the gaps of each grouping under its table's name."""
+        """New Matplotlib figures: "proofs", "profile", and the gaps of each grouping under its table's name.
+
+        "proofs" shows the lines proven optimal within each time, and "profile" is Dolan and Moré's performance profile.
+        Without `by`, the gaps are grouped by size, and by variance and z. If no line is compared, there are no figures.
+        """
         return self._figures(self._charted_groups())
 
     def write_html(self, path: PathLike) -> None:
-        """Write one page with the tables and the figures."""
+        """Write one page with the tables and the figures. It has no scripts, and loads nothing."""
         check_suffix(path, "the page", ".html", ".htm")
         groups = self._charted_groups()
         figures = self._figures(groups)
@@ -127,7 +138,8 @@ def report(
     """Build the tables of stored studies, without solving.
 
     - `studies`: what `compare_methods(out=...)` stored, as one or several paths, or as dicts or a DataFrame.
-    - `reference`: the method to compare against. The default is bbr.
+    - `reference`: the method to compare against. The default is bbr, or else a variant of it, or else the first method.
+      Of a method that ran under several limits, its name means the longest.
     - `methods`: the methods to show, in order.
     - `by`: each item adds a table, grouped by "size", "graph", "variance", "z", "alpha" or "layout", or by several,
       like "variance,alpha".

@@ -1,6 +1,7 @@
 """Write tables as text, Markdown, CSV, JSON and a web page. Names from users' files stay text in each."""
 
 import json
+import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
@@ -73,9 +74,13 @@ def label_text(value: object) -> str:
 
 
 def _numbers(name: str, column: pd.Series) -> list[str]:
-    decimals = int(column.dtype == float) if name.startswith("#") else 3 if name.endswith("Time") else 2
-    decimals *= name not in SIZES.values()
-    return ["-" if value != value else f"{value:.{decimals}f}" for value in column.astype(float).tolist()]
+    if name in SIZES.values():
+        decimals = 0
+    elif name.startswith("#"):
+        decimals = 1 if column.dtype == float else 0  # a mean over repeats may have a fraction
+    else:
+        decimals = 3 if name.endswith("Time") else 2
+    return ["-" if math.isnan(value) else f"{value:.{decimals}f}" for value in column.astype(float).tolist()]
 
 
 def aligned(table: Cells) -> list[list[str]]:

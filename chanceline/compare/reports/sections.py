@@ -89,14 +89,12 @@ def spread_section(runs: pd.DataFrame, shift: float) -> Section:
 
 
 def size_sections(runs: pd.DataFrame) -> list[Section]:
-    """A table if any run built a model, and stored all its sizes."""
+    """One table, or none if no run built a model and stored its sizes."""
     if (built := runs[(runs["variables"] > 0) & runs["binaries"].notna()]).empty:
         return []
     table = built.groupby("method", observed=True)[list(SIZES)].mean().rename(columns=SIZES)
-    notes = [
-        Note("Means over the runs that built a model, before any cuts. Some solvers do not tell their nodes."),
-    ]
-    return [Section("sizes", "Sizes of the models", table, notes)]
+    note = Note("Means over the runs that built a model. Sizes are before cuts. Some solvers do not tell their nodes.")
+    return [Section("sizes", "Sizes of the models", table, [note])]
 
 
 def group_section(runs: pd.DataFrame, keys: Sequence[str], shift: float) -> Section:

@@ -59,6 +59,10 @@ def overloads(run, _):
     run.offer([range(len(run.line.tasks))])
 
 
+def too_large(run, _):
+    run.stop("size")
+
+
 def halfway(run, _=None):
     spread(run, None)
     run.prove(2)
@@ -136,6 +140,7 @@ for solver in (
     noisy,
     liar,
     overloads,
+    too_large,
     halfway,
     raises,
     exhausts,
