@@ -16,7 +16,7 @@ from chanceline.core.numbers import decimal_text
 from chanceline.core.plain_text import csv_text, one_line
 from chanceline.core.products import whole_numbers
 from chanceline.core.task import Task, for_product
-from chanceline.core.wording import rules_text, shown
+from chanceline.core.wording import on_average, rules_text, shown
 from chanceline.outputs.tables import predecessors, task_rules
 from chanceline.outputs.view import PlanView
 
@@ -38,7 +38,10 @@ def write_csv(view: PlanView, path: Path) -> None:
 
 
 def task_rows(view: PlanView) -> Rows:
-    """A task that the plan lacks has no station, and one that the line lacks has nothing else."""
+    """In working order. Then come tasks that the plan lacks, without a station, and last those that the line lacks.
+
+    An empty station has no row. A `variance` column is added if a deviation had to be rounded.
+    """
     line, placed = view.line, view.placed
     held = {each.task.id for _, each in placed}
     tasks = [each.task for _, each in placed] + [task for task in line.tasks if task.id not in held]
@@ -127,8 +130,9 @@ def move_rows(view: PlanView) -> Rows:
 
 
 def summary_rows(view: PlanView) -> Rows:
-    """The rows above "Stations" are read back, by `readers/summary.py`. Name a new one like its flag."""
+    """The rows above "Stations" are read back, by `instances/readers/summary.py`. Name a new one like its flag."""
     line, result = view.line, view.result
+    averaged = on_average(line) if view.line_alpha else ""
     rows: Rows = [
         ("figure", "value"),
         ("Line", shown(line.name)),
@@ -152,6 +156,7 @@ def summary_rows(view: PlanView) -> Rows:
         ("Meaning", view.verdict),
         *(("Fault", fault) for fault in view.faults),
         *(("Note", note) for note in view.station_notes),
+        ("Note", f"Alpha for the whole line is{averaged}. The chances here are for real units." if averaged else None),
         ("Safety margin, in deviations", None if line.z == line.normal_z else _exact(line.z)),
         ("Units a shift", units_a_shift(line)),
         *_figure_rows(view, ""),

@@ -4,10 +4,13 @@ import json
 from pathlib import Path
 from statistics import NormalDist
 
+import openpyxl
 import pytest
 
 import chanceline
 from chanceline import Line, Result, Task, check_plan, compare_products, plan_figures, simulate
+from chanceline.outputs.charts import lettering
+from chanceline.outputs.charts.sweep_chart import chart
 
 TABLE = "task,mean Basic,sd Basic,mean Plus,sd Plus,predecessors\nA,4,1,6,1,\nB,,,6,1,A\nC,4,1,2,1,B\n"
 FLAGS = "--products Basic,Plus --mix 3,1 --cycle-time 12 --z 1 --no-polish"
@@ -88,6 +91,22 @@ def test_the_sheet_and_the_chart_show_each_product(tmp_path):
     assert "Limited by" in result._repr_html_() and "Mean Plus" in LINE._repr_html_()
     by_product = chanceline.plot_loads(result).axes[1]
     assert [text.get_text() for text in by_product.texts] == ["A", "A", "C", "B", "C"]
+
+
+def test_the_chart_of_a_sweep_names_the_products_and_seeks_fonts_for_them(monkeypatch):
+    lettered = []
+    monkeypatch.setattr(lettering, "families", lambda text: lettered.append(text) or ["DejaVu Sans"])
+    [axes] = chart([Result(LINE, "bbr", "optimal", (("A",), ("B", "C")), 2, 0.0)]).axes
+    assert "2 products that must each fit (Basic 75%, Plus 25%)" in axes.get_title().replace("\n", " ")
+    assert "Basic Plus" in lettered[0]
+
+
+@pytest.mark.parametrize("fit", ["each", "average"])
+def test_a_workbook_says_when_its_target_is_for_averaged_times(tmp_path, fit):
+    result = Result(LINE.replace(fit=fit), "bbr", "optimal", (("A",), ("B", "C")), 2, 0.0, line_alpha=0.9)
+    chanceline.write_plan(result, tmp_path / "plan.xlsx")
+    notes = [text for name, text in openpyxl.load_workbook(tmp_path / "plan.xlsx")["Summary"].values if name == "Note"]
+    assert any("whole line is for averaged times" in note for note in notes) == (fit == "average")
 
 
 @pytest.mark.parametrize("correlation", [0, 0.5])

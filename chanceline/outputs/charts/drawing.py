@@ -18,6 +18,7 @@ from typing import Any
 from matplotlib import rc_context, style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.figure import Figure
 
@@ -25,6 +26,8 @@ from chanceline.core.errors import listing
 from chanceline.core.line import Line
 from chanceline.core.wording import shown
 from chanceline.outputs.charts import lettering
+
+Box = tuple[int, float, float]  # a row's number, and a start and an end along that row
 
 INK, MUTED, FAINT, ALARM = "#1c2430", "#566170", "#dde2e9", "#c4161c"
 MARGIN: dict[str, Any] = {"facecolor": "#f1f3f6", "edgecolor": "#8b96a5", "hatch": "/////", "linewidth": 0}
@@ -92,10 +95,16 @@ def colours(stations: int) -> list[str]:
     return [_COLOURS[k % len(_COLOURS)] for k in range(stations)]
 
 
+def add_boxes(axes: Axes, half: float, boxes: Sequence[Box], **look: Any) -> None:
+    """Parts of horizontal bars. Each reaches `half` of a row's height to either side."""
+    corners = [[(a, y - half), (b, y - half), (b, y + half), (a, y + half)] for y, a, b in boxes]
+    axes.add_collection(PolyCollection(corners, **look), autolim=False)
+
+
 def plain_style(line: Line) -> AbstractContextManager[None]:
     """With fonts for the line's names. A user's Matplotlib style is set aside, since labels are cut to measure."""
     names = [str(line.name), line.time_unit, *(f"{task.id} {task.name}" for task in line.tasks)]
-    names += [*dict(line.rules.machines).values(), *dict(line.rules.limits)]
+    names += [*dict(line.rules.machines).values(), *dict(line.rules.limits), *line.products]
     fonts = lettering.families(shown(" ".join(names)))
     look: Any = {"font.family": fonts, "text.parse_math": False, "text.color": INK}
     return style.context(["default", look])

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -36,14 +35,14 @@ from chanceline.outputs.charts.drawing import (
     MUTED,
     NO_STATION,
     OVERLOAD,
+    Box,
     Panel,
+    add_boxes,
     colours,
 )
 from chanceline.outputs.charts.product_chart import product_panel
 from chanceline.outputs.tables import Column, product_columns, rule_columns
 from chanceline.outputs.view import PlanView, StationView, TaskView, view_of
-
-Box = tuple[int, float, float]  # a bar's number, and a start and an end along it
 
 _BAR = 0.8  # of a row's height
 _MOVED: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "linewidth": 1.8}
@@ -241,11 +240,7 @@ def _bar_key(line: Line, bars: list[Bar]) -> list[Artist]:
 
 def _draw_bars(axes: Axes, bars: list[Bar], spaced: bool) -> None:
     half = _BAR / 2 if spaced else 0.5
-
-    def add(boxes: list[Box], **look: Any) -> None:
-        corners = [[(a, y - half), (b, y - half), (b, y + half), (a, y + half)] for y, a, b in boxes]
-        axes.add_collection(PolyCollection(corners, **look), autolim=False)
-
+    add = partial(add_boxes, axes, half)
     stations, tasks = list(enumerate((bar.station for bar in bars), 1)), list(_task_boxes(bars))
     add([(y, own.per_copy(own.load.mean), _length(own)) for y, own in stations if own.load.sd], **MARGIN)
     crowded = not spaced or len(tasks) > 60 * len(bars)

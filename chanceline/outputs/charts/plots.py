@@ -19,6 +19,9 @@ def plot_loads(source: Result | Line, plan: Loads | None = None) -> Figure:
 
     Overloaded stations are marked. With no plan, each task is drawn as a station of its own. The result of
     `rebalance` is drawn before and after, with the moved tasks outlined.
+
+    Colours repeat after 10 stations. Beyond 150 stations they form a gradient, and the stations get no labels. Tasks
+    get none beyond 1,200. A PNG takes letters that Matplotlib's font lacks from any installed font.
     """
     view = view_of(source, plan)
     return compose(view.line, load_panels(view))
@@ -27,7 +30,8 @@ def plot_loads(source: Result | Line, plan: Loads | None = None) -> Figure:
 def plot_graph(source: Result | Line, plan: Loads | None = None) -> Figure:
     """The precedence graph of a result, a line, or a line and any plan.
 
-    Tasks are coloured by station, and the arcs that the plan breaks are red.
+    Tasks are coloured by station, and the arcs that the plan breaks are red. Arcs that others imply are left out, and
+    long arcs from one task, or to one task, may share a line. Beyond 400 tasks, each is drawn as a small square.
     """
     view = view_of(source, plan)
     return compose(view.line, [graph_panel(view)])

@@ -5,16 +5,23 @@ from functools import partial
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from chanceline.core.wording import exact_time, shown
 from chanceline.outputs.charts import lettering
-from chanceline.outputs.charts.drawing import CROWDED_HEIGHT, INK, MARGIN, MUTED, OVERLOAD, Panel, colours
+from chanceline.outputs.charts.drawing import (
+    CROWDED_HEIGHT,
+    INK,
+    MARGIN,
+    MUTED,
+    OVERLOAD,
+    Box,
+    Panel,
+    add_boxes,
+    colours,
+)
 from chanceline.outputs.view import PlanView, StationView
-
-Box = tuple[int, float, float]  # a station's number, and a start and an end in columns
 
 _WIDTH, _NARROWEST, _ROW, _LONGEST_NAME = 720, 36, 22, 110  # points
 _ROOMY = 120  # a column of this width shows single tasks
@@ -53,7 +60,7 @@ def _draw(axes: Axes, view: PlanView, names: list[str], column: float, row: floa
     stations, cycle_time, gutter = view.stations, float(view.line.cycle_time), 10 / column
     longest = max([cycle_time, *(each.per_copy(each.limiting.needed) for each in stations)])
     scale, fills = (1 - gutter) / longest, colours(len(stations))
-    tasks: list[Box] = []
+    tasks: list[Box] = []  # along a row, each product's column is 1 wide
     margins: list[Box] = []
     overloads: list[Box] = []
     for y, each in enumerate(stations, 1):
@@ -68,11 +75,7 @@ def _draw(axes: Axes, view: PlanView, names: list[str], column: float, row: floa
                 if label and lettering.width(label, 8) + 2 < length * column:
                     axes.text(start + length / 2, y, label, size=8, ha="center", va="center")
                 start += length
-
-    def add(boxes: list[Box], **look: Any) -> None:
-        corners = [[(a, y - _BAR / 2), (b, y - _BAR / 2), (b, y + _BAR / 2), (a, y + _BAR / 2)] for y, a, b in boxes]
-        axes.add_collection(PolyCollection(corners, **look, clip_on=False), autolim=False)
-
+    add = partial(add_boxes, axes, _BAR / 2, clip_on=False)
     add(margins, **MARGIN)
     add(tasks, facecolor=[fills[y - 1] for y, _, _ in tasks], edgecolor="white", linewidth=0.5)
     add(overloads, **OVERLOAD)

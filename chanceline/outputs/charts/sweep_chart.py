@@ -14,25 +14,30 @@ from matplotlib.typing import ColorType
 
 from chanceline.core.line import Line, problem_of, units_a_shift
 from chanceline.core.result import Result
-from chanceline.core.wording import assumed_text, chance_text, exact_time, shown, time_text, time_title
+from chanceline.core.wording import assumed_text, chance_text, exact_time, shown, size_text, time_text, time_title
+from chanceline.outputs.charts import lettering
 from chanceline.outputs.charts.drawing import MUTED, Chart, plain_style
 from chanceline.outputs.view import view_of
 from chanceline.planning.metrics import plan_figures
 
 _MOST_TICKS = 12
 _MOST_LABELS = 30
+_TITLE_WIDTH, _TITLE_SIZE = 400, 12  # points
 
 
 def chart(results: Sequence[Result]) -> Figure:
     """`results` are sorted by alpha, then by cycle time. Those on further stations follow their point."""
-    with plain_style(results[0].line):
+    line = results[0].line
+    with plain_style(line):
         figure = Chart(figsize=(8, 4.5), layout="constrained")
         axes = figure.subplots()
         has_further = any(result.stations_allowed for result in results)
         subject, key = (_draw_further_stations if has_further else _draw_counts)(axes, results)
-        name = shown(results[0].line.name)
-        axes.set_title(f"{name}: {subject}" if name else subject[0].upper() + subject[1:], pad=18)
-        if assumed := assumed_text(results[0].line):
+        title = f"{shown(line.name)}: {subject}" if line.name else subject[0].upper() + subject[1:]
+        if line.products:
+            title += "\n" + lettering.wrapped(size_text(line), _TITLE_WIDTH, _TITLE_SIZE, 2)
+        axes.set_title(title, size=_TITLE_SIZE, pad=18)
+        if assumed := assumed_text(line):
             figure.supxlabel(assumed, size=9, color=MUTED)
         axes.grid(axis="y", color="0.9")
         axes.spines[["top", "right"]].set_visible(False)
@@ -127,7 +132,9 @@ def _draw_further_stations(axes: Axes, results: Sequence[Result]) -> tuple[str, 
     varies, alone = problem_of(results[0].line).varies, len(curves) == 1
     for number, (line, curve) in enumerate(curves.items()):
         colour, size = _look(number, len(curves), largest=10)
-        points = [(result.stations_allowed or result.stations or 0, _height(result, varies)) for result in curve]
+        points = [
+            (result.stations_allowed or result.stations or 0, _chance_or_load(result, varies)) for result in curve
+        ]
         axes.plot(*zip(*points, strict=True), ":", color=colour)
         axes.plot([], [], "o", color=colour, markersize=size, label=None if alone else _name(line, list(curves)))
         for point, result in zip(points, curve, strict=True):
@@ -148,7 +155,7 @@ def _draw_further_stations(axes: Axes, results: Sequence[Result]) -> tuple[str, 
     return "what each further station buys", key * any(result.plan and not result.safest_proven for result in results)
 
 
-def _height(result: Result, varies: bool) -> float:
+def _chance_or_load(result: Result, varies: bool) -> float:
     if varies:
         return plan_figures(result.line, result.plan or ()).all_stations_chance
     return max(each.per_copy(each.load.mean) for each in view_of(result).stations)
