@@ -8,7 +8,8 @@ from chanceline.core.errors import InputError
 from chanceline.core.files import PathLike
 from chanceline.instances.readers.saved import saved_text
 from chanceline.instances.readers.settings import Settings
-from chanceline.outputs.write import GivenPlan, write_plan
+from chanceline.outputs.view import GivenPlan
+from chanceline.outputs.write import write_plan
 
 ENDINGS = {"workbook": "-plan.xlsx", "page": "-plan.html", "settings": ".toml"}
 

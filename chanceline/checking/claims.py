@@ -35,7 +35,7 @@ def is_whole(line: Line, plan: Plan) -> bool:
 
 
 def false_claims(line: Line, plan: Plan, stored: ResultFile) -> Iterator[str]:
-    """Those about a plan that is not whole are left alone, since `check_plan` already fails it."""
+    """Nothing is said of a plan that is not whole, since `check_plan` already fails it."""
     if not is_whole(line, plan):
         return
     claims = stored.claims

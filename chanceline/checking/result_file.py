@@ -78,9 +78,10 @@ class ResultFile:
         rules: bool = True,
         any_level: bool = False,
     ) -> Line:
-        """The flags come first, then the file. The result supplies only what both leave out, or it searched for.
+        """The line in `file`. The flags come first, then the file, and the result supplies what both leave out.
 
-        `tell` hears what it supplied. Without `rules`, it supplies no rule, layout, product, correlation or curve.
+        A cycle time that the result searched for replaces the file's. `tell` hears what the result supplied. Without
+        `rules`, it supplies no rule, layout, product, correlation or curve.
         """
         given = _with_products(file, given, self._variety, self.path, tell) if rules else given
         draft, table, settings = read_draft(file, given, any_level=any_level)
@@ -147,6 +148,12 @@ class ResultFile:
             raise InputError(f'Cannot read the "rules" in {self.path}. {reason}') from None
 
     @property
+    def line_alpha(self) -> float | None:
+        """Its target for the whole line, if it has one that is a chance."""
+        target = self.claims.get("line_alpha")
+        return target if isinstance(target, float) and 0 < target < 1 else None
+
+    @property
     def _solved(self) -> dict[str, Any]:
         solved = self.claims.get("line")
         return solved if isinstance(solved, dict) else {}
@@ -177,13 +184,13 @@ class ResultFile:
         return {name: limit for name, limit in self.rules.limits if letters(name) not in known}
 
     def _limits_on_columns(self, draft: Draft, table: Table | None, settings: Settings) -> dict[str, Fraction]:
-        """The bounds of those that the table has a column for. Its values may have changed since the result's."""
+        """The bounds of the lacking limits that have a column in the table. The table's values then count."""
         titles = [] if table is None else [letters(title) for title in table.header.row.cells]
         lacking = self._lacking_limits(draft, settings)
         return {name: limit.bound for name, limit in lacking.items() if titles.count(letters(name)) == 1}
 
     def _supply_rules(self, draft: Draft, settings: Settings) -> list[str]:
-        """Add those that a table has only through flags, unless the flags or the file speak. Returns their names."""
+        """Add the stored rules that need a flag, where neither a flag nor the file gives them. Returns their names."""
         own, stored, taken = draft.rules, self.rules, []
         machines = {task: kind for task, kind in stored.machines if task in draft.rows}
         if machines and not own.machines:
@@ -222,16 +229,23 @@ def line_and_plan(
     if stored is not None:
         if stored.plan is None:
             raise InputError(f"{plan_file} holds no plan. Solve the line again, with a longer --time-limit.")
-        return stored.line_of(file, given, tell, any_level=any_level), stored.plan
+        line = stored.line_of(file, given, tell, any_level=any_level)
+        if stored.line_alpha and not any_level and not given.has_level:
+            warnings.warn(
+                f"{plan_file} was planned for a whole-line alpha of {stored.line_alpha}, which is not used here. "
+                f"Each station is held to alpha {line.alpha:.6g}, unless you give --alpha.",
+                stacklevel=2,
+            )
+        return line, stored.plan
     if plan_file is not None and (summary := plan_summary(plan_file, Settings(z=0))):
         given = _with_products(file, given, summary.settings.variety, plan_file, tell)
     draft, table, settings = read_draft(file, given, any_level=any_level)
+    lacks_cycle_time = not settings.has_cycle and draft.cycle_time is None
+    lacks_level = not settings.has_level and draft.z is None and draft.varies
     draft.assume(z=Fraction(0) if any_level else None)
     if plan_file is None:
         line = draft.line(settings)
         return line, own_plan(table, str(file), line, settings.columns)
-    lacks_cycle_time = not settings.has_cycle and draft.cycle_time is None
-    lacks_level = not settings.has_level and draft.z is None and draft.varies
     if (lacks_cycle_time or lacks_level) and plan_summary(plan_file, Settings()):
         line = _as_result(plan_file, settings, any_level).line_of(file, given, tell, any_level=any_level)
     else:

@@ -68,8 +68,17 @@ class Check:
             )
         self._solver = solver and find_refuter(solver)
 
+    @property
+    def line_alpha(self) -> float | None:
+        """The target for the whole line: the one asked for or the stored result's, whichever is higher."""
+        return max(filter(None, [self._line_alpha, self._stored.line_alpha if self._stored else None]), default=None)
+
+    def shortfall(self, line: Line, plan: Plan) -> list[str]:
+        """The fault, if the plan misses that target."""
+        return list(short_of_target(line, plan, self.line_alpha)) if self.line_alpha and is_whole(line, plan) else []
+
     def verdict(self, line: Line, plan: Plan) -> Verdict:
-        short = list(short_of_target(line, plan, self._line_alpha)) if self._line_alpha and is_whole(line, plan) else []
+        short = self.shortfall(line, plan)
         if self.certificate is None or short:
             claims = false_claims(line, plan, self._stored) if self._stored else ()
             if faults := [*check_plan(line, plan), *short, *claims]:

@@ -13,7 +13,7 @@ from typer.core import TyperGroup
 
 from chanceline._version import __version__
 
-# Each is the function of that name in the module of that name or a shared one, with the first line of its docstring.
+# Each command's name, and the first line of its docstring. Its module has the same name, unless it shares one.
 COMMANDS = {
     "solve": "Find a line's fewest stations, or its shortest cycle time.",
     "board": "Open a board in the browser, to move tasks and see the chance.",

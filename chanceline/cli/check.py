@@ -14,7 +14,8 @@ from chanceline.cli.messages import ExitCode, note
 from chanceline.core.result import Result
 from chanceline.core.run import DEFAULT_TIME_LIMIT
 from chanceline.instances.readers.settings import Settings
-from chanceline.outputs.write import GivenPlan, write_plan, write_plot
+from chanceline.outputs.view import GivenPlan
+from chanceline.outputs.write import write_plan, write_plot
 
 
 def check(
@@ -43,8 +44,9 @@ def check(
     --out and --plot write the plan whether it is valid or not.
     """
     stored = None if plan is None else ResultFile.read(plan)
-    if line_alpha is None and (stated := stated_line_alpha(file, settings)):
-        line_alpha = float(stated)
+    for source in filter(None, [file, plan]):
+        if line_alpha is None and (stated := stated_line_alpha(source, settings)):
+            line_alpha = float(stated)
     checker, any_level = Check(stored, line_alpha, time_limit, solver), line_alpha is not None
     if stored is None:
         line, loads = line_and_plan(file, settings, plan, plan_sheet, note, any_level=any_level)
@@ -55,12 +57,12 @@ def check(
         # Under rules that only the certificate names, its optimum would not be that of the user's line.
         line = stored.line_of(file, settings, note, rules=checker.certificate is None, any_level=any_level)
         loads = stored.plan
-    checked: Result | GivenPlan = GivenPlan(line, loads)
+    checked: Result | GivenPlan = GivenPlan(line, loads, checker.line_alpha, checker.shortfall(line, loads))
     try:
-        print_line(line)
+        print_line(line, checker.line_alpha)
         if is_whole(line, loads):
             print_plan(line, loads)
-            print_figures(line, loads)
+            print_figures(line, loads, checker.line_alpha)
         with working("Checking"):
             faults, summary = checker.verdict(line, loads)
         print(printable(summary))

@@ -64,7 +64,7 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
 
 
 def read_line(file: Path, settings: Settings, *, any_cycle_time: bool = False, any_level: bool = False) -> Line:
-    """A command that varies the cycle time or the service level takes a line without one."""
+    """With `any_cycle_time` or `any_level` the file need not give that, since the command chooses it."""
     from chanceline.instances.readers.read import read_draft  # --help need not load the readers
 
     draft, _, settings = read_draft(file, settings, any_level=any_level)

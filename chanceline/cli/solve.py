@@ -44,6 +44,9 @@ def solve(
 
     Of the plans with that many stations, bbr returns the one most likely to finish everywhere.
     Ctrl-C prints the best plan and bound so far.
+
+    The time limit covers searching and polishing, but not reading, compiling or writing. The first plan is sought
+    whatever the limit, and setting up a search is not cut short. So a line of thousands of tasks can overrun it.
     """
     _check_flags(stations, keep_cycle_time, line_alpha, polish)
     if line_alpha is None and stations is None:

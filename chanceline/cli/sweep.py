@@ -50,7 +50,7 @@ def sweep(
 
     With alphas and another list, every pair is solved. With no list, seven alphas from 0.5 to 0.999 are,
     or with --extra-stations the line as it is.
-    The time limit holds for each point.
+    The time limit holds for each point. The exit code is 1 only if no point has a plan.
     """
     methods.parse_method(method)
     varies_alpha = alphas is not None or (cycle_times is None and demands is None and not extra_stations)

@@ -38,6 +38,8 @@ class GivenPlan(NamedTuple):
 
     line: Line
     plan: Plan
+    line_alpha: float | None = None  # a target for the whole line that it was checked against
+    shortfall: Sequence[str] = ()  # the fault, if it misses that target
 
 
 class TaskView(NamedTuple):
@@ -135,6 +137,8 @@ class PlanView:
     moves: Sequence[Move] = ()
     unknown_tasks: Sequence[tuple[int, str]] = ()  # each with its station's number
     is_today: bool = False  # the plan that a rebalancing started from
+    line_alpha: float | None = None
+    shortfall: Sequence[str] = ()  # as in `GivenPlan`
 
     @cached_property
     def stations(self) -> list[StationView]:
@@ -168,7 +172,7 @@ class PlanView:
 
     @property
     def station_notes(self) -> list[str]:
-        """To go with any table of the stations: whose times it shows, and who overloads an averaged plan."""
+        """For several products: whose times a table of the stations shows, and which products overload a station."""
         if not (self.products and self.stations):
             return []
         times = "those of the product that limits it" if self.line.fit == "each" else "averaged by the mix"
@@ -193,10 +197,6 @@ class PlanView:
         """None unless the plan holds each task once."""
         held = sorted(task for load in self.plan or () for task in load)
         return plan_figures(self.line, self.plan or ()) if held == sorted(problem_of(self.line).positions) else None
-
-    @property
-    def line_alpha(self) -> float | None:
-        return None if self.result is None else self.result.line_alpha
 
     @property
     def conditions(self) -> str:
@@ -229,7 +229,7 @@ class PlanView:
             "Not a task of this line": [task for _, task in self.unknown_tasks],
         }
         named = [f"{kind}: {listing(items)}" for kind, items in found.items() if items]
-        return list(map(shown, [*named, *self._rule_faults()]))
+        return list(map(shown, [*named, *self._rule_faults(), *self.shortfall]))
 
     @property
     def verdict(self) -> str:
@@ -262,10 +262,11 @@ def view_of(source: Result | Line | GivenPlan, loads: Loads | None = None) -> Pl
         known = problem_of(source.line).positions
         unknown = [(number, task) for number, load in enumerate(source.plan, 1) for task in load if task not in known]
         kept = [[task for task in load if task in known] for load in source.plan]
-        return replace(view_of(source.line, kept), unknown_tasks=unknown)
+        view = view_of(source.line, kept)
+        return replace(view, unknown_tasks=unknown, line_alpha=source.line_alpha, shortfall=source.shortfall)
     if isinstance(source, Result) and loads is None:
         moves = (*source.moved, *source.added) if isinstance(source, Rebalancing) else ()
-        return replace(view_of(source.line, source.plan), result=source, moves=moves)
+        return replace(view_of(source.line, source.plan), result=source, moves=moves, line_alpha=source.line_alpha)
     line = source.line if isinstance(source, Result) else source
     if not isinstance(line, Line):
         raise InputError(f"A chart needs a Result or a Line, not {type(source).__name__}. Give a plan after its line.")

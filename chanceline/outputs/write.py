@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Any
 from chanceline.core.errors import InputError
 from chanceline.core.files import PathLike, check_place, replacing, same_file, write_text
 from chanceline.core.plan import check_plan
-from chanceline.core.result import Result
-from chanceline.outputs.view import GivenPlan as GivenPlan
-from chanceline.outputs.view import view_of
+from chanceline.core.result import Result, Status
+from chanceline.outputs.view import GivenPlan, view_of
 from chanceline.planning.metrics import result_dict
 
 if TYPE_CHECKING:
@@ -28,6 +27,10 @@ def write_plan(result: Result | GivenPlan, path: PathLike, *, protect: Protected
 
     An existing file is replaced only once the new one is whole. `protect` names files that must not be replaced
     under any name, such as the one that the line was read from. Only JSON can hold a result that has no plan.
+
+    A name is always text, never a formula or markup. In CSV, it gets an apostrophe in front if a spreadsheet would run
+    it. Except in JSON, a control character becomes "?", and a line break becomes a space. A CSV file is UTF-8, with a
+    byte-order mark if it holds more than ASCII.
     """
     if not isinstance(result, Result | GivenPlan):
         raise InputError(f"write_plan() needs a Result, not {type(result).__name__}. Get one from chanceline.solve().")
@@ -71,8 +74,9 @@ def save(figure: "Figure", path: PathLike, protect: Protected = ()) -> None:
 
 def _given_dict(given: GivenPlan) -> dict[str, Any]:
     """A result that claims no bound. Its status is "unknown" if the plan has faults, which it lists."""
-    view, faults = view_of(given), check_plan(*given)
-    result = Result(given.line, "given", "unknown" if faults else "feasible", view.plan, None, 0.0)
+    view, faults = view_of(given), [*check_plan(given.line, given.plan), *given.shortfall]
+    status: Status = "unknown" if faults else "feasible"
+    result = Result(given.line, "given", status, view.plan, None, 0.0, line_alpha=given.line_alpha)
     stored = result_dict(result) if view.figures else result.to_dict() | {"figures": None}
     return stored | {"plan": given.plan, "faults": faults}
 

@@ -144,4 +144,8 @@ def test_a_given_plan_keeps_its_faults_when_it_is_stored(tmp_path):
         write_plan(FAULTY, tmp_path / name)
         assert list(map(set, chanceline.read_plan(tmp_path / name, LINE))) == list(map(set, FAULTY.plan))
     stored = json.loads((tmp_path / "plan.json").read_text())
-    assert (stored["status"], stored["lower_bound"], stored["faults"]) == ("unknown", None, check_plan(*FAULTY))
+    assert (stored["status"], stored["lower_bound"], stored["faults"]) == (
+        "unknown",
+        None,
+        check_plan(LINE, FAULTY.plan),
+    )
