@@ -23,6 +23,7 @@ def rules(
     """Show what each kind of shop-floor rule costs in stations.
 
     The line is solved with all its rules, without each kind in turn, and with none. The time limit holds for each.
+    --json prints format, interrupted and results, which has a solve --json object for each row.
     """
     line = read_line(file, settings)
     with working(method) as status:

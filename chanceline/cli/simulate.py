@@ -33,7 +33,7 @@ def simulate(
 
     Every distribution has the mean and variance of each task, and the line's correlation within a station.
     With --distribution readings, the measured cycles are replayed instead. With several products, units are drawn from
-    the mix.
+    the mix. The plan must hold each task once, and may overload stations.
     """
     distribution = distribution.lower()
     simulations.check_settings(distribution, cycles, seed)
