@@ -49,7 +49,7 @@ def solve(run: Run, options: FastOptions) -> None:
     activities = [Activity(iter(beam)) for beam in beams]
     if options.learning and search.base.most_copies == 1:
         activities.append(Activity(with_filling(search, _learning(search, bounding)), HEAD_START, essential=False))
-    if beams and search.base.restricted:
+    if beams and replace(problem.rules, parallel=False):  # copies alone never make a plan hard to find
         activities.append(Activity(_squeezing(search), HEAD_START, essential=False))
     if straight is not None and beams:
         activities += [Activity(_helping(beam), essential=False) for beam in _beams(straight)]

@@ -54,7 +54,7 @@ class Formulations:
 
     reference: Result
     _rows: list[Formulation]
-    interrupted: bool = False
+    interrupted: bool = False  # Ctrl-C left some models out
 
     @property
     def results(self) -> dict[str, Result]:
