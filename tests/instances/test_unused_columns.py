@@ -95,3 +95,26 @@ def test_unused_numbers_may_be_stations_unless_the_table_has_those(read_text):
     with pytest.warns(UserWarning, match="numbers in 'qty'") as caught:
         read_text(table("station;qty", "1;4", "1;2", "2;2"), cycle_time=9)
     assert "station=" not in str(caught[0].message)
+
+
+@pytest.mark.parametrize(
+    ("rows", "arcs"),
+    [
+        ("a,Basic c,Basic a,Plus b,Plus c,Plus", {"ac", "ab", "bc"}),
+        ("a,all b,Basic d,Basic c,Plus d,Plus", {"ab", "bd", "ac", "cd"}),
+        ("a,Basic a,Plus b,Basic c,Plus d,all", {"ab", "bc", "cd"}),
+    ],
+)
+def test_row_order_holds_within_each_products_list_of_the_work(rows, arcs, read_text):
+    text = "\n".join(["task,model,time", *(f"{row},5" for row in rows.split())])
+    line = read_text(text, cycle_time=9, columns="product=model", in_order=True)
+    assert set(map("".join, line.precedence)) == arcs
+
+
+def test_a_task_that_the_first_cycle_missed_is_not_put_last_silently(read_text):
+    rows = ["task,cycle,time", "a,1,5", "c,1,4", "a,2,6", "b,2,7", "c,2,5", "a,3,5", "b,3,8", "c,3,4"]
+    flags = {"cycle_time": 20, "cv": 0.1, "z": 1, "in_order": True}
+    with pytest.warns(UserWarning, match="puts c before b.*move row 5 above row 3"):
+        read_text("\n".join(rows), **flags)
+    rows.insert(2, rows.pop(4))
+    assert read_text("\n".join(rows), **flags).precedence == (("a", "b"), ("b", "c"))

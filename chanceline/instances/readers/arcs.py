@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import groupby, pairwise, product
 
 from chanceline.core.errors import InputError, listing
 from chanceline.instances.readers.advice import on_arcs
@@ -17,6 +17,7 @@ from chanceline.instances.readers.separators import with_split_cells
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.sizes import MOST_ARCS
 from chanceline.instances.readers.sources import as_book, load, source_name
+from chanceline.instances.readers.stopwatch import counter_column
 from chanceline.instances.readers.unread_rules import notice_beside_arcs
 
 _ENDS = (("from", "to"), ("predecessors", "successors"), ("predecessors", "task"), ("task", "successors"))
@@ -34,10 +35,30 @@ def add_links(table: Table, draft: Draft) -> None:
                     draft.add_arc(row.number, before, after, table.header.row.cell(column))
 
 
-def add_row_order(draft: Draft) -> None:
-    for before, after in pairwise(draft.rows):
-        draft.add_arc(draft.rows[after], before, after)
-    draft.how.append("each task follows the one above it")
+def add_row_order(table: Table, draft: Draft) -> None:
+    """A table may list the work anew for each product. Each of those lists then gives an order of its own."""
+    runs = [task for task, _ in groupby(table.cell(row, "task") for row in table.all_rows)]
+    by_product = "product" in table.columns and len(runs) > len(set(runs))
+    for own in table.products.values() if by_product else [table]:
+        order = {str(task): row.number for row in own.rows if (task := own.cell(row, "task"))}
+        for before, after in pairwise(order):
+            draft.add_arc(order[after], before, after)
+        _notice_cycles_out_of_order(own, order, draft)
+    draft.how.append("each task follows the one above it" + " among its product's rows" * by_product)
+
+
+def _notice_cycles_out_of_order(table: Table, first_rows: dict[str, int], draft: Draft) -> None:
+    """A task that was missed in the first timed cycle has its first row too late."""
+    if not table.readings or (counter := counter_column(table.header)) is None:
+        return
+    for above, row in pairwise(row for row in table.all_rows if table.cell(row, "task")):
+        before, after = table.cell(above, "task"), table.cell(row, "task")
+        if above.cell(counter) == row.cell(counter) and first_rows[before] > first_rows[after]:
+            draft.doubts.append(
+                f"--in-order puts {after} before {before}, as their first rows do, but row {above.number} has {before} "
+                f"first. If that is right, move row {above.number} above row {first_rows[after]}."
+            )
+            return
 
 
 def add_given_arcs(settings: Settings, draft: Draft, book: Book | None = None) -> None:

@@ -125,6 +125,11 @@ class Table:
     def rows_of(self, row: Row) -> list[Row]:
         return self.readings.get(row.number, [row])
 
+    @property
+    def all_rows(self) -> list[Row]:
+        """With each task's further rows, in the order of the file."""
+        return sorted((row for first in self.rows for row in self.rows_of(first)), key=lambda row: row.number)
+
     def title(self, role: str) -> str:
         return self.header.row.cell(self.columns[role][0])
 

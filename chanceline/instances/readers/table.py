@@ -54,7 +54,7 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     draft.count_rows_if_arcs_do()
     advise(table, draft)
     if settings.in_order:
-        add_row_order(draft)
+        add_row_order(table, draft)
 
     add_rules(table, settings, draft)
     notice_columns(table, settings, draft)
