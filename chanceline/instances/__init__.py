@@ -1,1 +1,5 @@
-"""Private: lines in and out. `readers` holds the file formats, beside the generators and the examples."""
+"""Private: where lines come from.
+
+`readers` reads the user's files, and writes the tagged format. `examples` reads the invented lines in `example_lines`
+with those same readers. `generate` draws random lines and random variances.
+"""

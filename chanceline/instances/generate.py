@@ -33,6 +33,7 @@ def add_variance(
 
     A variance is uniform between 0 and (mean / 4)^2 for "low", or (mean / 2)^2 for "high". The range is cut short
     where needed, so that each task fits a station alone at alpha 0.975, or at the line's own alpha if that is higher.
+    So every alpha up to 0.975 gives the same variances. They are rounded down to six digits.
     With neither `alpha` nor `z`, the line keeps its service level, or gets alpha 0.95 if it has none.
     All else is kept. With parallel stations, a long task still fits the copies that its mean needs.
     """
@@ -70,6 +71,7 @@ def random_line(
     """A line with fixed times, uniform between 5% and 50% of the cycle time. `add_variance` makes them vary.
 
     `order_strength` is the share of task pairs whose order is fixed, directly or not. It is met to the nearest pair.
+    No arc is implied by others.
 
     `products` is their names or their number. A product skips 15% of the tasks, and takes from 70% to 130% of the time
     of each other one. `mix` and `fit` are as for `Line`.

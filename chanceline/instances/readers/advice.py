@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from chanceline.instances.readers.headers import FACTORS, meaning, unit_named
-from chanceline.instances.readers.roles import VARIATION, Header
+from chanceline.instances.readers.roles import VARYING, Header
 
 PRODUCT_COLUMNS = "the times of several products, by their names in the headers: --products {}"
 PRODUCT_ROWS = "several products: --columns product={}"
@@ -40,7 +40,7 @@ def on_unused_numbers(header: Header, columns: list[int], filled: set[str], prod
     """No role in `filled` is offered, since following the advice would replace it."""
     one = header.reference(columns[0]) if len(columns) == 1 else "HEADER"
     factors = " or ".join(f"{role}={one}" for role in FACTORS if role not in filled)
-    is_fixed = filled.isdisjoint({*VARIATION, "readings", "likely"})
+    is_fixed = filled.isdisjoint(VARYING)
     return _choices(
         f"the numbers in {header.titles(columns)} are not used. Say what they are:",
         f"a factor to multiply the times by, or an allowance to add to them: --columns {factors}" * bool(factors),

@@ -110,7 +110,7 @@ def _add_arc_sheet(book: Book, table: Table, other_lines: bool, settings: Settin
 
 
 def _named(settings: Settings) -> Named:
-    return {role: titles for role, titles in named_columns(settings.columns).items() if role in _ENDS[0]}
+    return named_columns(settings.columns, only=_ENDS[0])
 
 
 def _ends(found: Found) -> tuple[str, ...]:

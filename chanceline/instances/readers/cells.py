@@ -11,10 +11,10 @@ from chanceline.core.errors import did_you_mean
 # What a workbook's grid holds in place of a cell that only looks filled.
 MERGED = "#MERGED"
 UNCALCULATED = "#UNCALCULATED"
+RECALCULATE = "Open the workbook in a spreadsheet program, recalculate it (Ctrl+Shift+F9 in LibreOffice), and save it."
 UNREADABLE = {
     MERGED: "the cell is merged with the one above. Unmerge them, and give each task its own value.",
-    UNCALCULATED: "the formula has no stored result, since it was never calculated. Open the workbook in a "
-    "spreadsheet program, recalculate it (Ctrl+Shift+F9 in LibreOffice), and save it.",
+    UNCALCULATED: f"the formula has no stored result, since it was never calculated. {RECALCULATE}",
 }
 
 # As project planners write it: a task, the kind of link, and a lag other than 0.

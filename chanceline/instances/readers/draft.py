@@ -35,7 +35,10 @@ class _Arc(NamedTuple):
 
 
 class Draft:
-    """A line being read. Rows count from 1, as an editor or a spreadsheet shows them; row 0 is the whole source."""
+    """A line being read. A fault refuses it, and a doubt becomes a warning.
+
+    Rows count from 1, as an editor or a spreadsheet shows them; row 0 is the whole source.
+    """
 
     def __init__(self, source: str, form: str, row_word: str = "row") -> None:
         self.source = source

@@ -91,7 +91,7 @@ class Factors:
         return values
 
     def _rows_with(self, role: str, first: Row) -> list[Row]:
-        """Where readings go down, each may have a rating of its own."""
+        """The rows of a task that give this factor. Only a rating may differ from one reading to the next."""
         rows = self._table.rows_of(first)
         cells = {cell for row in rows if not is_blank(cell := self._table.cell(row, role))}
         return rows if role == "rating" and len(cells) > 1 else [first]
@@ -123,8 +123,8 @@ def _is_written_plan(table: Table) -> bool:
 def _meant(role: str, number: Fraction, percent: bool, bare: list[Fraction], titled: bool) -> Fraction | None:
     """A number as a plain factor or share, or None if it is doubtful.
 
-    `percent` says that it has a % sign, and `titled` that its header has. pandas reads 30% as 0.3 under such a header
-    too, so the range of the column's `bare` numbers must decide.
+    `percent` says that the number has a % sign, and `titled` that its header has one. Such a header is no proof, since
+    pandas turns 30% into 0.3. So the range of the column's `bare` numbers, those without a sign, decides.
     """
     least, most = min(bare), max(bare)
     if role == "rating":

@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -17,6 +17,7 @@ Columns = str | Mapping[str, str | int | Iterable[str | int] | None]
 GivenLimits = str | Iterable[str] | Mapping[str, Number | None]
 Named = Mapping[str, list[str]]  # the headers or column numbers given for each role; none, to leave a role out
 
+ROLES_OF_MANY_COLUMNS = "readings", "predecessors", "successors", "together", "apart", "ignore"
 _SEVERAL_LIMITS = re.compile(r"=\s*(?:[\d.]++|none)[,;\s]", re.IGNORECASE)  # as in space=5,weight=3
 
 
@@ -61,11 +62,11 @@ def bounds_of(limit: GivenLimits | None) -> Bounds:
     return bounds
 
 
-ROLES_OF_MANY_COLUMNS = "readings", "predecessors", "successors", "together", "apart", "ignore"
+def named_columns(columns: Columns | None, only: Container[str] = ROLES) -> Named:
+    """The headers that --columns gives to the roles in `only`.
 
-
-def named_columns(columns: Columns | None) -> Named:
-    """Only a comma before `role=` separates entries, so a header may hold commas."""
+    Only a comma before `role=` separates entries, so a header may hold commas.
+    """
     pairs: list[tuple[Any, Any]] = []
     if isinstance(columns, Mapping):
         pairs = list(columns.items())
@@ -88,4 +89,4 @@ def named_columns(columns: Columns | None) -> Named:
             both = " and ".join(f"{role}={' '.join(each)}" for each in (named[role], new))
             raise InputError(f"--columns gives both {both}. Keep one.")
         named[role] += [title for title in new if title not in named[role]]
-    return dict(named)
+    return {role: titles for role, titles in named.items() if role in only}

@@ -85,6 +85,7 @@ _RULE_HINTS = {
     "rule": r"\b(rules?|constraints?|restrictions?)\b|^(side|zone)$",  # of no kind that the header tells
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_AROUND_UNIT = re.compile(r"^in |\^?2$|²$")  # as in "in minutes", or a variance's s²
 _LONGEST = 80
 
 
@@ -100,6 +101,7 @@ def role_named(word: str) -> str:
 
 
 def fallback_role(title: str) -> str:
+    """The role that a header such as Seconds has if no other column has it."""
     name = letters(_BRACKETS.sub("", title[:_LONGEST]))
     if name in _LAST_RESORT:
         return "readings"
@@ -108,7 +110,7 @@ def fallback_role(title: str) -> str:
 
 def unit_named(title: str) -> str:
     """The unit in a header such as Time (s), or in a cell that holds nothing else, such as [min] or Seconds."""
-    alone = re.sub(r"^in |\^?2$|²$", "", title.casefold().strip("()[] .")).strip()
+    alone = _AROUND_UNIT.sub("", title.casefold().strip("()[] .")).strip()
     return meaning(title)[1] or (UNITS[alone] if UNITS.get(alone) in SECONDS else "")
 
 
@@ -142,7 +144,7 @@ def meaning(title: str) -> tuple[str, str]:
         if outside in ("station", "task", "predecessors", "successors"):  # Station (fixed) is not today's plan
             return _ROLE_OF.get(letters(title), ""), ""
     remark = " ".join(_BRACKETS.findall(title)).casefold()
-    remark = re.sub(r"^in |\^?2$|²$", "", remark.strip()).strip(" .")
+    remark = _AROUND_UNIT.sub("", remark.strip()).strip(" .")
     name = letters(_BRACKETS.sub("", title))
     role, unit = _role(name), UNITS.get(remark, "")
     if not role:  # perhaps the unit follows the name, as in time_s, durationSec or "time in minutes"

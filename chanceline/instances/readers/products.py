@@ -17,7 +17,7 @@ from chanceline.instances.readers.cells import (
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.headers import letters
-from chanceline.instances.readers.roles import MEANS, Table
+from chanceline.instances.readers.roles import MEANS, Table, columns_of
 from chanceline.instances.readers.rows.readings import grouped
 from chanceline.instances.readers.times import rough_value
 
@@ -44,7 +44,7 @@ def _own(table: Table, product: str, draft: Draft) -> list[Row]:
     owners, ticks = table.header.owners, table.columns.get("ticks", [])
 
     def mine(*roles: str) -> list[int]:
-        return [at for role in roles for at in table.columns.get(role, []) if owners.get(at) == product]
+        return [at for at in columns_of(table.columns, *roles) if owners.get(at) == product]
 
     def is_ticked(row: Row, column: int) -> bool:
         cell = row.cell(column)
@@ -52,7 +52,7 @@ def _own(table: Table, product: str, draft: Draft) -> list[Row]:
             told = f"{cell[:60]!r} is no tick. Write x if {product} needs the task, and otherwise nothing."
             draft.fault(row.number, told, table.header.row.cell(column))
             if rough_value(cell) is not None:
-                others = table.header.references([at for role in MEANS for at in table.columns.get(role, [])])
+                others = table.header.references(columns_of(table.columns, *MEANS))
                 draft.hints.append(
                     f"If these are the products' times, give --columns ignore={others}. If they say how often a task "
                     f"is done, give --columns frequency={table.header.references(ticks)}."
@@ -71,8 +71,7 @@ def _own(table: Table, product: str, draft: Draft) -> list[Row]:
 
 def _by_name(table: Table, given: tuple[str, ...], draft: Draft) -> dict[str, list[Row]]:
     """A cell may list several products."""
-    title, rows = table.title("product"), [row for first in table.rows for row in table.rows_of(first)]
-    rows.sort(key=lambda row: row.number)
+    title, rows = table.title("product"), table.all_rows
     names: dict[str, str] = {}
     listed = {}
     for row in rows:

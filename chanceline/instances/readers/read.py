@@ -1,10 +1,4 @@
-"""Reading a line, in whichever format its content shows.
-
-A file becomes text or a book of tables (`sources`, `workbooks`). Tagged and .IN2 text is parsed as it stands. A table
-is a grid of cells (`grid`). Its columns get roles (`roles`, `task_columns`), its rows are sorted into tasks and others
-(`rows`), and `table` joins these steps. Every reader fills a `Draft`. Flags may be stored, in a file of
-their own (`saved`) or in a plan workbook (`summary`).
-"""
+"""Reading a line, in whichever format its content shows."""
 
 import os
 from dataclasses import replace
@@ -40,7 +34,14 @@ def read(source: "PathLike | pd.DataFrame", *, save: PathLike | None = None, **s
     `{"mean": "Seconds"}`; `sheet` picks a worksheet; `arcs` is a second table, or a sheet, of from and to.
     `cycle_time` or `available_time` / `demand`, `alpha` or `z`, and `cv` (every sd as a share of its mean) override
     the file. `decimal` ("point" or "comma") and `time_unit` settle numbers that could be read two ways.
-    `encoding` names a text file's code page, and `last_row` is where a table ends.
+    `encoding` names a text file's code page, and `last_row` is where a table ends. `in_order=True` puts each task after
+    the one above it, and `allowance` adds a share to every time.
+
+    A DataFrame may hold lists and time deltas, and may have the ids as its index. If its labels are numbers, a number
+    in `columns` means the label. Errors count its rows from 1.
+
+    Stopwatch readings stay in `Task.readings`, after rating and allowance, with None for a missed cycle. They are not
+    kept if `cv` or a column gives the variation, and no file that chanceline writes holds them.
 
     The columns together, apart and fixed station are shop-floor rules. Machines are read on request, with
     `columns={"machine": "Tool"}` and `machines_per_station`, and so are limits, with `limit={"space": 5}`.
@@ -52,7 +53,7 @@ def read(source: "PathLike | pd.DataFrame", *, save: PathLike | None = None, **s
     `save="line.toml"` stores these keywords with the file's path. Such a file can be the `source`, and so can a plan
     workbook that chanceline wrote. Keywords override what either holds.
 
-    An `InputError` lists every bad row.
+    An `InputError` lists the bad rows. The logger `chanceline.read` tells how the source was read, at level INFO.
     """
     given = Settings(**settings)
     if save is not None:
@@ -64,13 +65,13 @@ def read(source: "PathLike | pd.DataFrame", *, save: PathLike | None = None, **s
     return line
 
 
-class Reading(NamedTuple):
+class Drafted(NamedTuple):
     draft: Draft  # what the source holds, before the cycle time and service level are settled
     table: Table | None
     settings: Settings  # the given ones, over those that the source stores
 
 
-def read_draft(source: Any, given: Settings, *, any_level: bool = False) -> Reading:
+def read_draft(source: Any, given: Settings, *, any_level: bool = False) -> Drafted:
     """With `any_level`, the caller sees to the service level, so the source need not give one."""
     source, given = with_saved(source, given)
     content = load(source, given.encoding)
@@ -94,7 +95,7 @@ def read_draft(source: Any, given: Settings, *, any_level: bool = False) -> Read
                 "Give --alpha for each station (alpha= in Python)."
             )
         draft.doubts.append(f"its whole-line alpha of {summary.line_alpha} is not used here.")
-    return Reading(draft, table, settings)
+    return Drafted(draft, table, settings)
 
 
 def plan_summary(source: PathLike, given: Settings) -> Summary | None:

@@ -27,7 +27,9 @@ Found = dict[str, list[int]]  # the columns that could have each role
 
 VARIATION = ("sd", "variance", "cv")
 MEANS = ("mean", "readings", *THREE_POINTS)  # the roles that can give a task its mean
-BY_PRODUCT = (*MEANS, *VARIATION, *FACTORS, "ticks")  # those for which a product may have columns of its own
+TIMED = (*MEANS, *VARIATION)  # those whose cells give its time
+VARYING = (*VARIATION, "readings", "likely")  # those that can give it a variance
+BY_PRODUCT = (*TIMED, *FACTORS, "ticks")  # those for which a product may have columns of its own
 LINKS = ("predecessors", "successors")
 PAIR_RULES = ("together", "apart")
 RULES = (*PAIR_RULES, "fixed station", "machine", "limit")
@@ -148,14 +150,18 @@ class Table:
         ]
 
     @cached_property
+    def used_columns(self) -> set[int]:
+        return set(columns_of(self.columns, *self.columns))
+
+    @cached_property
     def unused_columns(self) -> list[int]:
-        used = {column for columns in self.columns.values() for column in columns}
         width = min(max(len(row.cells) for row in [self.header.row, *self.rows]), MOST_COLUMNS)
-        return [
-            column
-            for column in range(width)
-            if column not in used and column not in self.set_aside and any(row.cell(column) for row in self.rows)
-        ]
+        spare = (at for at in range(width) if at not in self.used_columns and at not in self.set_aside)
+        return [at for at in spare if any(row.cell(at) for row in self.rows)]
+
+
+def columns_of(found: Found, *roles: str) -> list[int]:
+    return [column for role in roles for column in found.get(role, [])]
 
 
 def columns_called(header: Row, title: str) -> list[int]:
@@ -211,7 +217,7 @@ def with_roles(header: Header, roles: Iterable[str], named: Named, products: Seq
         role: [at for at in columns if at not in split or at in given or role in (*BY_PRODUCT, "limit")]
         for role, columns in roles_in(Row(0, titles), roles, by_number).items()
     }
-    timed = {split.get(at, ("",))[0] for role in MEANS for at in found.get(role, [])}
+    timed = {split.get(at, ("",))[0] for at in columns_of(found, *MEANS)}
     for at in bare:
         found.setdefault("ticks" if timed & {"", split[at][0]} else "mean", []).append(at)
     for role in found.keys() & BY_PRODUCT:  # Beside the products' own, another column may be another product's.

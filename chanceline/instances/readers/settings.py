@@ -268,7 +268,6 @@ class Settings:
         # A line of fixed times has z = 0 for want of any, which must not pass for a service level.
         z = line.normal_z if line.normal_z or problem_of(line).varies else None
         rules = RuleDraft.of(line)
-        rules.layout = line.layout
         return settings.line(line.tasks, line.precedence, line.cycle_time, z, rules, line.name, line.time_unit)
 
 

@@ -8,14 +8,14 @@ from chanceline.core.errors import InputError
 from chanceline.core.numbers import Number, exact, significant
 from chanceline.instances.readers.headers import SECONDS, UNITS
 
-TAKT_DIGITS = 9  # kept of a quotient that no finite decimal spells
+_TAKT_DIGITS = 9  # kept of a quotient that no finite decimal spells
 _WITH_UNIT = re.compile(r"([-+]?[\d.]+)\s*([a-z]+)")
 
 
 def takt(available: Fraction, demand: Number) -> Fraction:
     """Rounded down, so that a plan meets the demand."""
     time = available / _positive(demand, "--demand", "600")
-    return time if exact(time, "The cycle time") == time else significant(time, TAKT_DIGITS, ROUND_FLOOR)
+    return time if exact(time, "The cycle time") == time else significant(time, _TAKT_DIGITS, ROUND_FLOOR)
 
 
 def unit_of(time: Number | None) -> str:

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from typing import TYPE_CHECKING
 
 from chanceline.core.errors import InputError, listing
@@ -51,7 +51,7 @@ def read_plan(
             return as_plan(stored["plan"])
         if isinstance(stored, list) and all(isinstance(held, list) for held in stored):
             return as_plan(stored)
-    named = {role: titles for role, titles in named_columns(columns).items() if role in ("task", "station")}
+    named = named_columns(columns, only=("task", "station"))
     header = _plan_sheet(as_book(content, name), named, sheet)
     header.require(named)
     if not _is_plan(header):
@@ -76,7 +76,15 @@ def own_plan(table: Table | None, source: str, line: Line, columns: Columns | No
 
 def plan_columns(columns: Columns | None) -> Named:
     """The part of --columns that is about the plan. The rest describes the line's file."""
-    return {role: titles for role, titles in named_columns(columns).items() if role == "station"}
+    return named_columns(columns, only=["station"])
+
+
+def station_labels(rows: list[Row], column: int) -> Iterator[tuple[Row, str]]:
+    """Each row with its station, which is empty if it has none. One merged cell may serve several rows."""
+    label = ""
+    for row in rows:
+        label = label if row.cell(column) == MERGED else str(row.cell(column))
+        yield row, "" if is_blank(label) else label
 
 
 def _is_plan(header: Header) -> bool:
@@ -122,14 +130,12 @@ def _plan(header: Header, rows: list[Row], tasks: Callable[[Row], str], stations
     alike = {unguarded(form(task)).strip(): task for form in (one_line, str) for task in problem_of(line).positions}
     ids = alike | {task: task for task in problem_of(line).positions}
     loads: dict[str, list[str]] = defaultdict(list)
-    label = ""
-    for row in rows:
-        label = label if row.cell(column) == MERGED else row.cell(column)
+    for row, label in station_labels(rows, column):
         if header.grid.separator and not header.invented and row.extent > header.row.extent:
             raise InputError(f'{header.grid.source}, row {row.number}: too many cells. Put quotes around "3,4".')
         if UNCALCULATED in (label, tasks(row)) and label:
             raise InputError(f"{header.grid.source}, row {row.number}: {UNREADABLE[UNCALCULATED]}")
-        if not is_blank(label):
+        if label:
             loads[label] += [ids.get(task, str(task)) for task in cited_tasks(tasks(row), ids)]
     if not loads:
         raise InputError(f"{header.place}: no task has a station in column {header.titles(stations)}. Fill it in.")

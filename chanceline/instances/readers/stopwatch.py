@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from chanceline.core.errors import listing
 from chanceline.instances.readers.headers import letters
-from chanceline.instances.readers.roles import Header
+from chanceline.instances.readers.roles import Header, columns_of
 from chanceline.instances.readers.sizes import MOST_CELLS
 
-FEW_READINGS = 10  # With fewer, a sample's sd is typically off by a quarter or more.
+_FEW_READINGS = 10  # With fewer, a sample's sd is typically off by a quarter or more.
 _SD_PER_MAD = 1.4826  # of a normal distribution
 _LEAST_SPREAD = 0.1  # of logarithms, so that 25 is not far from a row of 24s
 _ALWAYS_FAR = math.log(8)  # nearly a slipped decimal point
@@ -29,7 +29,7 @@ class Reading(NamedTuple):
     value: Fraction  # as timed
     rating: Fraction
     place: int  # among the task's cells, empty ones included
-    counter: float | None  # what the counter column says, where readings go down
+    counter: float | None  # what the counter column says, if each reading has a row
     cell: str  # its text, and where it stands
 
 
@@ -38,7 +38,7 @@ Study = Mapping[str, Sequence[Reading]]  # by task
 
 def counter_column(header: Header) -> int | None:
     """The column that numbers each task's readings."""
-    times = header.found.get("mean", []) + header.found.get("readings", [])
+    times = columns_of(header.found, "mean", "readings")
     return next(
         (at for at, title in enumerate(header.row.cells) if at not in times and _COUNTER.fullmatch(letters(title))),
         None,
@@ -81,10 +81,10 @@ def doubts_of(study: Study, cycles: Mapping[str, Sequence[Reading | None]], for_
             f"these readings are far from their task's others, and were kept: {listing(far, 5, '; ')}. Correct any "
             "that is a slip, or empty its cell."
         )
-    few = [f"{task} (has {len(readings)})" for task, readings in study.items() if len(readings) < FEW_READINGS]
+    few = [f"{task} (has {len(readings)})" for task, readings in study.items() if len(readings) < _FEW_READINGS]
     if few and for_variance:
         doubts.append(
-            f"a variance from fewer than {FEW_READINGS} readings is rough, and so is every chance that rests on "
+            f"a variance from fewer than {_FEW_READINGS} readings is rough, and so is every chance that rests on "
             f"it. Take more readings of these tasks, or give --cv: {listing(few, 5)}."
         )
     return doubts

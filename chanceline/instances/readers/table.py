@@ -6,20 +6,20 @@ from dataclasses import replace
 from chanceline.core.errors import InputError, listing
 from chanceline.core.task import Task
 from chanceline.instances.readers.arcs import add_links, add_other_arcs, add_row_order
-from chanceline.instances.readers.cells import MERGED, UNREADABLE, is_blank
+from chanceline.instances.readers.cells import UNREADABLE, is_blank
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.flag_values import Named
 from chanceline.instances.readers.grid import Book, Row
 from chanceline.instances.readers.products import with_products
-from chanceline.instances.readers.roles import VARIATION, Header, Table
+from chanceline.instances.readers.roles import VARYING, Header, Table
 from chanceline.instances.readers.rows.readings import as_readings, grouped
 from chanceline.instances.readers.rows.tasks import only_tasks
 from chanceline.instances.readers.rows.units import with_unit_column, with_units
-from chanceline.instances.readers.rule_columns import add_rules
-from chanceline.instances.readers.rule_headers import with_header_flags
+from chanceline.instances.readers.rule_columns import add_rules, with_header_flags
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.stated import take_stated, with_stated_flags
-from chanceline.instances.readers.table_checks import advise, check_cells, check_titles, check_widths
+from chanceline.instances.readers.stations import station_labels
+from chanceline.instances.readers.table_checks import check_cells, check_titles, check_widths, hint_at_other_columns
 from chanceline.instances.readers.task_columns import line_roles, task_header, task_table
 from chanceline.instances.readers.times import Times
 from chanceline.instances.readers.unread_rules import notice_other_sheets
@@ -52,7 +52,7 @@ def parse_book(book: Book, settings: Settings) -> tuple[Draft, Table]:
     draft.variety = replace(settings.variety, products=tuple(table.products))
     _add_tasks(table, settings, draft)
     draft.count_rows_if_arcs_do()
-    advise(table, draft)
+    hint_at_other_columns(table, draft)
     if settings.in_order:
         add_row_order(table, draft)
 
@@ -85,8 +85,7 @@ def task_sheet(book: Book, settings: Settings, named: Named) -> tuple[Header, bo
 
 def _is_filled(table: Table, row: Row) -> bool:
     """A row with nothing in the columns in use is a remark beside the table."""
-    cells = (row.cell(column) for columns in table.columns.values() for column in columns)
-    return bool(table.cell(row, "task")) or not all(map(is_blank, cells))
+    return bool(table.cell(row, "task")) or not all(is_blank(row.cell(at)) for at in table.used_columns)
 
 
 def _numbered_by_row(table: Table, settings: Settings, draft: Draft) -> Table:
@@ -105,7 +104,8 @@ def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:
     times = Times(table, settings, draft)
     timed = _by_product(table, times, draft) if table.products else times.tasks(table)
     stations = station_columns(table.header, settings) if "readings" in table.columns else []
-    today = _todays_stations(table, stations[0]) if stations else {}
+    labels = station_labels(table.rows, stations[0]) if stations else ()
+    today = {str(table.cell(row, "task")): label for row, label in labels}
     for row in table.rows:
         task, name = table.cell(row, "task"), table.cell(row, "name")
         if not task:
@@ -117,7 +117,7 @@ def _add_tasks(table: Table, settings: Settings, draft: Draft) -> None:
     draft.time_unit = times.unit
     titles = [table.header.row.cell(column) or f"column {column + 1}" for column in table.unused_columns]
     draft.left_out = f"not used: {listing(titles)}" if titles else ""
-    if table.columns.keys().isdisjoint({*VARIATION, "readings", "likely"}):
+    if table.columns.keys().isdisjoint(VARYING):
         draft.why_fixed = "no column is named sd or variance"
 
 
@@ -145,11 +145,3 @@ def _labelled(task: Task, name: str, today: dict[str, str]) -> Task:
         for product, own in task.by_product
     )
     return replace(task, name=name, timed_at=today.get(task.id, "") * bool(task.readings), by_product=each)
-
-
-def _todays_stations(table: Table, column: int) -> dict[str, str]:
-    stations, label = {}, ""
-    for row in table.rows:
-        label = label if row.cell(column) == MERGED else row.cell(column)
-        stations[str(table.cell(row, "task"))] = "" if is_blank(label) else str(label)
-    return stations

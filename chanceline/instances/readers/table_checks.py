@@ -1,10 +1,10 @@
 """Checks for a table that could be read without an error, but wrongly."""
 
 from chanceline.core.errors import listing
-from chanceline.instances.readers.cells import UNREADABLE, DoubtfulZero, looks_numeric
+from chanceline.instances.readers.cells import RECALCULATE, UNREADABLE, DoubtfulZero, looks_numeric
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
-from chanceline.instances.readers.roles import LINKS, PAIR_RULES, VARIATION, Table
+from chanceline.instances.readers.roles import LINKS, PAIR_RULES, VARIATION, Table, columns_of
 from chanceline.instances.readers.times import rough_value
 
 
@@ -16,13 +16,13 @@ def check_cells(table: Table, draft: Draft) -> None:
                 draft.fault(row.number, UNREADABLE[row.cell(column)], title)
         if any(isinstance(row.cell(column), DoubtfulZero) for row in table.rows):
             draft.doubt(
-                f"every formula on this sheet gives 0, also in column {title!r}. If they were never calculated, open "
-                "the workbook in a spreadsheet program, recalculate it (Ctrl+Shift+F9 in LibreOffice), and save it.",
+                f"every formula on this sheet gives 0, also in column {title!r}. They may never have been calculated. "
+                f"{RECALCULATE}",
                 [column],
             )
 
 
-def advise(table: Table, draft: Draft) -> None:
+def hint_at_other_columns(table: Table, draft: Draft) -> None:
     """If a whole column makes no sense, another may have been meant. The advice is given only with an error."""
     if not table.unused_columns:
         return
@@ -35,7 +35,7 @@ def advise(table: Table, draft: Draft) -> None:
 def check_titles(table: Table, draft: Draft) -> None:
     """Rows above the header are skipped, which must not lose a task unnoticed."""
     header = table.header
-    times = [column for role in ("mean", *VARIATION) for column in table.columns.get(role, [])]
+    times = columns_of(table.columns, "mean", *VARIATION)
 
     def is_like_a_task(row: Row) -> bool:
         has_id = bool(table.ids or table.cell(row, "task"))
@@ -53,13 +53,11 @@ def check_titles(table: Table, draft: Draft) -> None:
 def check_widths(table: Table, draft: Draft) -> None:
     """An unquoted 3,4 becomes two cells and shifts the rest of its row, which must not pass for other numbers."""
     header, separator = table.header, table.header.grid.separator
-    used = {column for columns in table.columns.values() for column in columns}
+    used = table.used_columns
     narrowest = min((len(row.cells) for row in table.rows), default=0)
     named = max(max(used) + 1, narrowest if header.invented else header.row.extent)
     usual = named if header.invented else max(len(header.row.cells), narrowest)
-    beside = [
-        at + 1 for role in (*LINKS, *PAIR_RULES) for at in table.columns.get(role, []) if not header.row.cell(at + 1)
-    ]
+    beside = [at + 1 for at in columns_of(table.columns, *LINKS, *PAIR_RULES) if not header.row.cell(at + 1)]
     widest = max((row.extent for row in table.rows), default=0) if header.invented else header.row.extent
     for row in table.rows:
         if separator == " " and row.extent < widest:

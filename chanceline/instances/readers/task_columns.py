@@ -5,27 +5,36 @@ import re
 
 from chanceline.core.errors import InputError
 from chanceline.instances.readers.advice import NO_IDS, on_times
-from chanceline.instances.readers.cells import looks_numeric
+from chanceline.instances.readers.cells import cited_tasks, looks_numeric
 from chanceline.instances.readers.flag_values import Named, named_columns
 from chanceline.instances.readers.grid import Grid, Row, Sheet
-from chanceline.instances.readers.headers import FACTORS, THREE_POINTS, fallback_role, is_numbered, letters, meaning
-from chanceline.instances.readers.id_columns import cited_column, id_columns
+from chanceline.instances.readers.headers import (
+    FACTORS,
+    THREE_POINTS,
+    fallback_role,
+    is_numbered,
+    letters,
+    meaning,
+    rule_suggested,
+)
 from chanceline.instances.readers.roles import (
     BY_PRODUCT,
     LINKS,
     MEANS,
     RULES,
     VARIATION,
+    VARYING,
     Found,
     Header,
     Table,
     best_header,
+    columns_of,
     has_tasks,
     roles_in,
     with_roles,
 )
 from chanceline.instances.readers.rows.subheader import with_second_row
-from chanceline.instances.readers.rule_headers import SWITCHES
+from chanceline.instances.readers.rule_columns import SWITCHES
 from chanceline.instances.readers.separators import with_split_cells
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.sizes import MOST_ARCS, MOST_COLUMNS, MOST_TASKS
@@ -39,10 +48,7 @@ _LINE_ROLES = ("task", "name", "mean", *VARIATION, "readings", *THREE_POINTS, *F
 def line_roles(settings: Settings) -> Named:
     """The columns that the user named, with --columns or --limit."""
     limits = [name for name, bound in settings.bounds.items() if bound is not None]
-    named = {
-        role: titles for role, titles in named_columns(settings.columns).items() if role in (*_LINE_ROLES, "ignore")
-    }
-    return named | ({"limit": limits} if limits else {})
+    return named_columns(settings.columns, only=(*_LINE_ROLES, "ignore")) | ({"limit": limits} if limits else {})
 
 
 def task_header(sheet: Sheet, named: Named, products: tuple[str, ...] = ()) -> Header:
@@ -97,7 +103,7 @@ def task_table(header: Header, named: Named, settings: Settings) -> Table:
     if "sd" not in named and all(_sd_is_root_of_variance(rows, header.of_product(p, found)) for p in products or [""]):
         aside += found.pop("sd")
     if settings.cv is not None:
-        aside += [column for role in VARIATION for column in header.found.get(role, [])]
+        aside += columns_of(header.found, *VARIATION)
     for product in products or [""]:
         _check_roles(header, header.of_product(product, found), named)
     columns = {role: found[role] for role in (*_LINE_ROLES, "ticks") if found.get(role)}
@@ -108,7 +114,7 @@ def task_table(header: Header, named: Named, settings: Settings) -> Table:
 
 def _require_products(header: Header, found: Found, products: tuple[str, ...]) -> None:
     """Each product has a column of its own, and none lacks the times or the variation that another has."""
-    owners = {header.owners.get(at) for role in BY_PRODUCT for at in found.get(role, [])}
+    owners = {header.owners.get(at) for at in columns_of(found, *BY_PRODUCT)}
     for product in products:
         if product not in owners:
             raise InputError(
@@ -117,8 +123,8 @@ def _require_products(header: Header, found: Found, products: tuple[str, ...]) -
                 "--columns product=HEADER."
             )
         own = header.of_product(product, found)
-        for roles in MEANS, (*VARIATION, "readings", "likely"), ("ticks",), *zip(FACTORS):
-            if own.keys().isdisjoint(roles) and (others := [at for role in roles for at in found.get(role, [])]):
+        for roles in MEANS, VARYING, ("ticks",), *zip(FACTORS):
+            if own.keys().isdisjoint(roles) and (others := columns_of(found, *roles)):
                 raise InputError(f"{header.place}: {product} has no column like {header.titles(others)}. Add one.")
 
 
@@ -158,12 +164,47 @@ def _ids_and_names(header: Header, rows: list[Row], found: Found, named: Named) 
         }
     if "task" not in found:
         raise InputError(f"{header.place}: there is no column for task among {header.titles()}. {NO_IDS}")
-    links = [column for role in LINKS for column in found.get(role, [])]
-    ids = id_columns(rows, found["task"], links)
+    links = columns_of(found, *LINKS)
+    ids = _id_columns(rows, found["task"], links)
     if "task" not in named:
-        ids = cited_column(header, rows, ids, links) or ids
+        ids = _cited_column(header, rows, ids, links) or ids
     names = [*found.get("name", []), *(column for column in found["task"] if column not in ids)]
     return {"task": header.one("task", ids, "task ids"), "name": names[:1]}
+
+
+def _id_columns(rows: list[Row], candidates: list[int], links: list[int]) -> list[int]:
+    """Of columns such as `No` and `Task`, those that the arcs could refer to. Equal columns count once."""
+    if len(candidates) == 1:
+        return candidates
+    distinct = {tuple(row.cell(column) for row in rows): column for column in reversed(candidates)}
+    cited = []
+    for cells, column in distinct.items():
+        ids = set(cells)
+        if any(task in ids for row in rows for link in links for task in cited_tasks(row.cell(link), ids)):
+            cited.append(column)
+    if not cited and not links:  # The arcs stand elsewhere, and could mean any column of numbers.
+        cited = [column for cells, column in distinct.items() if all(map(looks_numeric, cells))]
+    return sorted(cited) or candidates[:1]
+
+
+def _cited_column(header: Header, rows: list[Row], ids: list[int], links: list[int]) -> list[int]:
+    """If the arcs name none of the ids, the one other column that holds everything that they name."""
+
+    def named_in(column: int) -> list[bool]:
+        cells = {row.cell(column) for row in rows}
+        return [task in cells for row in rows for link in links for task in cited_tasks(row.cell(link), cells)]
+
+    if any(any(named_in(column)) for column in ids):
+        return []
+    taken = {*links, *header.found.get("ignore", [])}
+    spare = [
+        at
+        for at, title in enumerate(header.row.cells)
+        if at not in taken and meaning(title)[0] in ("", "name") and not rule_suggested(title)
+        if len({row.cell(at) for row in rows}) > len(rows) / 2
+    ]
+    fitting = [column for column in spare if (named := named_in(column)) and all(named)]
+    return fitting if len(fitting) == 1 else []
 
 
 def _refuse_if_no_flag_helps(header: Header) -> None:
@@ -230,7 +271,7 @@ def _check_roles(header: Header, found: Found, named: Named) -> None:
     header.one("fixed station", found.get("fixed station", []), "fixed stations")
     header.one("machine", found.get("machine", []), "machines")
     if variation := [role for role in VARIATION if role in found]:
-        header.one(variation[0], [column for role in variation for column in found[role]], "variation")
+        header.one(variation[0], columns_of(found, *variation), "variation")
     for role in LINKS:
         if role not in named:
             header.one(role, [at for at in found.get(role, []) if not is_numbered(header.row.cells[at])], role)

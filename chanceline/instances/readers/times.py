@@ -15,11 +15,10 @@ from chanceline.instances.readers.factors import Factors
 from chanceline.instances.readers.flag_values import share
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.headers import FACTORS, SECONDS, THREE_POINTS, UNITS, unit_named
-from chanceline.instances.readers.roles import MEANS, VARIATION, Table
+from chanceline.instances.readers.roles import TIMED, VARIATION, Table, columns_of
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.stopwatch import Reading, by_cycle, counter_column, doubts_of
 
-TIMED = (*MEANS, *VARIATION)  # the roles whose cells give a task's time
 _AGREEMENT = Fraction(1, 20)  # between a mean and the readings beside it
 _WORDS = {"mean": "time", "readings": "reading"} | {role: f"{role} time" for role in THREE_POINTS}
 _CLOCK = re.compile(r"(?:0 days )?(?:(\d{1,6}):(?=[0-5]?\d:))?(\d{1,6}):([0-5]\d(?:[.,]\d{1,20})?)", re.ASCII)
@@ -33,11 +32,11 @@ class Times:
         self._table, self._settings, self._draft = table, settings, draft
         timed = {column: role for role in TIMED for column in table.columns.get(role, [])}
         self._units = {column: unit_named(table.header.row.cell(column)) for column in timed}
-        rows = [row for first in table.rows for row in table.rows_of(first)]
+        rows = table.all_rows
         cells = [(at, text) for row in rows for at, role in timed.items() for text in self._texts(row, at, role)]
         parts = [(column, *_split(text)) for column, text in cells if not is_blank(text)]
         numbers = [number for _, number, unit in parts if unit != "clock"]
-        numbers += [row.cell(at) for role in FACTORS for at in table.columns.get(role, []) for row in rows]
+        numbers += [row.cell(at) for at in columns_of(table.columns, *FACTORS) for row in rows]
         numbers = [type(number)(number.removesuffix("%").strip()) for number in numbers]
         self._mark = DecimalMark(numbers, settings.decimal, doubt_points=table.header.grid.separator == ";")
         clocks = [number for _, number, unit in parts if unit == "clock"]
@@ -208,7 +207,7 @@ class Times:
 
     def _disagree(self, row: Row, task: str, mean: Fraction) -> None:
         header, readings = self._table.header, self._table.columns["readings"]
-        series = f"readings={header.reference(readings[0])}..{header.reference(readings[-1])}"
+        series = f"readings={header.references(readings)}"
         self._draft.fault(
             row.number,
             f"the time of task {task} is not the mean of its readings, {float(mean):.4g}. Give --columns {series} to "

@@ -36,12 +36,12 @@ def _counts_rows(rows: list[Row], column: int) -> bool:
 
 
 def station_columns(header: Header, settings: Settings) -> list[int]:
-    named = {role: titles for role, titles in named_columns(settings.columns).items() if role == "station"}
+    named = named_columns(settings.columns, only=["station"])
     return [at for given in (named, {}) for at in roles_in(header.row, ["station"], given).get("station", [])]
 
 
 def notice_columns(table: Table, settings: Settings, draft: Draft) -> None:
-    header, rows = table.header, [row for first in table.rows for row in table.rows_of(first)]
+    header, rows = table.header, table.all_rows
     settled = {column for name in settings.bounds for column in columns_called(header.row, name)}
     counter = counter_column(header) if table.readings else None
     numbers, unused, ticks = number_columns(rows, table.unused_columns), [], []
@@ -49,12 +49,11 @@ def notice_columns(table: Table, settings: Settings, draft: Draft) -> None:
         title = header.row.cell(column)
         if column in settled or column == counter or title == _OUR_OWN or table.named.get(meaning(title)[0]) == []:
             continue
-        if doubt := rule_in_column(table, column, column in numbers) or _of_products(
-            table, rows, column, column in numbers
-        ):
+        is_numbers = column in numbers
+        if doubt := rule_in_column(table, column, is_numbers) or _of_products(table, rows, column, is_numbers):
             hiding = f"--columns ignore={header.reference(column)} hides this warning."
             draft.doubt(f"column {header.titles([column])}{doubt} {hiding}", [column])
-        elif column in numbers:
+        elif is_numbers:
             unused.append(column)
         elif (said := {tick_in(row.cell(column)) for row in rows}) >= {True} and None not in said:
             ticks.append(column)
@@ -71,6 +70,7 @@ def notice_columns(table: Table, settings: Settings, draft: Draft) -> None:
 
 
 def _of_products(table: Table, rows: list[Row], column: int, is_numbers: bool) -> str:
+    """The rest of a sentence about an unused column, if it seems to tell products apart."""
     if pooled := _pooled(table, rows, column):
         return pooled
     if column in table.header.owners and not is_numbers:

@@ -8,9 +8,9 @@ from itertools import pairwise
 
 from chanceline.instances.readers.cells import MERGED, cited_tasks
 from chanceline.instances.readers.grid import Row
-from chanceline.instances.readers.roles import LINKS, PAIR_RULES, Table
+from chanceline.instances.readers.roles import LINKS, PAIR_RULES, TIMED, Table, columns_of
 from chanceline.instances.readers.rows.labels import Label, label_of
-from chanceline.instances.readers.times import TIMED, rough_value
+from chanceline.instances.readers.times import rough_value
 
 _CODE = re.compile(r"[A-Za-z]{1,2}|(?=.*\d).{1,20}")
 _WORD = re.compile(r"[^\W\d_]{4,}")
@@ -100,7 +100,7 @@ def _text(table: Table, row: Row, role: str) -> str:
 
 def _linked(table: Table, ids: list[str], arcs: Collection[tuple[str, str]]) -> list[bool]:
     known = set(ids) - {""}
-    columns = [column for role in (*LINKS, *PAIR_RULES) for column in table.columns.get(role, [])]
+    columns = columns_of(table.columns, *LINKS, *PAIR_RULES)
     cited = [{task for at in columns for task in cited_tasks(row.cell(at), known)} & known for row in table.rows]
     ends = {task for arc in arcs if known.issuperset(arc) for task in arc}.union(*cited)
     return [task in ends or bool(others) for task, others in zip(ids, cited, strict=True)]

@@ -8,7 +8,7 @@ from chanceline.instances.readers.advice import on_repeated_ids
 from chanceline.instances.readers.cells import MERGED, is_blank, looks_numeric, spelling
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
-from chanceline.instances.readers.roles import BY_PRODUCT, LINKS, VARIATION, Table
+from chanceline.instances.readers.roles import BY_PRODUCT, LINKS, VARIATION, Table, columns_of
 from chanceline.instances.readers.rows.labels import Label, label_of
 from chanceline.instances.readers.stopwatch import counter_column
 
@@ -18,7 +18,7 @@ _BETWEEN_PRODUCTS = (*BY_PRODUCT, *LINKS, "name", "product", "unit")  # the line
 
 def as_readings(table: Table, draft: Draft) -> Table:
     """If the rows are readings, the table with its times in that role, and with an id in every row."""
-    times = table.columns.get("mean", []) + table.columns.get("readings", [])
+    times = columns_of(table.columns, "mean", "readings")
     if not table.header.is_one_each(times) or table.columns.keys() & VARIATION:
         return table
     counter = counter_column(table.header)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from chanceline.instances.readers.cells import MERGED, is_blank, looks_numeric
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.headers import unit_named
-from chanceline.instances.readers.roles import Header
+from chanceline.instances.readers.roles import Header, columns_of
 
 _UNTITLED = re.compile(r"(Unnamed: \d+)?")  # as pandas fills an empty title
 
@@ -18,7 +18,7 @@ def with_second_row(header: Header) -> Header | None:
     units, and the first of the spanned columns for the only one.
     """
     below = header.grid.head[header.start : header.start + 1]
-    ids = [at for role in ("task", "name") for at in header.found.get(role, [])]
+    ids = columns_of(header.found, "task", "name")
     if not below or not ids:
         return None
     names = Row(0, ["" if cell == MERGED or is_blank(cell) else cell for cell in below[0].cells])

@@ -7,8 +7,7 @@ from chanceline.instances.readers.cells import is_blank, looks_numeric
 from chanceline.instances.readers.draft import Draft
 from chanceline.instances.readers.grid import Row
 from chanceline.instances.readers.headers import letters, unit_named
-from chanceline.instances.readers.roles import Table
-from chanceline.instances.readers.times import TIMED
+from chanceline.instances.readers.roles import TIMED, Table, columns_of
 
 _NO_ID = ("", "merged", "unit", "units")
 _UNIT_COLUMNS = ("unit", "units", "timeunit", "timeunits", "uom")
@@ -19,7 +18,7 @@ def with_units(table: Table, draft: Draft) -> Table:
     if not table.rows or letters(table.cell(table.rows[0], "task")) not in _NO_ID:
         return table
     row, header = table.rows[0], table.header
-    times = [column for role in TIMED for column in table.columns.get(role, [])]
+    times = columns_of(table.columns, *TIMED)
     units = {column: unit for column in times if not is_blank(unit := row.cell(column).strip("()[] "))}
     is_word = len(set(units.values())) == 1 and not re.search(r"[\d#]", "".join(units.values()))
     if not units or not (all(map(unit_named, units.values())) or (is_word and not table.cell(row, "name"))):
