@@ -73,6 +73,8 @@ def random_line(
     `order_strength` is the share of task pairs whose order is fixed, directly or not. It is met to the nearest pair.
     No arc is implied by others.
 
+    One seed gives lines of different sizes the same first times, so give each line of a study its own.
+
     `products` is their names or their number. A product skips 15% of the tasks, and takes from 70% to 130% of the time
     of each other one. `mix` and `fit` are as for `Line`.
     """

@@ -1,4 +1,8 @@
-"""What a JSON object says beside its tables: the cycle time, the service level, the rules and the layout."""
+"""What a JSON object says beside its tables: the cycle time, the service level, the rules, the layout and the products.
+
+Under "rules", a limit such as {"space": 4} is on the tasks' own key "space", and "machines_per_station" asks for their
+key "machine".
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace

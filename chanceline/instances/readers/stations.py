@@ -39,7 +39,7 @@ def read_plan(
     """Read a plan for `line`: a table with the columns task and station, a `solve --json` result or a certificate.
 
     The plan is returned as it stands. `check_plan` says what is wrong with it. On a line with fixed stations, a
-    station number that a table skips is an empty station.
+    station number that a table skips is an empty station. A task whose station cell is empty is in no station.
     """
     require_line(line, "read_plan")
     name, content = source_name(source), load(source, encoding)

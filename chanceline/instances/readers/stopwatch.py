@@ -46,7 +46,10 @@ def counter_column(header: Header) -> int | None:
 
 
 def by_cycle(study: Study) -> dict[str, list[Reading | None]]:
-    """Each task's readings in one order of cycles, with None for a cycle in which it was not timed."""
+    """Each task's readings in one order of cycles, with None for a cycle in which it was not timed.
+
+    Cycles are matched by the column that numbers the rows, or else by each reading's place among its task's cells.
+    """
     counts = [count for readings in study.values() for count in {each.counter for each in readings} - {None}]
     is_counted = len(set(counts)) < len(counts)  # A number that no two tasks share counts rows, not cycles.
     keyed = {task: _keyed(readings, is_counted) for task, readings in study.items()}

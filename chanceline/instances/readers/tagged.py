@@ -180,7 +180,32 @@ def tagged_text(line: Line) -> str:
 
 
 def write(line: Line, path: PathLike) -> None:
-    """Save a line as tagged text. `read` gives back its tasks, arcs, cycle time, z, rules, layout and products."""
+    """Save a line as tagged text. `read` gives back its tasks, arcs, cycle time, z, rules, layout and products.
+
+    An existing file is replaced only once the new one is whole. These sections are written where the line needs them.
+    The first four follow the public ARALBP data sets, and the others are chanceline's own.
+
+    | section | each row is |
+    | --- | --- |
+    | `<linked tasks>` | `1,2`: two tasks kept together |
+    | `<incompatible tasks>` | `1,3`: two tasks kept apart |
+    | `<task attribute values>` | `1,space:2`: a task, a limit's name, and the task's value |
+    | `<attribute bounds per station>` | `space:5`: a limit's name and its bound |
+    | `<fixed stations>` | `1 3` or `1 2-4`: a task and its station |
+    | `<task machines>` | `1 press`: a task and its machine |
+    | `<machines per station>` | a number |
+    | `<parallel stations>` | `yes` or `no` |
+    | `<layout>` | `straight` or `u` |
+    | `<task names>` | an id and a name |
+    | `<products>` | a name and a share; a task's row then has a mean and a variance for each product |
+    | `<fit>` | `each` or `average` |
+
+    An id with a space, a comma, `"`, `<` or `#` is written as a JSON string. A row that starts with `#` is a comment.
+
+    A line with rules or a U is format 2, and one with products is format 3. After `<end>` then come `<format>`, its
+    number, and a second `<end>`. Other programs stop at the first. An older chanceline refuses the file, so it cannot
+    solve the line without its rules.
+    """
     require_line(line, "write")
     check_suffix(path, "a line in the tagged format", ".alb")
     write_text(path, tagged_text(line))
