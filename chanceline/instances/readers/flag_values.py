@@ -62,7 +62,7 @@ def bounds_of(limit: GivenLimits | None) -> Bounds:
     return bounds
 
 
-def named_columns(columns: Columns | None, only: Container[str] = ROLES) -> Named:
+def named_columns(columns: Columns | None, only: Container[str] = ROLES) -> dict[str, list[str]]:
     """The headers that --columns gives to the roles in `only`.
 
     Only a comma before `role=` separates entries, so a header may hold commas.
