@@ -135,11 +135,12 @@ def _export_target(path: PathLike) -> Path:
 
 
 def _why_unsolved(result: Result) -> str:
-    if result.plan is None:
+    if result.status == "infeasible":
         return result.message
+    found = "no plan" if result.plan is None else f"a plan of {result.stations} stations"
     return (
-        f"bbr reached its {result.stopped_by} limit with a plan of {result.stations} stations and a lower bound of "
-        f"{result.lower_bound}. A larger --{result.stopped_by}-limit may do better."
+        f"bbr reached its {result.stopped_by} limit with {found} and a lower bound of {result.lower_bound}. "
+        f"A larger --{result.stopped_by}-limit may do better."
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import oracle
 import pytest
+import rules_oracle
 
 import chanceline
 from chanceline import ContradictionError, InputError, Line, Task, certify, check_certificate
@@ -113,6 +114,11 @@ def test_a_line_that_bbr_leaves_open_is_not_certified_and_nothing_is_written(tmp
     assert (outcome.certified, outcome.proof) == (False, None) and "--time-limit" in outcome.message
     with pytest.raises(InputError, match="no certificate"):
         outcome.write(tmp_path / "cert.json")
+
+
+def test_running_out_of_time_before_any_plan_is_explained():
+    outcome = certify(rules_oracle.ruled_line(37, ["fixed", "together"]), time_limit=0)
+    assert outcome.result.status == "unknown" and "no plan" in outcome.message and "--time-limit" in outcome.message
 
 
 def test_a_written_certificate_holds_for_the_same_tasks_in_another_order(tmp_path):
