@@ -21,6 +21,7 @@ FITS = "each", "average"
 _HEADERS = {"station", "task", "name", "predecessors", "variance", "cv", "together", "apart"}
 _HEADERS |= {"fixed", "fixed station", "u leg", "parallel copies", "moved from"}
 _LEANING = 20  # a product with 3% less work than the heaviest gets about half its weight in the blend
+_ASK_EACH = "A line of several products has no single set of times. Ask each of `binding` for its own."
 
 GivenProducts = str | Iterable[str]
 GivenMix = str | Iterable[Number] | Mapping[str, Number]
@@ -50,7 +51,7 @@ def product_names(given: GivenProducts) -> tuple[str, ...]:
 
 
 def products_of(tasks: Sequence[Task], given: GivenProducts | None) -> tuple[str, ...]:
-    """Those given, or else all that the tasks name."""
+    """The products that are given, or else all that the tasks name."""
     known = list(dict.fromkeys(name for task in tasks for name, _ in task.by_product))
     names = product_names(known if given is None else given)
     for name in names:
@@ -100,7 +101,7 @@ def fit_of(given: str | None) -> str:
 
 
 def whole_numbers(mix: Sequence[Fraction]) -> list[int]:
-    """The smallest in the same ratio."""
+    """The smallest whole numbers in the ratio of the mix."""
     units = math.lcm(*(share.denominator for share in mix))
     return [int(share * units) for share in mix]
 
@@ -109,7 +110,8 @@ def whole_numbers(mix: Sequence[Fraction]) -> list[int]:
 class MixedTime(StationTime):
     """A load fits if it does for each product. Its chance is that of a unit drawn from the mix.
 
-    The inherited means and variances are averaged by the mix, and decide nothing.
+    The inherited means and variances are averaged by the mix, and must decide nothing. They are not even a relaxation:
+    a load can fit for every product, and yet not with the averaged variances.
     """
 
     each: tuple[StationTime, ...] = ()
@@ -134,7 +136,17 @@ class MixedTime(StationTime):
 
     @property
     def rule(self) -> ExactRule:
-        raise TypeError("A line of several products has no single rule. Ask each of `binding` for its own.")
+        raise TypeError(_ASK_EACH)
+
+    @property
+    def uncorrelated(self) -> Relaxation:
+        raise TypeError(_ASK_EACH)
+
+    def relaxed(self, pad: Fraction) -> Relaxation:
+        raise TypeError(_ASK_EACH)
+
+    def padded(self, units: int) -> list[int]:
+        raise TypeError(_ASK_EACH)
 
     @cached_property
     def is_own_relaxation(self) -> bool:
@@ -157,9 +169,8 @@ class MixedTime(StationTime):
         tasks = list(load)
         return all(time.fits(tasks, copies) for time in self.binding)
 
-    def fitting_beside(self, load: Iterable[int], tasks: Iterable[int]) -> list[int]:
-        held = list(load)
-        return reduce(lambda fitting, time: time.fitting_beside(held, fitting), self.binding, list(tasks))
+    def fitting_beside(self, load: Sequence[int], tasks: Iterable[int]) -> list[int]:
+        return reduce(lambda fitting, time: time.fitting_beside(load, fitting), self.binding, list(tasks))
 
     def fewest_cycles(self, load: Iterable[int] | None = None) -> int:
         tasks = None if load is None else list(load)
@@ -172,9 +183,6 @@ class MixedTime(StationTime):
 
     def needed_rounded_up(self, load: Sequence[int]) -> Fraction:
         return max(time.needed_rounded_up(load) for time in self.binding)
-
-    def padded(self, units: int) -> list[int]:
-        raise TypeError("Padded times add up within one product only. Ask each of `binding` for its own.")
 
     def safety(self, load: Iterable[int], copies: int = 1) -> float:
         tasks = list(load)

@@ -49,17 +49,6 @@ class ExactRule(NamedTuple):
                 return place
         return len(tasks)
 
-    def fitting_beside(self, load: Sequence[int], tasks: Iterable[int], copies: int) -> list[int]:
-        rule, deviations, weight = self
-        (mean, spread), common = rule.sums(load), sum(deviations[task] for task in load)
-        return [
-            task
-            for task in tasks
-            if rule.holds(
-                mean + rule.means[task], spread + rule.spreads[task] + weight * (common + deviations[task]) ** 2, copies
-            )
-        ]
-
 
 @dataclass(frozen=True)
 class StationTime:
@@ -172,12 +161,20 @@ class StationTime:
         """The one exact test."""
         return self.rule.independent.holds(*self.rule.sums(load), copies)
 
-    def fitting_beside(self, load: Iterable[int], tasks: Iterable[int]) -> list[int]:
+    def fitting_beside(self, load: Sequence[int], tasks: Iterable[int]) -> list[int]:
         """Those of `tasks` that each fit in one cycle with the load. Quicker than asking `fits` for each."""
-        return self.rule.fitting_beside(list(load), tasks, 1)
+        rule, deviations, weight = self.rule
+        (mean, spread), common = rule.sums(load), sum(deviations[task] for task in load)
+        return [
+            task
+            for task in tasks
+            if rule.holds(
+                mean + rule.means[task], spread + rule.spreads[task] + weight * (common + deviations[task]) ** 2
+            )
+        ]
 
     def fewest_cycles(self, load: Iterable[int] | None = None) -> int:
-        """In which a load fits, or the whole line as one load.
+        """The fewest cycles in which a load fits. By default the load is the whole line.
 
         Splitting a load never lowers its margin, so its tasks also need that many stations: the paper's LB1S.
         """
@@ -225,7 +222,7 @@ class StationTime:
         return float(slack) / math.sqrt(variance) if variance else math.inf if slack >= 0 else -math.inf
 
     def chance(self, load: Iterable[int], copies: int = 1) -> float:
-        """That the load finishes in time."""
+        """The chance that the load finishes in time."""
         return self.curve.chance(self.safety(load, copies))
 
     def overrun_chance(self, load: Iterable[int], copies: int = 1) -> float:
@@ -233,20 +230,23 @@ class StationTime:
         return self.curve.late(self.safety(load, copies))
 
     def demands(self, task: int) -> tuple[int, ...]:
-        """Equal for tasks that can take each other's place, and all 0 for one that takes no time.
+        """A task's times as a key for sorting. A task sorts after every one that it covers.
 
-        They sort a task after every one that it covers.
+        Tasks with equal keys can take each other's place. The key is all 0 for a task that takes no time.
         """
         rule = self.rule
         return rule.independent.means[task], rule.independent.spreads[task], rule.deviations[task]
 
     @cached_property
     def covering(self) -> list[int]:
-        """For each task, the bit set of those that cover it: it fits in their place, in any load that fits.
+        """For each task, the bit set of those that cover it. A load that fits still fits with it in their place.
 
-        Its mean must be no greater. Then either its variation is no greater, or its time alone with the margin: a
-        load's deviation never grows by more than a task's own does. That fails for a correlated group of tasks, each of
-        whose deviations counts in full beside the rest of a load.
+        A task is covered by one whose mean and variation are both no less. It is also covered by one whose mean is no
+        less, and which needs no less time alone. The reason is that a load's deviation never grows by more than a
+        task's own does.
+
+        That reason fails where a task stands for a group of correlated tasks, since the rest of the load is correlated
+        with each of them. The covering group's summed deviations must then be no less as well.
         """
         rule, deviations, _ = self.rule
         square = rule.spread_scale * rule.cycle**2

@@ -110,3 +110,12 @@ def test_dataclasses_replace_keeps_products_and_curves():
     line = pickle.loads(pickle.dumps(Line(TASKS, cycle_time=25, alpha=0.9, mix=[1, 2], skewness=1, correlation=0.2)))
     other = dataclasses.replace(line, cycle_time=30, tasks=[dataclasses.replace(task) for task in line.tasks])
     assert other == line.replace(cycle_time=30) and (other.z, other.alpha) == (line.z, 0.9)
+
+
+def test_averaged_times_are_no_relaxation_and_are_never_offered_as_one():
+    line = Line([Task("a", {"Basic": 10, "Plus": 0}, sd={"Plus": 10})], cycle_time=10, z=1, correlation="0.5")
+    assert line.fits(["a"]) and not line.replace(fit="average").fits(["a"])
+    time = problem_of(line).time
+    for ask in (lambda: time.rule, lambda: time.uncorrelated, lambda: time.relaxed(0), lambda: time.padded(100)):
+        with pytest.raises(TypeError, match="binding"):
+            ask()
