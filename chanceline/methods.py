@@ -119,7 +119,7 @@ def expand_group(text: str) -> list[str]:
 
 
 def method_name(given: MethodLike) -> str:
-    """As results and tables show it. Loads nothing."""
+    """As results and tables show it. A user's function with the name of one of ours gets " (user)". Loads nothing."""
     if isinstance(given, str):
         return given
     name, colon, options = as_method(given).name.partition(":")

@@ -163,7 +163,7 @@ def _refuse_conflicting_rules(line: Line) -> None:
 
 
 def _model(given: MethodLike, *, for_file: bool = False, solver: str = "") -> ModelSpec:
-    """One of ours."""
+    """The formulation of ours that a method names. Any other method is an error."""
     method, options = parse_method(given)
     names = {entry: name for name, entry in METHODS.items() if issubclass(entry.options, ModelOptions)}
     if isinstance(method, UserMethod) and method.takes_line:

@@ -53,7 +53,6 @@ def plan_within(
 ) -> list[list[int]] | None:
     """A plan of at most `count` stations, or None if `solver` finds that there is none.
 
-    A solver's library is imported only when it is asked.
     A MIP solver's model goes to `export`, even if the time runs out while it is solved. Raises TimeoutError once
     `time.monotonic()` passes `deadline`, and MemoryError if the model is too large.
     """

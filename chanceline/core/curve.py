@@ -56,7 +56,7 @@ class Curve:
         return float(self.lates(slack))
 
     def chance(self, slack: float) -> float:
-        """That it finishes in time."""
+        """The chance that it finishes in time."""
         return normal_cdf(slack) if self.is_normal else 1 - self.late(slack)
 
     def lates(self, slacks: Any) -> Any:

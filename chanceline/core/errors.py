@@ -1,6 +1,6 @@
 """The errors that chanceline raises on purpose."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from numbers import Integral
 
@@ -16,6 +16,11 @@ class ContradictionError(RuntimeError):
 def require_count(value: object, name: str, least: int = 1) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"The {name} is {value!r}. Give a whole number, {least} or more.")
+
+
+def is_list(value: object) -> bool:
+    """Whether a user's argument lists things. Text and mappings can be iterated too, but would be misread."""
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

@@ -20,7 +20,7 @@ class StopButton:
             action()
 
     def wire(self) -> None:
-        """To the work of the calling thread."""
+        """Connect the button to the work of the calling thread."""
         _button.set(self)
 
     def add(self, action: Callable[[], None]) -> None:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from os import PathLike
 from typing import NamedTuple
 
-from chanceline.core.errors import InputError, listing
+from chanceline.core.errors import InputError, is_list, listing
 from chanceline.core.graph import members
 from chanceline.core.line import Line, problem_of, require_line, unit_time
 from chanceline.core.numbers import decimal_text, significant
@@ -77,9 +77,6 @@ def product_loads(line: Line, load: list[int]) -> list[ProductLoad]:
 
 
 def as_plan(plan: Iterable[Iterable[TaskId]]) -> Plan:
-    def is_list(value: object) -> bool:
-        return isinstance(value, Iterable) and not isinstance(value, str | dict)
-
     if not is_list(plan) or not all(map(is_list, loads := list(plan))):
         hint = " Of a Result, give its .plan." if hasattr(plan, "plan") else ""
         hint = " Get a file's plan from chanceline.read_plan()." if isinstance(plan, str | PathLike) else hint
@@ -95,10 +92,14 @@ def in_working_order(line: Line, plan: Plan) -> Plan:
     problem = problem_of(line)
     loads = problem.loads(plan)
     given = {task: place for place, task in enumerate(task for load in loads for task in load)}
-    back = problem.return_leg(loads)
-    order = problem.graph.sorted_by([given.get(task, -1) for task in range(len(line.tasks))])
-    rank = {line.tasks[task].id: (task in back, place) for place, task in enumerate(order)}
-    return tuple(tuple(sorted(load, key=rank.__getitem__)) for load in plan)
+    return named_plan(line, loads, problem.graph.sorted_by([given.get(task, -1) for task in range(len(line.tasks))]))
+
+
+def named_plan(line: Line, loads: list[list[int]], order: list[int]) -> Plan:
+    """The loads by task id. Each follows this order of all tasks, except that those on a U's way back come last."""
+    back = problem_of(line).return_leg(loads)
+    rank = {task: (task in back, place) for place, task in enumerate(order)}
+    return tuple(tuple(line.tasks[task].id for task in sorted(load, key=rank.__getitem__)) for load in loads)
 
 
 def check_plan(line: Line, plan: Iterable[Iterable[TaskId]]) -> list[str]:
@@ -179,7 +180,7 @@ def placement_faults(line: Line, station_of: dict[str, int]) -> Iterator[str]:
 
 
 def why_infeasible(line: Line) -> str:
-    """Names the tasks that cannot be a station alone, with the remedy. Without rules, a plan exists if it is empty."""
+    """Names the tasks that cannot be a station alone, with the remedy. With none, only rules can prevent a plan."""
     problem, reasons, remedy = problem_of(line), [], ""
     for position, task in enumerate(line.tasks):
         if not problem.fits([position]):

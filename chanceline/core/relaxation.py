@@ -50,7 +50,7 @@ class Relaxation:
         return sum(map(self.means.__getitem__, tasks)), sum(map(self.spreads.__getitem__, tasks))
 
     def fewest_cycles(self, mean: int, spread: int) -> int:
-        """In which a load with these sums passes."""
+        """The fewest cycles in which a load with these sums passes."""
         least_square = -(-spread // self.spread_scale)
         margin = math.isqrt(least_square - 1) + 1 if least_square else 0
         return -(-(mean + margin) // self.cycle)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import Any, NamedTuple
 
-from chanceline.core.errors import InputError, require_count
+from chanceline.core.errors import InputError, is_list, require_count
 from chanceline.core.features import Feature
 from chanceline.core.numbers import Number, decimal_text
 from chanceline.core.task import TaskId, not_negative
@@ -128,13 +128,9 @@ def range_text(stations: tuple[int, int]) -> str:
     return str(first) if first == last else f"{first}-{last}"
 
 
-def _is_list(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
-
-
 def _groups(groups: Iterable[Iterable[TaskId]], member: str) -> Iterator[list[str]]:
-    for group in groups if _is_list(groups) else [()]:
-        tasks = sorted(map(str, group)) if _is_list(group) else []
+    for group in groups if is_list(groups) else [()]:
+        tasks = sorted(map(str, group)) if is_list(group) else []
         if len(tasks) < 2:
             raise InputError(f"{member} needs groups of two or more task ids, like [('A', 'B')], not {groups!r:.80}.")
         for task, other in pairwise(tasks):
@@ -149,7 +145,7 @@ def _sorted_pairs(pairs: Iterable[tuple[str, str]]) -> Pairs:
 
 def _entries(mapping: Any, member: str, example: str) -> list[tuple[str, Any]]:
     items = mapping.items() if hasattr(mapping, "items") else mapping
-    pairs = [tuple(item) if _is_list(item) else () for item in items] if _is_list(items) else [()]
+    pairs = [tuple(item) if is_list(item) else () for item in items] if is_list(items) else [()]
     if any(len(pair) != 2 for pair in pairs):
         raise InputError(f"{member} needs a mapping, like {example}, not {mapping!r:.80}.")
     entries = sorted(((str(pair[0]), pair[1]) for pair in pairs), key=lambda entry: entry[0])
@@ -166,7 +162,7 @@ def _kind(task: str, kind: object) -> str:
 
 
 def _station_range(task: str, stations: Any) -> tuple[int, int]:
-    ends = list(stations) if _is_list(stations) else [stations, stations]
+    ends = list(stations) if is_list(stations) else [stations, stations]
     for end in ends:
         require_count(end, f"fixed station of task {task}")
     if len(ends) != 2 or ends[0] > ends[1] or ends[0] > LAST_FIXED_STATION:
@@ -178,7 +174,7 @@ def _station_range(task: str, stations: Any) -> tuple[int, int]:
 
 
 def _limit(name: str, limit: Any) -> Limit:
-    parts = list(limit) if _is_list(limit) else []
+    parts = list(limit) if is_list(limit) else []
     if len(parts) != 2:
         raise InputError(f"The limit on {name} needs a bound and each task's value, like {_LIMIT_EXAMPLE}.")
     entries = _entries(parts[1], f"The limit on {name}", "{'A': 2, 'B': 3}")

@@ -12,7 +12,7 @@ from chanceline.core.clock import CLOCK
 from chanceline.core.errors import ContradictionError, InputError, require_count
 from chanceline.core.interrupts import on_first_interrupt
 from chanceline.core.line import Line, problem_of
-from chanceline.core.plan import Plan, check_plan
+from chanceline.core.plan import Plan, check_plan, named_plan
 from chanceline.core.result import Progress, Result, Status, StopReason
 
 DEFAULT_TIME_LIMIT = 60.0
@@ -143,11 +143,7 @@ class Run:
             message = self.message or "No plan exists: the rules cannot all hold."
             return Result(self.line, method, "infeasible", None, None, self.seconds, message=message, stats=self.stats)
         status: Status = "optimal" if self.proven else "unknown" if self.plan is None else "feasible"
-        plan = None
-        if self.plan is not None:
-            back = self.problem.return_leg(self.plan)
-            rank = {task: (task in back, place) for place, task in enumerate(self.problem.graph.order)}
-            plan = tuple(tuple(self.line.tasks[i].id for i in sorted(load, key=rank.__getitem__)) for load in self.plan)
+        plan = None if self.plan is None else named_plan(self.line, self.plan, self.problem.graph.order)
         stopped_by = self._stopped_by or "finished"
         if self.proven and stopped_by != "interrupt":
             stopped_by = "finished"

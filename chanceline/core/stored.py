@@ -30,7 +30,7 @@ FORMAT = max(key.format for key in KEYS.values())  # the newest
 
 
 def format_for(line: Mapping[str, Any]) -> int:
-    """The oldest that holds this stored line. So a release refuses just the files that it would misread."""
+    """The oldest format that holds this stored line, so that a release refuses only files that it would misread."""
     return max((key.format for name, key in KEYS.items() if name in line), default=1)
 
 

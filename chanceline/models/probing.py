@@ -67,7 +67,7 @@ class _PyomoProbe(Probe):
     def __init__(self, model: PyomoModel, seconds: float) -> None:
         super().__init__(model, seconds)
         self._matrix = matrix = model.matrix
-        self._whole = matrix.request("scip", {}, 1, seconds)  # which takes any model, until `_optimum` chooses
+        self._whole = matrix.request("scip", {}, 1, seconds)  # SCIP takes any model. `_optimum` picks the solver.
         self._rows = list(self._whole.rows()) if self._whole else []
         columns = {matrix.column_of(variable): place for place, variable in self._x.items()}
         self._places = {column: place for column, place in columns.items() if column is not None}
@@ -118,7 +118,10 @@ class _PyomoProbe(Probe):
 
 
 def _evaluated(rows: list[Row], known: dict[int, float]) -> list[Row]:
-    """With a number in place of each nonlinear part that `x` settles, so that HiGHS can take the square-root model."""
+    """The rows, with a number in place of each nonlinear part that the `known` columns settle.
+
+    The square-root model is then linear, so HiGHS can test it.
+    """
     values = defaultdict(float, known)
     for row in rows:  # such as the one that sums a station's deviations
         open_terms = [(column, factor) for column, factor in row.terms if column not in known]

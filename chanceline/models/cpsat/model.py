@@ -87,6 +87,7 @@ class SquaredModel(PyomoStyle):
                     self.native.add_implication(self.x[i, j], used)
 
     def _tighten(self, deduced: Deductions) -> None:
+        """The steps of `tightening`, with an integer for each task's station and for each station's unused weight."""
         self._keep_tails(deduced)
         if not self.data.problem.u_shaped:
             self._keep_gaps(deduced)

@@ -64,6 +64,7 @@ def _in_hundredths(data: ModelData, add_load: Callable[[Model], None]) -> Model:
 
 
 def la(data: ModelData) -> Model:
+    """Padded times are rounded down too, so a load may exceed (8) by a unit per task. The real test still follows."""
     with _model(data, _whole_numbers(data.times)) as m:
         equations.la(m, {name: by_id(data.problem, times.padded) for name, times in data.times.items()})
     return m

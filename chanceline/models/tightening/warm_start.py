@@ -30,7 +30,7 @@ def priority_plan(line: Line, *, padded: bool = False) -> Loads | None:
 
 
 def varied_plans(line: Line, *, padded: bool = False) -> Iterator[Loads | None]:
-    """The same rule from both ends of the line, with a seeded mix of a task's length and the work behind it."""
+    """Seeded passes of the rule from both ends of the line, which rank a task by its length and the work after it."""
     groups, rng, count = _Groups(problem_of(line), padded), random.Random(0), len(line.tasks)
     sizes = groups.totals(groups.padded if padded else groups.times.shares)
     graphs = [groups.graph, groups.graph if line.rules.fixed_stations else groups.graph.reversed()]
@@ -60,7 +60,6 @@ class _Groups:
         each = [times.padded for times in rounded_products(problem).values()]
         self.padded = list(map(sum, zip(*each, strict=True)))  # over the products, which only ranks the tasks
         self._sizes = list(map(self.totals, each if padded else [self.times.means]))  # a load must fit by each
-        self._time = problem.time.grouped(self.tasks)
         self._copies = list(map(problem.copies, self.tasks))
         fixed = [[problem.fixed[task] for task in tasks if task in problem.fixed] for tasks in self.tasks]
         self._first = [max((stations.start + 1 for stations in each), default=1) for each in fixed]
@@ -77,6 +76,7 @@ class _Groups:
         return [(-last, key) for last, key in zip(due, keys, strict=True)]
 
     def fill(self, graph: Graph, keys: Sequence[Any], *, both_legs: bool) -> Loads | None:
+        """One pass, which takes the fitting group of greatest key. With `both_legs`, from both ends of the graph."""
         legs = [(graph.predecessors, graph.successors), (graph.successors, graph.predecessors)][: 1 + both_legs]
         waiting = [[len(groups) for groups in before] for before, _ in legs]
         ready = [group for group in range(graph.size) if not all(counts[group] for counts in waiting)]
@@ -108,7 +108,7 @@ class _Groups:
             size, cycle = sum(sizes[group] for group in load), self.times.cycle
             room = copies * cycle - size
             ready = [g for g in ready if sizes[g] <= room or size + sizes[g] <= self._copies[g] * cycle]
-        if not self.problem.rules:
-            return self._time.fitting_beside(load, ready)
+        if not self.problem.rules:  # each group is then one task, and has its position
+            return self.problem.time.fitting_beside(load, ready)
         tasks = [task for group in load for task in self.tasks[group]]
         return [g for g in ready if self._first[g] <= station and self.problem.allows([*tasks, *self.tasks[g]])]
