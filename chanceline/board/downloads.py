@@ -41,7 +41,8 @@ def table_of(step: Step) -> str:
 def _settings(step: Step) -> str:
     opened, table = step.opened, table_of(step)
     if opened is None or step.times or step.pins:
-        return saved_text(table, Settings(), str)
+        demand = opened.in_force.demand if opened else None  # of which the workbook keeps only the cycle time
+        return saved_text(table, Settings(demand=demand, available_time=demand and step.line.available_time), str)
     return saved_text(opened.path, opened.settings, lambda file: table if file == opened.path else _in_full(file))
 
 

@@ -16,7 +16,6 @@ from chanceline.instances.readers.read import read_draft
 from chanceline.instances.readers.saved import stated_settings
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.stations import own_plan
-from chanceline.instances.readers.unused_columns import station_columns
 
 
 class Message(NamedTuple):
@@ -40,6 +39,11 @@ class Opened:
     @property
     def error(self) -> str:
         return "\n".join(message.text for message in self.messages if message.is_error)
+
+    @property
+    def id_column(self) -> list[str] | None:
+        """As the user named it. An empty list numbers the tasks by row."""
+        return named_columns(self.settings.columns).get("task")
 
     def under(self, settings: Settings) -> "Opened":
         return open_file(self.path, settings, is_upload=self.is_upload)
@@ -68,11 +72,14 @@ def open_file(path: Path, settings: Settings, *, is_upload: bool) -> Opened:
         try:
             draft, table, in_force = read_draft(path, settings)
             line = draft.line(in_force)
-            if table is not None and station_columns(table.header, in_force):
+        except InputError as error:
+            errors.append(str(error))
+        shown = preview(path, in_force, table)
+        try:
+            if line is not None and "station" in shown.roles.values():
                 today = own_plan(table, str(path), line, in_force.columns)
         except InputError as error:  # a fault in today's plan leaves the line sound
-            (errors if line is None else said).append(str(error))
-        shown = preview(path, in_force, table)
+            said.append(str(error))
     doubts = {f"{draft.source}: {doubt}": draft.doubted.get(doubt, []) for doubt in draft.doubts} if draft else {}
     faults = [fault for error in errors for fault in error.replace("\n- ", "\0").split("\n")]
     messages = [

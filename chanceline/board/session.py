@@ -13,7 +13,7 @@ from typing import IO, Any
 from chanceline.board.opened import Opened, open_file
 from chanceline.board.search import QUESTIONS, Search
 from chanceline.board.wording import ROLES
-from chanceline.core.errors import InputError
+from chanceline.core.errors import InputError, listing
 from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import Plan
 from chanceline.core.result import Result
@@ -26,7 +26,7 @@ from chanceline.instances.readers.sizes import LARGEST_WORKBOOK
 from chanceline.outputs.view import GivenPlan, PlanView, view_of
 from chanceline.planning import editing
 
-_CHUNK = 2**20
+_CHUNK, _LONGEST_NAME = 2**20, 150  # bytes
 
 
 @dataclass(frozen=True)
@@ -51,9 +51,10 @@ class Step:
 
     @property
     def staffed(self) -> Plan:
-        """The plan without the empty stations that no fixed station calls for."""
-        problem = problem_of(self.line)
-        return tuple(tuple(problem.tasks[at].id for at in load) for load in problem.trimmed(problem.loads(self.plan)))
+        """The plan without empty stations. One before a fixed task stays, since that task's number depends on it."""
+        fixed = dict(self.line.rules.fixed_stations).keys()
+        last = max((at for at, load in enumerate(self.plan) if not fixed.isdisjoint(load)), default=0)
+        return tuple(load for at, load in enumerate(self.plan) if load or at < last)
 
     @cached_property
     def view(self) -> PlanView:
@@ -81,7 +82,7 @@ class Session:
         self.done: list[Step] = [Step()]
         self.undone: list[Step] = []
         self.search: Search | None = None
-        self.notice = ""  # why the last search left the plan as it was
+        self.notice = ""  # on the last action, such as why a search left the plan as it was
 
     @property
     def now(self) -> Step:
@@ -109,7 +110,8 @@ class Session:
 
     def upload(self, name: str, stream: IO[bytes]) -> None:
         """A settings file applies to the table that is open. Just enough of a huge file is kept for its refusal."""
-        plain = re.sub(r'[\x00-\x1f<>:"|?*]', "_", re.split(r"[/\\]", name)[-1]).lstrip(". ")[-60:]
+        plain = re.sub(r'[\x00-\x1f<>:"|?*]', "_", re.split(r"[/\\]", name)[-1]).lstrip(". ")
+        plain = plain.encode()[-_LONGEST_NAME:].decode(errors="ignore")
         path = Path(tempfile.mkdtemp(dir=self.folder), plain or "line")
         with path.open("wb") as file:
             while file.tell() <= LARGEST_WORKBOOK and (chunk := stream.read(_CHUNK)):
@@ -138,8 +140,11 @@ class Session:
         self._reread("change the tasks' ids", self._opened.without_column("task", wanted))
 
     def change(self, values: dict[str, Any]) -> None:
-        """Settings, by their names. A sound line is not given up for ones that it cannot take."""
-        self._reread("change the settings", self._opened.changed(values), keeps_line=True)
+        """Settings, by their names. A sound line is given up only for another sheet, which may need other roles."""
+        settings = self._opened.changed(values)
+        if "sheet" in values and self._opened.under(settings).line is None:
+            settings = replace(settings, columns=None)
+        self._reread("change the settings", settings, keeps_line="sheet" not in values)
 
     def retime(self, task: str, changes: dict[str, dict[str, str]]) -> None:
         """`changes` has a "mean" or an "sd" for each product, or under "" on a line without products."""
@@ -204,11 +209,16 @@ class Session:
         # A time that was changed by hand stays only while the file still gives the task the time that it replaced.
         sound = next((step.opened for step in reversed(self.done) if step.timed and step.opened), old)
         was, ids = _times_by_id(sound.line), _times_by_id(new.line)
-        times = {task: own for task, own in self.now.times.items() if ids.get(task) == was.get(task)}
+        if new.id_column != sound.id_column:  # an old id may now be another task's
+            ids = {}
+        times = {task: own for task, own in self.now.times.items() if task in ids and ids[task] == was.get(task)}
         plan = tuple(tuple(task for task in load if task in ids) for load in self.now.plan)
         if not any(plan) or (new.today and new.today != sound.today):
             plan = new.today
-        self._what_if(label, opened=new, timed=_with_times(new.line, times), times=times, plan=plan)
+        lost, pins = [task for task in self.now.times if task not in times], self.now.pins.intersection(ids)
+        self._what_if(label, opened=new, timed=_with_times(new.line, times), times=times, plan=plan, pins=pins)
+        if lost:
+            self.notice = f"The file's times replace those that you typed for {listing(lost)}. Undo brings yours back."
 
     def _what_if(self, label: str, **changes: Any) -> None:
         """The line changes. Its outcome is compared with the plan from before the first of several such changes."""

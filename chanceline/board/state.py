@@ -26,6 +26,7 @@ from chanceline.outputs.view import PlanView, StationView, view_of
 Json = dict[str, Any]
 
 _MOST_FAULTS = 50
+_FIXED_TIMES = "No task's time varies, so every chance is 0% or 100%. If they do vary, give --cv."
 _SET_ELSEWHERE = "columns", "in_order", "z"  # by the roles, by the order of work, and by alpha
 
 
@@ -63,7 +64,7 @@ def _file(session: Session, opened: Opened) -> Json:
         """One that is about several columns stands beside the first."""
         chosen = (each for each in opened.messages if min(each.columns, default=None) == column)
         texts = ((told(session, own_name.sub("", each.text)), each.is_error) for each in chosen)
-        return [{"text": text[:1].upper() + text[1:], "is_error": is_error} for text, is_error in texts]
+        return [{"text": _sentence(text, opened.path.name), "is_error": is_error} for text, is_error in texts]
 
     columns = [
         {
@@ -83,9 +84,13 @@ def _file(session: Session, opened: Opened) -> Json:
         "messages": messages(None),
         "warnings": sum(not each.is_error for each in opened.messages),
         "order": "rows" if opened.settings.in_order else "any" if named.get("predecessors") == [] else "column",
-        "by_row": named.get("task") == [],
+        "by_row": opened.id_column == [],
         "has_today": bool(opened.today),
     }
+
+
+def _sentence(text: str, file_name: str) -> str:
+    return text if text.startswith(file_name) else text[:1].upper() + text[1:]
 
 
 def _settings(opened: Opened, line: Line | None) -> list[Json]:
@@ -143,6 +148,7 @@ def _board(step: Step) -> Json:
     origins = {move.task: move.source for move in changes(before.plan, step.plan)} if before else {}
     placed = {task for load in step.plan for task in load}
     notes = [assumed_text(line), rules_text(step.timed or line), *view.station_notes]
+    notes += [without_flags(_FIXED_TIMES)] * (not problem.varies)
     notes += ["An empty station is left out of the figures and the files."] * (len(step.staffed) < len(step.plan))
     return {
         "name": line.name,

@@ -27,7 +27,7 @@ ROLES = {
     "apart": "Apart from",
     "fixed station": "Fixed station",
     "machine": "Machine",
-    "product": "Product",
+    "product": "Product of the row",
     "ignore": "Ignore",
 }
 SETTINGS = {each.name: each.name.replace("_", " ").capitalize() for each in fields(Settings)}
@@ -41,9 +41,12 @@ _PAIR = rf"(\w+)=((?:{_TITLE})+)"
 _NOTHING = r"(?: alone| with nothing after it)"
 _REWORDED = [
     (r" \((?:[^()]* in Python|--[a-z-]+)\)", ""),
-    (rf"--columns task={_NOTHING}", "“Number the tasks by row”"),
+    (rf"--columns task={_NOTHING}(?: numbers them by row)?", "“Number the tasks by row”"),
     (rf"--columns predecessors={_NOTHING}", "“In any order”"),
     (r"--arcs FILE or --arcs SHEET", "--arcs"),
+    (r"--limit HEADER=BOUND", "--limit, like space=5"),
+    (r"--limit (\S.*?)=BOUND", r"--limit, like \1=5"),
+    (r"--products (?=\S+,)", "--products, like "),
     (r",? or --z\b", ""),
     (r"stopped by an interrupt", "stopped"),
 ]
@@ -61,7 +64,8 @@ def without_flags(message: str) -> str:
 
 def _roles(flag: re.Match[str]) -> str:
     def role(pair: re.Match[str]) -> str:
-        title = "" if pair[2] in ("HEADER", "FIRST..LAST") else f" for {pair[2].replace('..', ' to ')}"
+        is_named = pair[2] not in ("HEADER", "FIRST..LAST") and not pair.string[pair.end() :].endswith(f"={pair[2]}")
+        title = f" for {pair[2].replace('..', ' to ').replace('+', ' and ')}" * is_named
         return f"“{ROLES.get(role_named(pair[1]), pair[1])}”{title}"
 
     return "the role " + re.sub(_PAIR, role, re.sub(r",(?=\w+=)", ", ", flag[1]))

@@ -1,6 +1,7 @@
 """A planner's whole way through the board, in a real browser. The fixture `page` sees every request."""
 
 import json
+import re
 
 import pytest
 from typer.testing import CliRunner
@@ -65,6 +66,7 @@ def board(page):
     roles = page.locator(".columns select").evaluate_all("all => all.map(each => each.value)")
     assert roles == ["task", "name", "mean", "", "predecessors", "station"]
     expect(page.locator("tr", has=page.get_by_label("Role of Wobble"))).to_contain_text("are not used")
+    expect(page.locator(".row.message")).to_contain_text("Wobble")
     assert "--" not in page.inner_text("main")
     page.get_by_label("Role of Wobble").select_option(label="Standard deviation")
     idle(page)
@@ -151,7 +153,17 @@ def test_questions_keep_pins_and_the_command_line_agrees_with_the_downloads(boar
     assert checked.exit_code == 1 and all(figure in checked.stdout for figure in figures())
     assert all(fault in checked.stdout for fault in page.locator("#verdict li").all_inner_texts())
     assert all(figure.strip(">") in (tmp_path / "line-plan.html").read_text() for figure in figures())
-    assert run("check line-plan.xlsx").stdout == checked.stdout
+    assert re.search(r"Units a shift +500\n", checked.stdout)
+    assert run("check line-plan.xlsx").stdout == re.sub(r"Units a shift.*\n", "", checked.stdout)
+
+    page.fill("[name=alpha]", "99")  # what is typed but not applied counts too
+    press(page, "Fewest stations")
+    expect(page.locator("#notice")).to_contain_text("99")
+    expect(page.locator("#verdict")).to_contain_text("not valid")
+    page.fill("[name=alpha]", "0.8")
+    press(page, "Fewest stations")
+    expect(page.locator("#verdict")).to_contain_text("proven to be the fewest")
+    expect(page.locator("#conditions")).to_contain_text("alpha 0.8")
 
 
 def test_stop_keeps_the_best_plan_and_bound(page, tmp_path):

@@ -2,7 +2,7 @@
 
 import { $, $$, el } from "./dom.js";
 import { listenForMoves, markHeld } from "./moving.js";
-import { drawPanel, drawTask, listenToPanel } from "./panel.js";
+import { applyTyped, drawPanel, drawTask, listenToPanel } from "./panel.js";
 import { drawPreview } from "./preview.js";
 import { drawStations } from "./stations.js";
 
@@ -109,9 +109,19 @@ async function upload(files) {
   $("#file").value = "";
 }
 
+// No answer and no file may be for another line than the one that the panel shows.
+async function isApplied() {
+  await queue;
+  return applyTyped(page);
+}
+
+async function ask(question) {
+  if (await isApplied()) act("ask", { question, seconds: Number($("#seconds").value) || 30 });
+}
+
 async function download(kind) {
   try {
-    await queue;
+    if (!(await isApplied())) return;
     const response = await fetchOk(`download/${kind}`);
     const href = URL.createObjectURL(await response.blob());
     el("a", { href, download: page.state.board.downloads[kind] }).click();
@@ -132,9 +142,7 @@ $("#example").onchange = async ({ target }) => (await act("open_example", { name
 $("#today").onclick = () => act("restore_today");
 $("#add-station").onclick = () => act("add_station", { after: page.state.board.stations.length });
 $("#stop").onclick = () => send("stop", { method: "POST" });
-for (const button of $$("[data-question]")) {
-  button.onclick = () => act("ask", { question: button.dataset.question, seconds: Number($("#seconds").value) || 30 });
-}
+for (const button of $$("[data-question]")) button.onclick = () => ask(button.dataset.question);
 for (const button of $$("[data-download]")) button.onclick = () => download(button.dataset.download);
 
 addEventListener("dragover", (event) => event.preventDefault());

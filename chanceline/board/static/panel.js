@@ -6,17 +6,28 @@ const EXAMPLES = { cycle_time: "like 60", alpha: "like 0.95", demand: "or units 
 let drawn = ""; // the settings that the form shows, so that a move does not undo what is being typed
 
 export function listenToPanel(page) {
-  $("#settings").onsubmit = (event) => {
+  $("aside").onsubmit = (event) => {
     event.preventDefault();
-    const values = Object.fromEntries(changed("#settings").map((field) => [field.name, valueOf(field)]));
-    if (Object.keys(values).length) page.act("change", { values });
+    applyTyped(page);
   };
-  $("#task").onsubmit = (event) => {
-    event.preventDefault();
-    const changes = Object.create(null);
-    for (const { dataset, name, value } of changed("#task")) (changes[dataset.product] ??= {})[name] = value.trim();
-    if (Object.keys(changes).length) page.act("retime", { task: page.selected, changes });
+  $("aside").oninput = ({ target }) => {
+    target.classList.toggle("typed", isChanged(target));
+    if (target.name === "sheet") applyTyped(page);
   };
+}
+
+// Sends what was typed but not yet applied. Resolves to whether the line is now as the panel shows it.
+export async function applyTyped(page) {
+  const values = Object.fromEntries(changed("#settings").map((field) => [field.name, valueOf(field)]));
+  const changes = Object.create(null);
+  for (const { dataset, name, value } of changed("#task")) (changes[dataset.product] ??= {})[name] = value.trim();
+  if (Object.keys(changes).length && !(await page.act("retime", { task: page.selected, changes }))) return false;
+  if (Object.keys(values).length && !(await page.act("change", { values }))) return false;
+  if (changed("#settings").length) {
+    drawn = ""; // as when a field was emptied, and the file's own value holds again
+    drawPanel(page);
+  }
+  return true;
 }
 
 export function drawPanel(page) {
@@ -40,8 +51,12 @@ function valueOf(field) {
   return field.dataset.kind === "whole" && /^\s*\d+\s*$/.test(field.value) ? Number(field.value) : field.value;
 }
 
+function isChanged(field) {
+  return String(valueOf(field)) !== field.dataset.was;
+}
+
 function changed(form) {
-  return $$(`${form} [data-was]`).filter((field) => String(valueOf(field)) !== field.dataset.was);
+  return $$(`${form}:not([hidden]) [data-was]`).filter(isChanged);
 }
 
 function field({ name, label, help, kind, options, value, hint }) {

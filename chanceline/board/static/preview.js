@@ -25,6 +25,7 @@ export function drawPreview(page) {
       board && el("span.muted", {}, board.conditions),
     ),
     file.messages.map(message),
+    pointers(file),
     file.columns.length > 0 && [choices(page, file), columns(page, file)],
     el("p.muted", {}, file.account),
   );
@@ -33,6 +34,19 @@ export function drawPreview(page) {
 
 function message({ text, is_error }) {
   return el("p.message", { more: { error: is_error } }, text);
+}
+
+// On a wide table, a message beside a column may be out of sight.
+function pointers(file) {
+  const pointer = (column, at) =>
+    column.messages.length > 0 &&
+    el("button", { onclick: () => $(`#role-${at}`).closest("tr").scrollIntoView() }, titleOf(column, at));
+  const buttons = file.columns.map(pointer).filter(Boolean);
+  return buttons.length > 0 && el("div.row.message", {}, "Read the message beside", buttons);
+}
+
+function titleOf(column, at) {
+  return column.title || `Column ${at + 1}`;
 }
 
 function choices(page, file) {
@@ -45,7 +59,7 @@ function choices(page, file) {
 
 function columns(page, file) {
   const rows = file.columns.map((column, at) => {
-    const title = column.title || `Column ${at + 1}`;
+    const title = titleOf(column, at);
     // Some roles come only from a header or a setting, and cannot be chosen.
     const own = file.roles.some(([role]) => role === column.role) ? [] : [[column.role, column.role || "Not used"]];
     const role = select([...own, ...file.roles], column.role, { id: `role-${at}`, label: `Role of ${title}` });

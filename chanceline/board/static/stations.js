@@ -34,7 +34,7 @@ export function drawStations(page) {
   );
   const figures = board.figures.slice(0, 4).map(([name, value]) => el("div", {}, el("dt", {}, name), el("dd", {}, value)));
   fill($("#figures"), figures, board.has_plan && key(board));
-  drawVerdict(board);
+  drawVerdict(board, file);
   $("#today").hidden = !file.has_today;
   for (const question of ["safest", "moves"]) $(`[data-question=${question}]`).disabled = !board.has_plan;
   if (focused !== undefined) cardOf(focused)?.focus();
@@ -57,12 +57,13 @@ function key(board) {
   );
 }
 
-function drawVerdict(board) {
+function drawVerdict(board, file) {
   const said = board.has_plan ? board.verdict : "There is no plan yet. Press “Fewest stations”.";
   $("#verdict").classList.toggle("broken", board.faults.length > 0);
   fill(
     $("#verdict"),
     el("p", {}, el("b", {}, said), board.faults.length > 0 && " Move tasks, or press “Fewest moves”."),
+    file.warnings > 0 && el("p.message", {}, "The spreadsheet has a warning. Read it before you trust these figures."),
     board.faults.length > 0 && el("ul", {}, board.faults.map((fault) => el("li", {}, fault))),
     board.remarks.map((text) => el("p.message", {}, text)),
     el("p.muted", {}, board.notes.join(" ")),

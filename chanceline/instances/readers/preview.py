@@ -10,12 +10,12 @@ from chanceline.instances.readers.cells import looks_numeric
 from chanceline.instances.readers.flag_values import ROLES_OF_MANY_COLUMNS
 from chanceline.instances.readers.headers import meaning
 from chanceline.instances.readers.read import holds_tables
-from chanceline.instances.readers.roles import BY_PRODUCT, Header, Table, columns_called
+from chanceline.instances.readers.roles import BY_PRODUCT, Header, Table, columns_called, roles_in
 from chanceline.instances.readers.settings import Settings
 from chanceline.instances.readers.sources import as_book, load, source_name
+from chanceline.instances.readers.stations import plan_columns
 from chanceline.instances.readers.table import task_sheet
 from chanceline.instances.readers.task_columns import line_roles
-from chanceline.instances.readers.unused_columns import station_columns
 
 _ROWS, _LONGEST_CELL = 5, 40
 
@@ -44,10 +44,17 @@ class Preview:
 
 
 def _reference(header: Header, column: int) -> str:
-    """By its title, which survives a new column. A first row with numbers and no known word holds no titles."""
-    cells, title = header.row.cells, header.row.cell(column)
-    is_data = any(map(looks_numeric, cells)) and not any(meaning(cell)[0] for cell in cells)
-    return title if title and not is_data and columns_called(header.row, title) == [column] else str(column + 1)
+    """By its title, which survives a new column. The title 3 is written #3, or it might pass for the third column."""
+    title = header.row.cell(column)
+    title = f"#{title}" if title.isdecimal() else title
+    return title if title and _has_titles(header) and columns_called(header.row, title) == [column] else str(column + 1)
+
+
+def _has_titles(header: Header) -> bool:
+    """A first row with numbers and no known word is data, unless the numbers count stopwatch readings."""
+    numbers = list(filter(looks_numeric, header.row.cells))
+    is_named = not numbers or numbers[:3] == ["1", "2", "3"] or any(meaning(cell)[0] for cell in header.row.cells)
+    return is_named and not header.invented
 
 
 def preview(source: PathLike, settings: Settings, table: Table | None) -> Preview:
@@ -66,7 +73,8 @@ def preview(source: PathLike, settings: Settings, table: Table | None) -> Previe
 
 
 def _roles(header: Header, table: Table | None, settings: Settings) -> dict[int, str]:
-    found = {"ignore": header.found.get("ignore", []), "station": station_columns(header, settings)}
+    stations = roles_in(header.row, ["station"], plan_columns(settings.columns)).get("station", [])
+    found = {"station": stations, "ignore": header.found.get("ignore", [])}
     found |= table.columns if table else header.found
     roles = {column: role for role, columns in found.items() for column in columns}
     if table is None:  # of several columns that could be the ids, reading takes the others for names
