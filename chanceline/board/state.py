@@ -26,7 +26,7 @@ from chanceline.outputs.view import PlanView, StationView, view_of
 Json = dict[str, Any]
 
 _MOST_FAULTS = 50
-_FIXED_TIMES = "No task's time varies, so every chance is 0% or 100%. If they do vary, give --cv."
+_FIXED_TIMES = "All times are taken as fixed. If they vary, give --cv."
 _SET_ELSEWHERE = "columns", "in_order", "z"  # by the roles, by the order of work, and by alpha
 
 
