@@ -23,7 +23,7 @@ README, DOCS = ROOT / "README.md", ROOT / "docs"
 PAGES = [README, ROOT / "CONTRIBUTING.md", *sorted(DOCS.glob("*.md"))]
 
 FENCE = re.compile(r"(?P<lead>[^\n]*)\n+ *```(?P<language>\w+)\n(?P<code>.*?)^ *```$", re.DOTALL | re.MULTILINE)
-PICTURE = re.compile(r"(?P<varies><!-- varies: .+ -->\n+)?!\[[^\]]*\]\((?P<path>[^)]+)\)")
+PICTURE = re.compile(r"(?:<!-- (?P<mark>varies|screenshot): .+ -->\n+)?!\[[^\]]*\]\((?P<path>[^)]+)\)")
 SECONDS = re.compile(r"\b\d+\.\d+ s\b")
 TIME_COLUMN = re.compile(r"(?<= )\d+\.\d{3}(?= +[-\d])")  # of a study's table, where only times have three decimals
 SEARCH_COLUMNS = re.compile(r"(?: +(?:[\d,]+|-)){2} +\d+\.\d{3}(?= +[a-z-])")  # a formulation's Nodes, Cuts and Time
@@ -107,7 +107,8 @@ def run_page(page):
         elif block.language == "output" and printed is not None:
             check_output(page, last, block.code, printed)
     for picture in PICTURE.finditer(prose(page)):
-        check_picture(page.parent / picture["path"], varies=bool(picture["varies"]))
+        if picture["mark"] != "screenshot":
+            check_picture(page.parent / picture["path"], varies=bool(picture["mark"]))
 
 
 def shows(shown, printed):

@@ -10,6 +10,7 @@
 - A saved Python file can be imported by the page's later examples.
 - A picture, like `![...](pictures/plan.svg)`, must be drawn under that file name by an example on its page, and hold
   the same lettering. After `<!-- varies: REASON -->`, as for a chart of run times, it only has to be drawn.
+  After `<!-- screenshot: COMMAND -->` it only has to exist, and that command remakes it.
 
 `UPDATE_DOCS=1 pytest tests/test_docs.py -k "pasted and PAGE"` stores the page's pictures anew, and rewrites its
 `output` blocks that are empty or out of date. Those with `...` are left for you to correct.
