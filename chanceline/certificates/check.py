@@ -202,7 +202,7 @@ def _refute(
         raise Unfinished(str(failure)) from None
     if loads is None:
         return
-    plan, title = [[line.tasks[i].id for i in load] for load in loads], title_and_version(solver)[0]
+    plan, title = problem_of(line).by_id(loads), title_and_version(solver)[0]
     if faults := check_plan(line, plan):
         raise ContradictionError(f"{title} produced an invalid plan. {faults[0]} Please report this.")
     raise ContradictionError(

@@ -12,7 +12,7 @@ from typing import Any
 from chanceline.checking.result_file import ResultFile
 from chanceline.core.errors import InputError
 from chanceline.core.line import Line, problem_of
-from chanceline.core.plan import Plan, as_plan, check_plan
+from chanceline.core.plan import Plan, as_plan, check_plan, is_whole
 from chanceline.core.result import Result, Status
 from chanceline.core.rules import Rules, rules_dict
 from chanceline.core.stored import KEYS
@@ -27,11 +27,6 @@ _TOLERANCE = 1e-9  # the part by which a float may be off, or a plan's chance fa
 _CYCLE_ROUNDING = 1e-4  # the part by which a proven shortest cycle time may have been rounded up
 _OF_THE_SEARCH = "format", "method", "seconds", "stopped_by", "message", "stats", "history", "line.name"
 _NOT_UNIQUE = "plan", "return_leg", "moved"  # other values than ours may be as true
-
-
-def is_whole(line: Line, plan: Plan) -> bool:
-    """Whether a plan holds each task of the line once, and nothing else."""
-    return sorted(task for load in plan for task in load) == sorted(task.id for task in line.tasks)
 
 
 def false_claims(line: Line, plan: Plan, stored: ResultFile) -> Iterator[str]:

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 from chanceline.certificates.check import Unfinished, conclusion, deadline_for, faults_of
 from chanceline.certificates.solvers import find_refuter
-from chanceline.checking.claims import false_claims, is_whole, short_of_target
+from chanceline.checking.claims import false_claims, short_of_target
 from chanceline.checking.result_file import ResultFile
 from chanceline.core.errors import InputError
 from chanceline.core.files import PathLike
 from chanceline.core.line import Line, problem_of, require_line
-from chanceline.core.plan import Plan, check_plan
+from chanceline.core.plan import Plan, check_plan, is_whole
 from chanceline.core.run import DEFAULT_TIME_LIMIT, Limits
-from chanceline.core.wording import counted
+from chanceline.core.wording import counted, valid_text
 from chanceline.instances.readers.stations import read_plan
 
 
@@ -84,8 +84,7 @@ class Check:
             if faults := [*check_plan(line, plan), *short, *claims]:
                 return _failed(faults)
             problem = problem_of(line)
-            stations = counted(problem.count(problem.loads(plan)), "station")
-            return Verdict([], f"The plan is valid, with {stations}. Whether fewer would do was not checked.")
+            return Verdict([], valid_text(problem.count(problem.loads(plan))))
         try:
             if faults := faults_of(line, self.certificate, deadline_for(self._limits), self._solver):
                 return _failed(faults)

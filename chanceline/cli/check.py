@@ -4,13 +4,13 @@ from typing import Annotated
 
 import typer
 
-from chanceline.checking.claims import is_whole
 from chanceline.checking.result_file import ResultFile, line_and_plan
 from chanceline.checking.verdict import Check
 from chanceline.cli.command import stated_line_alpha
 from chanceline.cli.display import print_figures, print_line, print_plan, printable, working
 from chanceline.cli.flags import LineFile, PlanFile, PlanFiles, PlanSheet
 from chanceline.cli.messages import ExitCode, note
+from chanceline.core.plan import is_whole
 from chanceline.core.result import Result
 from chanceline.core.run import DEFAULT_TIME_LIMIT
 from chanceline.instances.readers.settings import Settings

@@ -102,6 +102,11 @@ def named_plan(line: Line, loads: list[list[int]], order: list[int]) -> Plan:
     return tuple(tuple(line.tasks[task].id for task in sorted(load, key=rank.__getitem__)) for load in loads)
 
 
+def is_whole(line: Line, plan: Plan) -> bool:
+    """Whether a plan holds each task of the line once, and nothing else."""
+    return sorted(task for load in plan for task in load) == sorted(task.id for task in line.tasks)
+
+
 def check_plan(line: Line, plan: Iterable[Iterable[TaskId]]) -> list[str]:
     """Everything that is wrong with a plan, a sentence each. An empty list means that the plan is valid."""
     require_line(line, "check_plan")

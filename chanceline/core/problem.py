@@ -73,6 +73,10 @@ class Problem:
     def loads(self, plan: Iterable[Iterable[TaskId]]) -> list[list[int]]:
         return [[self.position(task) for task in load] for load in plan]
 
+    def by_id(self, loads: Iterable[Iterable[int]]) -> tuple[tuple[str, ...], ...]:
+        """The reverse of `loads`."""
+        return tuple(tuple(self.tasks[task].id for task in load) for load in loads)
+
     @cached_property
     def copies_needed(self) -> list[int]:
         """For each task, the fewest cycles that it fits alone. Without parallel stations, 1."""

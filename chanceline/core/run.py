@@ -99,7 +99,7 @@ class Run:
         with self._lock:
             if self.stations is not None and stations >= self.stations:
                 return False
-            if faults := check_plan(self.line, [[self.line.tasks[task].id for task in load] for load in plan]):
+            if faults := check_plan(self.line, self.problem.by_id(plan)):
                 raise ContradictionError(f"The method produced an invalid plan. {faults[0]} Please report this.")
             self.plan, self.stations = plan, stations
             self._record()

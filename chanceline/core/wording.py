@@ -150,6 +150,11 @@ def verdict(result: Result) -> str:
     return " ".join(filter(None, [*sentences, stop_text(result)]))
 
 
+def valid_text(stations: int) -> str:
+    """For a plan that no method made."""
+    return f"The plan is valid, with {counted(stations, 'station')}. Whether fewer would do was not checked."
+
+
 def stop_text(result: Result) -> str:
     return f"The search was stopped by {_STOPS[result.stopped_by][0]}." if result.stopped_by in _STOPS else ""
 

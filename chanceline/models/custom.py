@@ -67,7 +67,7 @@ def _tell_of_repairs(run: Run, refused: list[Loads]) -> None:
     run.stats["model_repairs"] = len(wrong)
     if wrong:
         first = problem.trimmed(wrong[0])
-        run.stats["model_offered"] = [[line.tasks[task].id for task in load] for load in first]
+        run.stats["model_offered"] = list(map(list, problem.by_id(first)))
         number, load = next((number, load) for number, load in enumerate(first, 1) if is_wrong(load))
         told = (
             f"The model was repaired {counted(len(wrong), 'time')}: it offered overloaded stations, and chanceline cut "

@@ -69,7 +69,7 @@ def plan_in(line: Line, m: Model) -> Plan:
     found = _places(line, m).loads(lambda x: x.value)
     if not any(found):
         raise InputError("The model holds no solution. Solve it first, and check that the solver found one.")
-    plan = tuple(tuple(line.tasks[task].id for task in load) for load in problem.trimmed(found))
+    plan = problem.by_id(problem.trimmed(found))
     if faults := check_plan(line, plan):
         raise InputError(f"The model's solution is not a valid plan. {' '.join(faults[:5])}")
     return in_working_order(line, plan)

@@ -16,6 +16,7 @@ from chanceline.core.plan import (
     as_plan,
     broken_arcs,
     in_working_order,
+    is_whole,
     load_faults,
     placement_faults,
     product_loads,
@@ -25,7 +26,7 @@ from chanceline.core.plan import (
 from chanceline.core.result import Result
 from chanceline.core.rules import range_text
 from chanceline.core.task import Task, TaskId, for_product
-from chanceline.core.wording import chance_text, conditions, counted, shown, stop_text, verdict
+from chanceline.core.wording import chance_text, conditions, counted, shown, stop_text, valid_text, verdict
 from chanceline.least_cost.moves.matching import Move
 from chanceline.planning.metrics import PlanFigures, plan_figures
 from chanceline.planning.rebalancing.moves import Rebalancing
@@ -195,8 +196,7 @@ class PlanView:
     @cached_property
     def figures(self) -> PlanFigures | None:
         """None unless the plan holds each task once."""
-        held = sorted(task for load in self.plan or () for task in load)
-        return plan_figures(self.line, self.plan or ()) if held == sorted(problem_of(self.line).positions) else None
+        return plan_figures(self.line, self.plan) if self.plan and is_whole(self.line, self.plan) else None
 
     @property
     def conditions(self) -> str:
@@ -240,7 +240,7 @@ class PlanView:
             return verdict(self.result)
         if self.faults:
             return "The plan is not valid."
-        return f"The plan is valid, with {counted(self.count, 'station')}. Whether fewer would do was not checked."
+        return valid_text(self.count)
 
     @property
     def _station_of(self) -> dict[str, int]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from chanceline.core.errors import InputError
 from chanceline.core.line import Line, problem_of, require_line, unit_time, units_a_shift
-from chanceline.core.plan import Plan, as_plan, check_plan, product_loads, several_products, station
+from chanceline.core.plan import Plan, as_plan, check_plan, is_whole, product_loads, several_products, station
 from chanceline.core.result import Result
 from chanceline.core.task import Task, TaskId
 from chanceline.core.wording import assumed_text
@@ -60,7 +60,7 @@ def planned_chance(line: Line, plan: Plan) -> float:
 def whole_plan(line: Line, plan: Iterable[Iterable[TaskId]]) -> Plan:
     """The plan, if it holds each task of the line once."""
     loads = as_plan(plan)
-    if sorted(task for load in loads for task in load) != sorted(problem_of(line).positions):
+    if not is_whole(line, loads):
         bare = Line([Task(task.id, 0) for task in line.tasks], cycle_time=1)  # has no other faults to name
         raise InputError(f"The plan must hold each task of the line once. {' '.join(check_plan(bare, loads)[:5])}")
     return loads

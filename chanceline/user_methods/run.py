@@ -49,8 +49,7 @@ class Run:
     @property
     def plan(self) -> Plan | None:
         """The best plan so far, which at first is the `initial_plan` or None."""
-        loads, tasks = self._ledger.plan, self.line.tasks
-        return None if loads is None else tuple(tuple(tasks[task].id for task in load) for load in loads)
+        return None if self._ledger.plan is None else self._ledger.problem.by_id(self._ledger.plan)
 
     @property
     def stations(self) -> int | None:
@@ -123,7 +122,7 @@ def _check_bound(ledger: core.Run) -> None:
     counts = [] if ledger.stations is None else [ledger.stations]  # in case the function caught the ledger's error
     if bound > problem.time.fewest_cycles():
         loads = priority_plan(line) or []
-        if not check_plan(line, [[line.tasks[task].id for task in load] for load in loads]):
+        if not check_plan(line, problem.by_id(loads)):
             counts.append(problem.count(loads))
     if counts and min(counts) < bound:
         claim = "no plan exists" if ledger.infeasible else f"{bound} stations are needed"

@@ -159,5 +159,4 @@ class _Walk:
             cases[case] = distance, loads
 
     def _plan(self, loads: Loads) -> Plan:
-        tasks = self._line.tasks
-        return tuple(tuple(tasks[task].id for task in sorted(load)) for load in self._problem.trimmed(loads))
+        return self._problem.by_id(map(sorted, self._problem.trimmed(loads)))

@@ -63,7 +63,7 @@ def rebalance(
     kept = problem.trimmed(problem.loads(old))
     wanted = problem.count(kept) if stations is None else int(stations)
     if not check_plan(line, old) and problem.count(kept) <= wanted:
-        plan = in_working_order(line, as_plan([line.tasks[task].id for task in load] for load in kept))
+        plan = in_working_order(line, problem.by_id(kept))
         unchanged = Result(line, method, "optimal", plan, 1, 0.0, stations_allowed=wanted)
         return _as_rebalancing(unchanged, whole, method, old, 0)
     if why_infeasible(line):
