@@ -32,6 +32,7 @@ _ENDS = {"both": (FRONT, BACK), "front": (FRONT,), "back": (BACK,)}
 _EVEN_SIZE, _LEAST_PRICE, _MOST_PRICE = 130, 0.25, 4  # of learning
 _TIGHT_PRICE = 5
 _SQUEEZING_PATIENCE, _PRICE_WITHOUT_PLAN = 4_000, 0.1
+_HOPE = 20_000  # work for each pair of tasks. If that finds no plan, there may be none, which only a beam can prove.
 _STRAIGHT_PRICE = 4  # how much dearer a step of the straight search is while it helps a U
 
 
@@ -104,12 +105,12 @@ def _learning(search: Search, bounding: Bounding) -> Iterator[int]:
 
 
 def _squeezing(search: Search) -> Iterator[int]:
-    """Cheap until there is a plan. After that, it gets dearer for as long as the plan stays the same."""
-    run, price, plan = search.run, 0.0, None
+    """Cheap while it may yet find a first plan. After that, it gets dearer for as long as the plan stays the same."""
+    run, price, plan, hope = search.run, 0.0, None, _HOPE * search.base.size**2
     for work in squeeze(run, search.base):
         price = price + work / (_SQUEEZING_PATIENCE * search.base.size) if run.plan is plan else 1
-        plan = run.plan
-        yield int(work * (_PRICE_WITHOUT_PLAN if plan is None else price))
+        plan, hope = run.plan, hope - work
+        yield int(work * (_PRICE_WITHOUT_PLAN if plan is None and hope > 0 else price))
 
 
 class _StraightRun(Run):
