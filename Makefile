@@ -1,16 +1,18 @@
 PYTHON ?= python3
 VENV ?= .venv
 SCRIPT ?= run
+INSTALL = $(VENV)/bin/python -m pip install --disable-pip-version-check --progress-bar off
+
+# Compiling every library ahead takes most of a minute. So Python compiles what is imported, and must be free to keep it.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint docs benchmarks
 
 demo: $(VENV)/.installed
 	$(VENV)/bin/chanceline compare
 
-# Many tests start a process, and each would compile the source anew if Python may not write bytecode itself.
-test: $(VENV)/.installed-dev
-	$(VENV)/bin/python -m compileall -q chanceline
-	$(VENV)/bin/python -m pytest -n 2
+test: $(VENV)/.installed-test
+	$(VENV)/bin/python -m pytest -n 2 --dist worksteal
 
 lint: $(VENV)/.installed-dev
 	$(VENV)/bin/ruff check .
@@ -33,9 +35,13 @@ $(VENV)/bin/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml | $(VENV)/bin/pip
-	$(VENV)/bin/python -m pip install --disable-pip-version-check --progress-bar off --editable .
+	$(INSTALL) --editable .
 	@touch $@
 
-$(VENV)/.installed-dev: pyproject.toml | $(VENV)/bin/pip
-	$(VENV)/bin/python -m pip install --disable-pip-version-check --progress-bar off --editable ".[all,dev]"
+$(VENV)/.installed-test: pyproject.toml | $(VENV)/bin/pip
+	$(INSTALL) --no-compile --editable ".[test]"
 	@touch $(VENV)/.installed $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(VENV)/bin/pip
+	$(INSTALL) --no-compile --editable ".[dev]"
+	@touch $(VENV)/.installed $(VENV)/.installed-test $@
