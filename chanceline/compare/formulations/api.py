@@ -11,6 +11,7 @@ from chanceline.compare.formulations.audit import Audit, audit
 from chanceline.compare.formulations.table import Formulation, Formulations
 from chanceline.compare.formulations.trials import Trials, trials
 from chanceline.compare.study import method_list
+from chanceline.compiled import on_demand
 from chanceline.core.errors import ContradictionError, InputError
 from chanceline.core.line import Line, require_line
 from chanceline.core.plan import as_plan
@@ -46,7 +47,8 @@ def compare_formulations(
     chosen = method_list([*GROUPS["models"], *["cone"] * SOLVERS["scip"].found] if methods is None else methods)
     # Every model is built first, so that a mistake in the last does not wait for the others to be solved.
     models = [_built(line, method) for method in chosen]
-    reference = solve(line, time_limit=limits.seconds, threads=threads)
+    with on_demand.if_small(line):
+        reference = solve(line, time_limit=limits.seconds, threads=threads)
     if reference.stopped_by == "interrupt":
         raise KeyboardInterrupt
     if reference.plan is None:

@@ -13,6 +13,7 @@ from functools import cache
 from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple
 
+from chanceline.compiled import on_demand
 from chanceline.core.errors import InputError
 from chanceline.core.line import Line, problem_of
 from chanceline.core.plan import Plan, broken_arcs, load_faults, placement_faults
@@ -58,7 +59,8 @@ def _plan_against(line: Line, arc: tuple[str, str], stations: int) -> Plan | Non
     except InputError:  # other arcs or a rule leave no way to break only this one
         return None
     limits = Limits(_SECONDS_AN_ARC)
-    result = run_method(turned, "bbr", lambda: Run(turned, limits, enough=stations), explain=lambda *_: "")
+    with on_demand.if_small(line):
+        result = run_method(turned, "bbr", lambda: Run(turned, limits, enough=stations), explain=lambda *_: "")
     if result.stopped_by == "interrupt":
         raise KeyboardInterrupt
     return result.plan
