@@ -59,6 +59,12 @@ def test_a_first_solve_compiles_nothing(tmp_path, disabled):
     assert all(file.suffix == ".seconds" for file in tmp_path.glob("*/*"))
 
 
+def test_a_first_table_of_formulations_compiles_nothing(tmp_path):
+    command = [sys.executable, "-m", "chanceline", "formulations", "desk-lamp", "--methods", "la"]
+    subprocess.run(command, env={**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}, capture_output=True, check=True)
+    assert {file.suffix for file in tmp_path.glob("*/*")} <= {".seconds"}
+
+
 def add_squares(state, values, times):
     for _ in range(times):
         state[0].total += values[0] * values[0] + state[0].step * state[0].step
