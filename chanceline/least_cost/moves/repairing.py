@@ -18,6 +18,7 @@ from chanceline.least_cost.placement import NO_HOME, Placement, best_plan, new_p
 
 _WORK_PER_TASK = 30_000  # of one run
 _CALLS_PER_OFFER = 20
+_CLOSING = 5  # times as fast do prices rise at the end of a run
 _LONGEST_CALL = 150_000
 _OBJECTIVES = (
     Objective(0.2, risk=0.0, move=1.0, least_overload=0.02, rise=1.02, fall=0.9995),
@@ -46,8 +47,13 @@ def _run(best: FewestMoves, placement: Placement, objective: Objective, work_per
     totals, size = placement.totals[0], len(placement.place)
     prices = np.full(len(placement.stations), 10 * LEAST_PRICE / objective.least_overload)
     totals["best"] = totals["most_moves"] = offered = size + 1
-    for calls in range(work_per_task * size // _LONGEST_CALL, -1, -1):
-        anneal(best.line, placement, prices, objective, _LONGEST_CALL)
+    # On a long line some station is nearly always overloaded. So if half a run passes no valid plan, no price falls.
+    closing, most = objective._replace(rise=objective.rise**_CLOSING, fall=1.0), work_per_task * size // _LONGEST_CALL
+    is_stuck = not objective.leniency
+    for calls in range(most, -1, -1):
+        is_closing = is_stuck and calls < most // 2
+        if anneal(best.line, placement, prices, closing if is_closing else objective, _LONGEST_CALL) and calls < most:
+            is_stuck = False
         yield _LONGEST_CALL
         if totals["best"] < offered and (calls % _CALLS_PER_OFFER == 0 or not best.plan):
             best.offer(best_plan(placement))

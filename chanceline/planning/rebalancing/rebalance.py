@@ -28,7 +28,7 @@ _HANDLES = features_named("together apart fixed machines limits parallel u_layou
 METHODS = {"search": "least_cost.moves.search", "cpsat": "planning.rebalancing.cpsat"}
 
 _SHARE_FOR_A_REPAIR = 0.2  # of the time limit, before `bbr` is asked for a plan
-_REPAIR_SECONDS_PER_TASK = 0.005  # and at most this
+_REPAIR_SECONDS_PER_TASK = 0.005  # and at most this, for 50 to 200 tasks
 _SHARE_FOR_THE_COUNT = 0.3  # of the time left, for each further try at a number of stations
 _UNPROVEN_COUNT = "The fewest stations found are {}, but fewer may do. Try a longer --time-limit, or give --stations."
 _HEATS = 1.0, 0.25
@@ -115,7 +115,8 @@ def _on_enough_stations(
     """The attempt that found a plan, if any did, and what is known of the fewest stations."""
     line, problem = clock.line, clock.problem
     if problem.time.fewest_cycles() <= wanted and not View(problem).is_hopeless:
-        patience = min(_SHARE_FOR_A_REPAIR * clock.seconds_left, _REPAIR_SECONDS_PER_TASK * max(len(line.tasks), 50))
+        size = min(max(len(line.tasks), 50), 200)
+        patience = min(_SHARE_FOR_A_REPAIR * clock.seconds_left, _REPAIR_SECONDS_PER_TASK * size)
         if (best := attempt(wanted, patience)).plan:
             return best, Result(line, "", "feasible", best.plan, 1, 0.0)
     share = 0 if clock.interrupted else clock.seconds_left * _SHARE_FOR_THE_COUNT
