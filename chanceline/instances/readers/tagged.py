@@ -185,20 +185,18 @@ def write(line: Line, path: PathLike) -> None:
     An existing file is replaced only once the new one is whole. These sections are written where the line needs them.
     The first four follow the public ARALBP data sets, and the others are chanceline's own.
 
-    | section | each row is |
-    | --- | --- |
-    | `<linked tasks>` | `1,2`: two tasks kept together |
-    | `<incompatible tasks>` | `1,3`: two tasks kept apart |
-    | `<task attribute values>` | `1,space:2`: a task, a limit's name, and the task's value |
-    | `<attribute bounds per station>` | `space:5`: a limit's name and its bound |
-    | `<fixed stations>` | `1 3` or `1 2-4`: a task and its station |
-    | `<task machines>` | `1 press`: a task and its machine |
-    | `<machines per station>` | a number |
-    | `<parallel stations>` | `yes` or `no` |
-    | `<layout>` | `straight` or `u` |
-    | `<task names>` | an id and a name |
-    | `<products>` | a name and a share; a task's row then has a mean and a variance for each product |
-    | `<fit>` | `each` or `average` |
+    - `<linked tasks>` has `1,2`: two tasks kept together.
+    - `<incompatible tasks>` has `1,3`: two tasks kept apart.
+    - `<task attribute values>` has `1,space:2`: a task, a limit's name, and the task's value.
+    - `<attribute bounds per station>` has `space:5`: a limit's name and its bound.
+    - `<fixed stations>` has `1 3` or `1 2-4`: a task and its station.
+    - `<task machines>` has `1 press`: a task and its machine.
+    - `<machines per station>` has a number.
+    - `<parallel stations>` has `yes` or `no`.
+    - `<layout>` has `straight` or `u`.
+    - `<task names>` has an id and a name.
+    - `<products>` has a name and a share; a task's row then has a mean and a variance for each product.
+    - `<fit>` has `each` or `average`.
 
     An id with a space, a comma, `"`, `<` or `#` is written as a JSON string. A row that starts with `#` is a comment.
 
